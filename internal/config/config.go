@@ -1,0 +1,158 @@
+// Package config reads and checks the agent's settings. Flags override the
+// file, and the file overrides the defaults.
+package config
+
+import (
+	"log/slog"
+	"math"
+	"time"
+)
+
+// Config is every setting. agent.toml explains each one.
+type Config struct {
+	Interval        Duration `toml:"interval"`
+	Hostname        string   `toml:"hostname"`
+	HTTP            string   `toml:"http"`
+	Shards          int      `toml:"shards"`
+	ShutdownTimeout Duration `toml:"shutdown_timeout"`
+
+	Log      Log      `toml:"log"`
+	Listen   Listen   `toml:"listen"`
+	Counters Counters `toml:"counters"`
+	Gauges   Gauges   `toml:"gauges"`
+	Timers   Timers   `toml:"timers"`
+	Sets     Sets     `toml:"sets"`
+	Tags     Tags     `toml:"tags"`
+	Limits   Limits   `toml:"limits"`
+	Views    []View   `toml:"view"`
+	Sinks    []Sink   `toml:"sink"`
+}
+
+// Log is the [log] table.
+type Log struct {
+	Level slog.Level `toml:"level"`
+}
+
+// Listen is the [listen] table.
+type Listen struct {
+	UDP           []string `toml:"udp"`
+	Readers       int      `toml:"readers"`
+	ReceiveBuffer Size     `toml:"receive_buffer"`
+}
+
+// Counters is the [counters] table.
+type Counters struct {
+	Expire Expiry `toml:"expire"`
+}
+
+// Gauges is the [gauges] table.
+type Gauges struct {
+	Expire Expiry `toml:"expire"`
+	Deltas bool   `toml:"deltas"`
+}
+
+// Timers is the [timers] table.
+type Timers struct {
+	Expire       Expiry    `toml:"expire"`
+	Percentiles  []float64 `toml:"percentiles"`
+	ExactSamples int       `toml:"exact_samples"`
+}
+
+// Sets is the [sets] table.
+type Sets struct {
+	Expire       Expiry `toml:"expire"`
+	ExactMembers int    `toml:"exact_members"`
+}
+
+// Tags is the [tags] table.
+type Tags struct {
+	Meta     []string `toml:"meta"`
+	Exemplar []string `toml:"exemplar"`
+}
+
+// Limits is the [limits] table.
+type Limits struct {
+	MaxSeries int `toml:"max_series"`
+}
+
+// View is one [[view]].
+type View struct {
+	Match   string    `toml:"match"`
+	Buckets []float64 `toml:"buckets"`
+}
+
+// Sink is one [[sink]].
+type Sink struct {
+	Type        string   `toml:"type"`
+	Address     string   `toml:"address"`
+	HostInNames string   `toml:"host_in_names"`
+	TimerStats  []string `toml:"timer_stats"`
+	QueueSize   Size     `toml:"queue_size"`
+	Timeout     Duration `toml:"timeout"`
+
+	// The rest is for Graphite alone.
+	LegacyNamespace bool   `toml:"legacy_namespace"`
+	GlobalPrefix    string `toml:"global_prefix"`
+	GlobalSuffix    string `toml:"global_suffix"`
+	PrefixCounter   string `toml:"prefix_counter"`
+	PrefixTimer     string `toml:"prefix_timer"`
+	PrefixGauge     string `toml:"prefix_gauge"`
+	PrefixSet       string `toml:"prefix_set"`
+}
+
+// Words that settings take.
+const (
+	Graphite = "graphite" // Sink.Type
+	JSON     = "json"     // Sink.Type
+	Stdout   = "-"        // Sink.Address
+	Off      = "off"      // Config.HTTP and Sink.HostInNames
+	AsTag    = "tag"      // Sink.HostInNames
+	AsPrefix = "prefix"   // Sink.HostInNames
+)
+
+// Duration is a length of time, written as "10s".
+type Duration time.Duration
+
+// Expiry is how long an idle series is still flushed: a Duration or "never".
+type Expiry time.Duration
+
+// Never is the Expiry of a series that is flushed for good.
+const Never Expiry = math.MaxInt64
+
+// Size is a number of bytes, written as "8MiB".
+type Size int64
+
+// Default returns the settings of an agent without a file or flags.
+func Default() Config {
+	const idle = Expiry(10 * time.Minute)
+	return Config{
+		Interval:        Duration(10 * time.Second),
+		HTTP:            "127.0.0.1:8127",
+		ShutdownTimeout: Duration(5 * time.Second),
+		Log:             Log{Level: slog.LevelInfo},
+		Listen:          Listen{UDP: []string{"localhost:8125"}, ReceiveBuffer: 4 << 20},
+		Counters:        Counters{Expire: idle},
+		Gauges:          Gauges{Expire: Expiry(24 * time.Hour), Deltas: true},
+		Timers:          Timers{Expire: idle, Percentiles: []float64{90}, ExactSamples: 1024},
+		Sets:            Sets{Expire: idle, ExactMembers: 10_000},
+		Tags:            Tags{Exemplar: []string{"trace_id", "span_id"}},
+		Limits:          Limits{MaxSeries: 2_000_000},
+	}
+}
+
+// DefaultSink returns a sink of the given type that writes to standard output.
+func DefaultSink(sinkType string) Sink {
+	return Sink{
+		Type:            sinkType,
+		Address:         Stdout,
+		HostInNames:     Off,
+		QueueSize:       128 << 20,
+		Timeout:         Duration(10 * time.Second),
+		LegacyNamespace: true,
+		GlobalPrefix:    "stats",
+		PrefixCounter:   "counters",
+		PrefixTimer:     "timers",
+		PrefixGauge:     "gauges",
+		PrefixSet:       "sets",
+	}
+}
