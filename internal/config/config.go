@@ -1,5 +1,9 @@
 // Package config reads and checks the agent's settings. Flags override the
 // file, and the file overrides the defaults.
+//
+// A new setting takes a field and a default in this file, a check in check.go
+// and a few lines in agent.toml. Decoding and error positions follow from the
+// field's type and toml tag.
 package config
 
 import (
@@ -91,13 +95,13 @@ type Sink struct {
 	Timeout     Duration `toml:"timeout"`
 
 	// The rest is for Graphite alone.
-	LegacyNamespace bool   `toml:"legacy_namespace"`
-	GlobalPrefix    string `toml:"global_prefix"`
-	GlobalSuffix    string `toml:"global_suffix"`
-	PrefixCounter   string `toml:"prefix_counter"`
-	PrefixTimer     string `toml:"prefix_timer"`
-	PrefixGauge     string `toml:"prefix_gauge"`
-	PrefixSet       string `toml:"prefix_set"`
+	LegacyNamespace bool   `toml:"legacy_namespace" only:"graphite"`
+	GlobalPrefix    string `toml:"global_prefix" only:"graphite"`
+	GlobalSuffix    string `toml:"global_suffix" only:"graphite"`
+	PrefixCounter   string `toml:"prefix_counter" only:"graphite"`
+	PrefixTimer     string `toml:"prefix_timer" only:"graphite"`
+	PrefixGauge     string `toml:"prefix_gauge" only:"graphite"`
+	PrefixSet       string `toml:"prefix_set" only:"graphite"`
 }
 
 // Words that settings take.

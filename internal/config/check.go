@@ -1,0 +1,143 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+)
+
+const (
+	maxPercentiles = 64
+	maxBuckets     = 1000
+	maxExact       = 1_000_000
+)
+
+// check returns what is wrong with cfg, and tidies spellings that mean the
+// same. tree is the file that cfg came from, or nil.
+func check(cfg *Config, tree table) problems {
+	var c checker
+	c.add(at("interval"), between(cfg.Interval, Duration(time.Second), Duration(24*time.Hour)))
+	c.add(at("hostname"), checkHostname(cfg.Hostname))
+	c.add(at("http"), checkHTTP(cfg.HTTP))
+	c.add(at("shards"), between(cfg.Shards, 0, 1024))
+	c.add(at("shutdown_timeout"), positive(cfg.ShutdownTimeout))
+	c.listeners(at("listen", "udp"), cfg.Listen.UDP)
+	c.add(at("listen", "readers"), between(cfg.Listen.Readers, 0, 256))
+	c.add(at("listen", "receive_buffer"), between(cfg.Listen.ReceiveBuffer, 64<<10, 1<<30))
+	c.percentiles(at("timers", "percentiles"), cfg.Timers.Percentiles)
+	c.add(at("timers", "exact_samples"), between(cfg.Timers.ExactSamples, 1, maxExact))
+	c.add(at("sets", "exact_members"), between(cfg.Sets.ExactMembers, 1, maxExact))
+	c.tagKeys(at("tags", "meta"), cfg.Tags.Meta)
+	c.tagKeys(at("tags", "exemplar"), cfg.Tags.Exemplar)
+	c.add(at("limits", "max_series"), atLeast(cfg.Limits.MaxSeries, 1))
+	for i, view := range cfg.Views {
+		c.view(at("view", i), view)
+	}
+	c.sinks(cfg.Sinks, tree)
+	return c.problems
+}
+
+type checker struct{ problems }
+
+func (c *checker) listeners(p path, addresses []string) {
+	if len(addresses) == 0 {
+		c.addf(p, `needs at least one address, such as "localhost:8125"`)
+	}
+	var earlier []endpoint
+	for i, address := range addresses {
+		e, err := parseEndpoint(address, 8125)
+		if err != nil {
+			c.add(p.to(i), err)
+			continue
+		}
+		if j := slices.IndexFunc(earlier, e.overlaps); j >= 0 {
+			c.addf(p.to(i), "%s listens on the same address as %s before it", quote(address), quote(earlier[j].text))
+		}
+		earlier = append(earlier, e)
+	}
+}
+
+func (c *checker) percentiles(p path, list []float64) {
+	if len(list) > maxPercentiles {
+		c.addf(p, "has %d values; the limit is %d", len(list), maxPercentiles)
+		return
+	}
+	for i, v := range list {
+		switch {
+		case v == 0 || math.IsNaN(v) || math.Abs(v) > 100:
+			c.addf(p.to(i), "must be between -100 and 100 and not 0; got %v", v)
+		case slices.Contains(list[:i], v):
+			c.addf(p.to(i), "%v is listed twice", v)
+		}
+	}
+}
+
+func (c *checker) tagKeys(p path, keys []string) {
+	for i, key := range keys {
+		switch key {
+		case "":
+			c.addf(p.to(i), "a tag key cannot be empty")
+		case "mtype", "target_type", "unit":
+			c.addf(p.to(i), "%q is always part of a series' identity", key)
+		}
+	}
+}
+
+func (c *checker) view(p path, v View) {
+	if v.Match == "" {
+		c.addf(p.to("match"), `is required: a glob on the key, such as "api.*"`)
+	}
+	p = p.to("buckets")
+	if len(v.Buckets) == 0 {
+		c.addf(p, "is required: upper bounds such as [10, 100, inf]")
+	}
+	if len(v.Buckets) > maxBuckets {
+		c.addf(p, "has %d bounds; the limit is %d", len(v.Buckets), maxBuckets)
+	}
+	for i, bound := range v.Buckets {
+		switch {
+		case math.IsNaN(bound) || math.IsInf(bound, -1):
+			c.addf(p.to(i), "a bound cannot be nan or -inf")
+		case math.IsInf(bound, 1) && i < len(v.Buckets)-1:
+			c.addf(p.to(i), "only the last bound can be inf")
+			return
+		case i > 0 && bound <= v.Buckets[i-1]:
+			c.addf(p.to(i), "bounds must increase, but %v follows %v", bound, v.Buckets[i-1])
+		}
+	}
+}
+
+func checkHostname(name string) error {
+	if strings.ContainsFunc(name, blank) {
+		return fmt.Errorf("%s has a space or a control character", quote(name))
+	}
+	return nil
+}
+
+func blank(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
+
+func between[T cmp.Ordered](v, low, high T) error {
+	if v < low || v > high {
+		return fmt.Errorf("must be between %v and %v; got %v", low, high, v)
+	}
+	return nil
+}
+
+func atLeast[T cmp.Ordered](v, low T) error {
+	if v < low {
+		return fmt.Errorf("must be at least %v; got %v", low, v)
+	}
+	return nil
+}
+
+func positive(d Duration) error {
+	if d <= 0 {
+		return errors.New("must be longer than 0s")
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package config
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/BurntSushi/toml"
+)
+
+// maxFileSize stops a wrong path, such as a log or a device, from filling memory.
+const maxFileSize Size = 1 << 20
+
+// Parse returns the checked settings of a file of at most 1 MiB. It adds no
+// default sink. Each line of an error reads "name:line: key: what is wrong".
+func Parse(name string, data []byte) (Config, error) {
+	if Size(len(data)) > maxFileSize {
+		return Config{}, fmt.Errorf("%s: larger than %v, the limit for a settings file", name, maxFileSize)
+	}
+	text, err := toText(name, data)
+	if err != nil {
+		return Config{}, err
+	}
+	var tree table
+	if _, err := toml.Decode(text, &tree); err != nil {
+		return Config{}, syntaxError(name, text, err)
+	}
+	cfg := Default()
+	found := decode(tree, &cfg)
+	if len(found) == 0 { // checks on half-read settings would mislead
+		found = check(&cfg, tree)
+	}
+	if len(found) > 0 {
+		return Config{}, found.report(name, text)
+	}
+	return cfg, nil
+}
+
+func load(name string) (Config, error) {
+	f, err := os.Open(name)
+	if err != nil {
+		return Config{}, fmt.Errorf("-config: %w", err)
+	}
+	defer func() { _ = f.Close() }()
+	data, err := io.ReadAll(io.LimitReader(f, int64(maxFileSize)+1))
+	if err != nil {
+		return Config{}, fmt.Errorf("-config: %w", err)
+	}
+	return Parse(name, data)
+}

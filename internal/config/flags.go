@@ -1,0 +1,139 @@
+package config
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+const help = `Weir aggregates StatsD and Metrics 2.0 lines and flushes them to Graphite or as JSON.
+
+Usage: weir [flags]
+
+  -config FILE         TOML settings; agent.toml shows them all. Flags override the file.
+  -udp HOST:PORT       Listen here; repeat for more addresses (default localhost:8125).
+  -graphite HOST:PORT  Address of the first Graphite sink; - is standard output.
+  -json PATH|URL       Address of the first JSON sink; - is standard output.
+  -interval DURATION   Flush interval, 1s to 24h (default 10s).
+  -http HOST:PORT      Address of the HTTP API, or off (default 127.0.0.1:8127).
+
+With no sink, Graphite lines go to standard output.
+
+Examples:
+  weir -interval 1s
+  weir -udp :8125 -graphite carbon.example.com:2003
+  weir -config agent.toml -json metrics.jsonl
+`
+
+// An override is a flag that changes a setting. It is given every value that
+// the flag had, in order.
+type override struct {
+	name  string
+	apply func(c *Config, values []string) error
+}
+
+func overrides() []override {
+	return []override{
+		{"udp", func(c *Config, v []string) error { c.Listen.UDP = v; return nil }},
+		{"graphite", func(c *Config, v []string) error { c.pointSink(Graphite, last(v)); return nil }},
+		{"json", func(c *Config, v []string) error { c.pointSink(JSON, last(v)); return nil }},
+		{"http", func(c *Config, v []string) error { c.HTTP = last(v); return nil }},
+		{"interval", func(c *Config, v []string) (err error) {
+			c.Interval, err = parseDuration(last(v))
+			return err
+		}},
+	}
+}
+
+// FromArgs returns the checked settings for a command line without the program
+// name. For -h it writes help to usage and returns flag.ErrHelp. It prints no
+// errors; those of a file come one to a line.
+func FromArgs(args []string, usage io.Writer) (Config, error) {
+	given, err := parseFlags(args)
+	if errors.Is(err, flag.ErrHelp) {
+		_, _ = io.WriteString(usage, help) // nowhere is left to report a failure
+	}
+	if err != nil {
+		return Config{}, err
+	}
+	cfg := Default()
+	if files := given["config"]; files != nil {
+		if cfg, err = load(last(files)); err != nil {
+			return Config{}, err
+		}
+	}
+	for _, o := range overrides() {
+		if given[o.name] == nil {
+			continue
+		}
+		if err := o.apply(&cfg, given[o.name]); err != nil {
+			return Config{}, fmt.Errorf("-%s: %w", o.name, err)
+		}
+		// The settings were sound before this flag, so any fault is its own.
+		if found := check(&cfg, nil); len(found) > 0 {
+			return Config{}, fmt.Errorf("-%s: %s", o.name, found[0].text)
+		}
+	}
+	if len(cfg.Sinks) == 0 {
+		cfg.Sinks = []Sink{DefaultSink(Graphite)}
+	}
+	return cfg, nil
+}
+
+// parseFlags only collects values: package flag would echo one that it
+// refused, and that may be a URL with a password.
+func parseFlags(args []string) (map[string][]string, error) {
+	names := []string{"config"}
+	for _, o := range overrides() {
+		names = append(names, o.name)
+	}
+	given := map[string][]string{}
+	set := flag.NewFlagSet("weir", flag.ContinueOnError)
+	set.SetOutput(io.Discard)
+	for _, name := range names {
+		set.Func(name, "", func(value string) error {
+			given[name] = append(given[name], value)
+			return nil
+		})
+	}
+	if err := set.Parse(args); errors.Is(err, flag.ErrHelp) {
+		return nil, err
+	} else if err != nil {
+		message, _, _ := strings.Cut(err.Error(), "=")
+		return nil, fmt.Errorf("%s; weir -h lists the flags", message)
+	}
+	for _, name := range names {
+		if slices.ContainsFunc(given[name], omitted) {
+			return nil, fmt.Errorf("-%s: needs a value", name)
+		}
+	}
+	if set.NArg() > 0 {
+		hint := "weir -h lists the flags"
+		if strings.HasSuffix(set.Arg(0), ".toml") {
+			hint = "put -config before it"
+		}
+		return nil, fmt.Errorf("unexpected argument %s; %s", quote(set.Arg(0)), hint)
+	}
+	return given, nil
+}
+
+// omitted reports whether a flag's value is empty or is really the next flag,
+// as an unset shell variable leaves it.
+func omitted(value string) bool {
+	return value == "" || len(value) > 1 && value[0] == '-' && (value[1] < '0' || value[1] > '9')
+}
+
+// pointSink sets the address of the first sink of a type, adding one if needed.
+func (c *Config) pointSink(sinkType, address string) {
+	i := slices.IndexFunc(c.Sinks, func(s Sink) bool { return s.Type == sinkType })
+	if i < 0 {
+		i = len(c.Sinks)
+		c.Sinks = append(c.Sinks, DefaultSink(sinkType))
+	}
+	c.Sinks[i].Address = address
+}
+
+func last(values []string) string { return values[len(values)-1] }

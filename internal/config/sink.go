@@ -1,0 +1,108 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+func (s *Sink) setDefaults(written table) {
+	sinkType, _ := written["type"].(string)
+	*s = DefaultSink(sinkType)
+}
+
+func (c *checker) sinks(sinks []Sink, tree table) {
+	for i := range sinks {
+		p, s := at("sink", i), &sinks[i]
+		if s.Type == "" {
+			c.addf(p.to("type"), "is required: %q or %q", Graphite, JSON)
+			continue
+		}
+		if err := checkWord(s.Type, Graphite, JSON); err != nil {
+			c.add(p.to("type"), err)
+			continue
+		}
+		c.foreignKeys(p, s.Type, tree)
+		c.sink(p, s)
+		// One carbon may well get two namespaces, but never the same lines twice.
+		same := func(other Sink) bool { return other.Address == s.Address && reflect.DeepEqual(other, *s) }
+		if j := slices.IndexFunc(sinks[:i], same); j >= 0 && s.Address != Stdout {
+			c.addf(p.to("address"), "sinks %d and %d have the same address and settings, so every flush would go twice", j+1, i+1)
+		}
+	}
+}
+
+func (c *checker) sink(p path, s *Sink) {
+	if s.Type == Graphite {
+		c.add(p.to("address"), checkGraphiteAddress(s.Address))
+	} else {
+		c.add(p.to("address"), tidyJSONAddress(&s.Address))
+	}
+	c.add(p.to("host_in_names"), checkWord(s.HostInNames, Off, AsTag, AsPrefix))
+	for i, stat := range s.TimerStats {
+		c.add(p.to("timer_stats").to(i), checkWord(stat, timerStats()...))
+	}
+	c.add(p.to("queue_size"), atLeast(s.QueueSize, 64<<10))
+	c.add(p.to("timeout"), positive(s.Timeout))
+	c.add(p.to("global_prefix"), tidyNodes(&s.GlobalPrefix))
+	c.add(p.to("global_suffix"), tidyNodes(&s.GlobalSuffix))
+	c.add(p.to("prefix_counter"), tidyNodes(&s.PrefixCounter))
+	c.add(p.to("prefix_timer"), tidyNodes(&s.PrefixTimer))
+	c.add(p.to("prefix_gauge"), tidyNodes(&s.PrefixGauge))
+	c.add(p.to("prefix_set"), tidyNodes(&s.PrefixSet))
+}
+
+// foreignKeys refuses the keys that are tagged as only for another type of
+// sink. It looks at the file, since a key may be set to its default.
+func (c *checker) foreignKeys(p path, sinkType string, tree table) {
+	for field := range reflect.TypeFor[Sink]().Fields() {
+		key, only := p.to(field.Tag.Get("toml")), field.Tag.Get("only")
+		if only != "" && only != sinkType && written(tree, key) {
+			c.addf(key, "applies only to a %s sink, and this one is %s", only, sinkType)
+		}
+	}
+}
+
+// written reports whether the parsed file has a value at p.
+func written(node any, p path) bool {
+	for _, step := range p {
+		key, _ := step.(string)
+		i, _ := step.(int)
+		switch parent := node.(type) {
+		case table:
+			node = parent[key]
+		case []table:
+			node = parent[i]
+		case []any:
+			node = parent[i]
+		default:
+			return false
+		}
+	}
+	return node != nil
+}
+
+// tidyNodes checks a piece of a Graphite path and trims the dots around it.
+func tidyNodes(s *string) error {
+	*s = strings.Trim(*s, ".")
+	if strings.Contains(*s, "..") {
+		return errors.New("has an empty node between two dots")
+	}
+	for _, r := range *s {
+		if !nameRune(r) {
+			return fmt.Errorf("cannot contain %q; use letters, digits, _ and -, with dots between nodes", r)
+		}
+	}
+	return nil
+}
+
+func nameRune(r rune) bool {
+	return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '_' || r == '-' || r == '.'
+}
+
+func timerStats() []string {
+	return strings.Fields(`count count_ps lower upper sum sum_squares mean median std count_percent
+		mean_percent upper_percent lower_percent sum_percent sum_squares_percent histogram`)
+}

@@ -1,0 +1,53 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+)
+
+// syntaxError rewords the library's error like every other, with a hint for
+// the usual slips.
+func syntaxError(name, text string, err error) error {
+	var syntax toml.ParseError
+	if !errors.As(err, &syntax) {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	// The library's line is one off for a fault at a line end; its offset is not.
+	offset := min(max(syntax.Position.Start+syntax.Position.Len-1, 0), len(text))
+	number := 1 + strings.Count(text[:offset], "\n")
+	line := strings.Split(text, "\n")[number-1]
+
+	key, message := syntax.LastKey, syntax.Message
+	if m := regexp.MustCompile(`^\s*([\w.-]+)\s*=\s*(.*)`).FindStringSubmatch(line); m != nil {
+		// After a complete value the library has already forgotten the key.
+		if !strings.Contains("."+key+".", "."+m[1]+".") {
+			key = strings.TrimPrefix(key+"."+m[1], ".")
+		}
+		message += valueHint(m[2])
+	}
+	if key != "" {
+		message = key + ": " + message
+	}
+	return fmt.Errorf("%s:%d: %s", name, number, message)
+}
+
+func valueHint(value string) string {
+	value, _, _ = strings.Cut(value, "#")
+	value = strings.TrimSpace(value)
+	switch {
+	case strings.ContainsAny(value, "“”‘’"):
+		return "; use straight quotes"
+	case strings.HasPrefix(value, `"`) && strings.Contains(value, `\`):
+		return "; put text with backslashes in single quotes"
+	case value == "" || strings.ContainsAny(value, `"'[{,`):
+		return ""
+	}
+	if _, err := toml.Decode("v="+strings.ToLower(value), new(table)); err == nil {
+		return "" // not meant as text
+	}
+	return "; text needs quotes, as in " + quote(value)
+}

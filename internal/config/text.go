@@ -1,0 +1,55 @@
+package config
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// toText turns a file as an editor saved it into UTF-8 with LF line ends.
+func toText(name string, data []byte) (string, error) {
+	text, whole := string(data), true
+	if order := utf16Order(data); order != nil {
+		text, whole = fromUTF16(data, order)
+	}
+	text = strings.TrimLeft(text, "\ufeff")
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+
+	number := 0
+	for line := range strings.SplitSeq(text, "\n") {
+		number++
+		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
+			whole = false
+			break
+		}
+	}
+	if !whole {
+		return "", fmt.Errorf("%s:%d: not UTF-8 or UTF-16 text; save the file as UTF-8", name, number)
+	}
+	return text, nil
+}
+
+// utf16Order returns nil unless data is UTF-16. TOML starts with an ASCII
+// character, so without a byte-order mark its zero byte tells the order.
+func utf16Order(data []byte) binary.ByteOrder {
+	switch {
+	case len(data) < 2:
+		return nil
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), data[1] == 0:
+		return binary.LittleEndian
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), data[0] == 0:
+		return binary.BigEndian
+	}
+	return nil
+}
+
+func fromUTF16(data []byte, order binary.ByteOrder) (text string, whole bool) {
+	units := make([]uint16, len(data)/2)
+	for i := range units {
+		units[i] = order.Uint16(data[2*i:])
+	}
+	return string(utf16.Decode(units)), len(data)%2 == 0
+}
