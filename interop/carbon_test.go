@@ -1,0 +1,98 @@
+package interop
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+// Carbon's defaults listen on fixed ports of all interfaces. Port 0 turns the
+// pickle receiver off, and gives the query port a free one. ENABLE_TAGS only
+// posts new series to graphite-web: tagged series are stored without it.
+const carbonConfig = `[cache]
+STORAGE_DIR = %s
+LINE_RECEIVER_INTERFACE = %[2]s
+LINE_RECEIVER_PORT = %[3]d
+PICKLE_RECEIVER_PORT = 0
+CACHE_QUERY_INTERFACE = %[2]s
+CACHE_QUERY_PORT = 0
+ENABLE_TAGS = False
+CARBON_METRIC_INTERVAL = 0
+LOG_CREATES = False
+LOG_UPDATES = False
+`
+
+// With one slot a second, whisper cannot round a wrong stamp to the right one.
+const carbonSchemas = `[all]
+pattern = .*
+retentions = 1s:10m
+`
+
+// whisperSize is the length of such a file: its headers and 600 points.
+const whisperSize = 28 + 600*12
+
+// carbon is a running carbon-cache.
+type carbon struct {
+	*process
+	addr netip.AddrPort // of the plaintext receiver
+	dir  string
+}
+
+func startCarbon(t *testing.T) carbon {
+	t.Helper()
+	needProgram(t, "carbon-cache", "graphite-carbon")
+	needProgram(t, "whisper-fetch", "python3-whisper")
+	addr, dir := freeTCP(t), t.TempDir()
+	writeFile(t, dir, "storage-schemas.conf", carbonSchemas)
+	config := writeFile(t, dir, "carbon.conf", fmt.Sprintf(carbonConfig, dir, addr.Addr(), addr.Port()))
+	p := start(t, "carbon-cache", "--config="+config, "--debug", "start")
+	p.await(t, accepts(addr))
+	return carbon{p, addr, dir}
+}
+
+// expect checks the values that whisper holds for one second.
+func (c carbon) expect(t *testing.T, at time.Time, want points) {
+	t.Helper()
+	for _, name := range want.names() {
+		if got := c.fetch(t, name, at); !near(got, want[name]) {
+			t.Errorf("whisper has %s = %v, want %v", name, got, want[name])
+		}
+	}
+}
+
+// fetch waits until carbon has written a point, and returns its value.
+func (c carbon) fetch(t *testing.T, name string, at time.Time) float64 {
+	t.Helper()
+	time.Sleep(time.Until(at)) // Whisper stores the future but does not show it.
+	var series struct{ Values []*float64 }
+	file := c.file(name)
+	c.await(t, func() error {
+		// A file that is still being created is too short to read.
+		if info, err := os.Stat(file); err != nil || info.Size() < whisperSize {
+			return fmt.Errorf("no file for %s", name)
+		}
+		out := output(t, "whisper-fetch", "--json", fmt.Sprint("--from=", at.Unix()-1), fmt.Sprint("--until=", at.Unix()), file)
+		must(t, json.Unmarshal(out, &series))
+		if len(series.Values) != 1 || series.Values[0] == nil {
+			return fmt.Errorf("no point for %s at %d", name, at.Unix())
+		}
+		return nil
+	})
+	return *series.Values[0]
+}
+
+// file returns where carbon keeps a series. Tags must be in carbon's order.
+func (c carbon) file(name string) string {
+	path := strings.ReplaceAll(name, ".", "/")
+	if strings.Contains(name, ";") {
+		hash := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
+		path = filepath.Join("_tagged", hash[:3], hash[3:6], hash)
+	}
+	return filepath.Join(c.dir, "whisper", path+".wsp")
+}
