@@ -55,7 +55,7 @@ func (d *decoder) table(p path, from any, to reflect.Value) {
 		d.entries(p, written, to)
 		return
 	}
-	if t, ok := to.Addr().Interface().(defaulter); ok {
+	if t, ok := reflect.TypeAssert[defaulter](to.Addr()); ok {
 		t.setDefaults(written)
 	}
 	for _, key := range slices.Sorted(maps.Keys(written)) {

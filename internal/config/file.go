@@ -41,7 +41,7 @@ func load(name string) (Config, error) {
 	if err != nil {
 		return Config{}, fmt.Errorf("-config: %w", err)
 	}
-	defer func() { _ = f.Close() }()
+	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, int64(maxFileSize)+1))
 	if err != nil {
 		return Config{}, fmt.Errorf("-config: %w", err)

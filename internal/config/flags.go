@@ -54,7 +54,7 @@ func overrides() []override {
 func FromArgs(args []string, usage io.Writer) (Config, error) {
 	given, err := parseFlags(args)
 	if errors.Is(err, flag.ErrHelp) {
-		_, _ = io.WriteString(usage, help) // nowhere is left to report a failure
+		fmt.Fprint(usage, help)
 	}
 	if err != nil {
 		return Config{}, err

@@ -97,9 +97,8 @@ func (l *locator) value(p path) {
 	case '[':
 		l.pos++
 		for i := 0; l.more() && l.text[l.pos] != ']'; i++ {
-			item := append(p, i)
-			l.visit(item, l.pos)
-			l.value(item)
+			l.visit(append(p, i), l.pos)
+			l.value(append(p, i))
 		}
 		l.pos++
 	case '{':

@@ -42,7 +42,7 @@ func (c *checker) sink(p path, s *Sink) {
 	}
 	c.add(p.to("host_in_names"), checkWord(s.HostInNames, Off, AsTag, AsPrefix))
 	for i, stat := range s.TimerStats {
-		c.add(p.to("timer_stats").to(i), checkWord(stat, timerStats()...))
+		c.add(p.to("timer_stats").to(i), checkTimerStat(stat))
 	}
 	c.add(p.to("queue_size"), atLeast(s.QueueSize, 64<<10))
 	c.add(p.to("timeout"), positive(s.Timeout))
@@ -82,6 +82,15 @@ func written(node any, p path) bool {
 		}
 	}
 	return node != nil
+}
+
+func checkTimerStat(stat string) error {
+	// People copy names such as upper_90 from their dashboards.
+	family := strings.TrimRight(stat, "0123456789_") + "_percent"
+	if strings.ContainsAny(stat, "0123456789") && slices.Contains(timerStats(), family) {
+		return fmt.Errorf("%q is unknown; write %q, which covers each of timers.percentiles", stat, family)
+	}
+	return checkWord(stat, timerStats()...)
 }
 
 // tidyNodes checks a piece of a Graphite path and trims the dots around it.

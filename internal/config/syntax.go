@@ -22,12 +22,18 @@ func syntaxError(name, text string, err error) error {
 	line := strings.Split(text, "\n")[number-1]
 
 	key, message := syntax.LastKey, syntax.Message
+	if strings.HasPrefix(strings.TrimSpace(line), "[") {
+		key = "" // the last key belongs to the table before
+	}
 	if m := regexp.MustCompile(`^\s*([\w.-]+)\s*=\s*(.*)`).FindStringSubmatch(line); m != nil {
 		// After a complete value the library has already forgotten the key.
 		if !strings.Contains("."+key+".", "."+m[1]+".") {
 			key = strings.TrimPrefix(key+"."+m[1], ".")
 		}
 		message += valueHint(m[2])
+	}
+	if strings.Contains(syntax.Message, `\u00a0`) {
+		message = "replace the no-break space (U+00A0) with a plain one"
 	}
 	if key != "" {
 		message = key + ": " + message
@@ -43,11 +49,14 @@ func valueHint(value string) string {
 		return "; use straight quotes"
 	case strings.HasPrefix(value, `"`) && strings.Contains(value, `\`):
 		return "; put text with backslashes in single quotes"
-	case value == "" || strings.ContainsAny(value, `"'[{,`):
+	case strings.Trim(value, "0123456789+-._") == "" || strings.ContainsAny(value, `"'[{,`):
 		return ""
 	}
 	if _, err := toml.Decode("v="+strings.ToLower(value), new(table)); err == nil {
-		return "" // not meant as text
+		if value == strings.ToLower(value) {
+			return "" // the fault is not in the value
+		}
+		return "; write " + strings.ToLower(value)
 	}
 	return "; text needs quotes, as in " + quote(value)
 }

@@ -18,19 +18,24 @@ func toText(name string, data []byte) (string, error) {
 	text = strings.TrimLeft(text, "\ufeff")
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 
-	number := 0
-	for line := range strings.SplitSeq(text, "\n") {
-		number++
-		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
-			whole = false
-			break
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		if strings.HasPrefix(strings.TrimSpace(line), "#") {
+			// A comment's code page cannot change what the file means.
+			lines[i] = strings.ToValidUTF8(line, "\ufffd")
+		}
+		if !utf8.ValidString(lines[i]) || strings.Contains(line, "\x00") || !whole && i == len(lines)-1 {
+			return "", fmt.Errorf("%s:%d: not UTF-8 or UTF-16 text; save the file as UTF-8", name, i+1)
+		}
+		// The library refuses these too, but may blame the line before.
+		if j := strings.IndexFunc(line, forbidden); j >= 0 {
+			return "", fmt.Errorf("%s:%d: remove the control character %q", name, i+1, line[j])
 		}
 	}
-	if !whole {
-		return "", fmt.Errorf("%s:%d: not UTF-8 or UTF-16 text; save the file as UTF-8", name, number)
-	}
-	return text, nil
+	return strings.Join(lines, "\n"), nil
 }
+
+func forbidden(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }
 
 // utf16Order returns nil unless data is UTF-16. TOML starts with an ASCII
 // character, so without a byte-order mark its zero byte tells the order.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -63,7 +64,8 @@ func parseDuration(s string) (Duration, error) {
 	if after, found := strings.CutPrefix(rest, "d"); ok && found {
 		days, clock = n*float64(24*time.Hour), "0s"+after
 	}
-	d, err := time.ParseDuration(strings.ReplaceAll(clock, " ", ""))
+	clock = regexp.MustCompile(` *(\pL+) *`).ReplaceAllString(clock, "$1") // "1h 30 m"
+	d, err := time.ParseDuration(clock)
 	if err != nil || days+float64(d) >= math.MaxInt64 {
 		return 0, fmt.Errorf(`%s is not a duration such as "500ms", "10s", "5m", "1h30m" or "7d"`, quote(s))
 	}

@@ -1,0 +1,49 @@
+package config
+
+import (
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/BurntSushi/toml"
+)
+
+// reference returns agent.toml as it is, and with its examples switched on. An
+// example has no space after its #.
+func reference(t *testing.T) (text, uncommented string) {
+	t.Helper()
+	data, err := os.ReadFile("../../agent.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data), regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(string(data), "$1")
+}
+
+func TestReferenceShowsTheDefaults(t *testing.T) {
+	text, uncommented := reference(t)
+	equal(t, mustParse(t, text), Default())
+	equal(t, mustParse(t, uncommented).Sinks, []Sink{DefaultSink(Graphite)})
+}
+
+func TestReferenceShowsEverything(t *testing.T) {
+	text, uncommented := reference(t)
+	meta, err := toml.Decode(uncommented, new(table))
+	if err != nil {
+		t.Fatal(err)
+	}
+	shown := map[string]bool{}
+	for _, key := range meta.Keys() {
+		shown[key.String()] = true
+	}
+	for _, s := range settings() {
+		if key := strings.TrimPrefix(s.table+"."+s.key, "."); !shown[key] {
+			t.Errorf("agent.toml lacks %s", key)
+		}
+	}
+	for _, stat := range timerStats() {
+		if !regexp.MustCompile(`\b` + stat + `\b`).MatchString(text) {
+			t.Errorf("agent.toml lacks the timer statistic %s", stat)
+		}
+	}
+}
