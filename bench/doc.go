@@ -1,0 +1,57 @@
+// Command bench measures Weir and other StatsD daemons side by side, from the
+// outside, on loopback. It needs Linux and two cores. From the repository's root:
+//
+//	go run ./bench
+//	go run ./bench -scenarios packed,single -daemons weir,floor -runs 5
+//
+// It builds Weir, runs every daemon through every scenario, and prints a
+// Markdown table of medians. Progress goes to stderr. The exit status is 1 if a
+// daemon failed; a peer that is not installed is named in the table instead.
+//
+// # Method
+//
+// A trial starts a fresh daemon on one core. The sender and a stand-in for
+// carbon share another. Half a second after the daemon has bound its port, the
+// sender cycles through a seeded load for a fixed time, flat out or at an even
+// rate. The trial then waits for the last flush and kills the daemon, so a flush
+// on exit earns nothing. Each round runs every daemon once, so that a change in
+// the machine's speed falls on all of them.
+//
+// Only what arrives at the sink counts. Every counter line adds 1, so the sum of
+// the flushed counts, over the counter lines sent, is the share delivered. The
+// timers and gauges in the same datagrams are taken to have fared the same.
+//
+//   - Lines/s is the lines delivered, over the time spent sending. Where a
+//     flat-out load is delivered whole, it is the sender's limit, not the daemon's.
+//   - CPU a line is the user and system time of the daemon's threads and of the
+//     children that it reaped, from the first datagram to the end of the wait,
+//     over the lines delivered. It includes the flushes. On loopback the kernel
+//     charges the path up to the socket's queue to the sender.
+//   - The floor is a reader that only receives and counts newlines. The ratio to
+//     it travels between machines better than nanoseconds do.
+//   - Peak memory is the high-water mark of the daemon's resident set.
+//
+// Peers keep their default socket buffers. The floor asks for 4 MiB, which the
+// kernel clamps to net.core.rmem_max.
+//
+// # Other daemons
+//
+// -daemon takes a name, a regular expression for the Graphite paths that hold a
+// counter's count, and a shell command that stays in the foreground:
+//
+//	go run ./bench -daemon 'other ^stats_counts\. /opt/other --config {config}' \
+//		-template other=other.conf
+//
+// These are filled in, both in the command and in the -template file:
+//
+//	{udp}          the UDP port to listen on, at 127.0.0.1
+//	{carbon}       the TCP port of carbon, at 127.0.0.1
+//	{spare}        a free TCP port, for an admin interface
+//	{interval}     the flush interval in seconds
+//	{interval_ms}  the same in milliseconds
+//	{table_bits}   log2 of the size of a hash table that the load fills by half at most
+//	{config}       the path of the filled-in template
+//	{dir}          a directory that is removed after the trial
+//
+// Add -cumulative NAME if the daemon flushes running totals.
+package main

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"flag"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func parse(args ...string) (plan, error) {
+	return parseFlags(args, "bench", flag.ContinueOnError, io.Discard)
+}
+
+func mustParse(t *testing.T, args ...string) plan {
+	t.Helper()
+	p, err := parse(args...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func TestDefaultsRunEverything(t *testing.T) {
+	p := mustParse(t)
+	got := strings.Join(append(names(p.daemons, daemonName), names(p.scenarios, scenarioName)...), " ")
+	if !strings.HasPrefix(got, "weir floor etsy collectd packed tagged single wide") || p.unbuiltWeir() == nil {
+		t.Errorf("got %s, and %v to build", got, p.unbuiltWeir())
+	}
+}
+
+func TestFlagsNarrowThePlan(t *testing.T) {
+	p := mustParse(t, "-scenarios", "wide", "-daemons", "etsy,weir", "-for", "1s", "-weir", "./weir", "-etsy", t.TempDir())
+	if want := (timing{time.Second, 13 * time.Second, 10 * time.Second}); len(p.scenarios) != 1 || p.scenarios[0].timing != want {
+		t.Errorf("got %v, want one scenario with %v", p.scenarios, want)
+	}
+	if len(p.daemons) != 2 || p.daemons[1].argv[0] != "./weir" || p.unbuiltWeir() != nil {
+		t.Errorf("got %v, want Etsy and a ready Weir", p.daemons)
+	}
+	if got := p.daemons[0].excuse(p.scenarios[0]); !strings.Contains(got, "npm ci") {
+		t.Errorf("a missing Etsy is excused with %q", got)
+	}
+}
+
+func TestOtherDaemon(t *testing.T) {
+	dir := t.TempDir()
+	template, config := filepath.Join(dir, "template"), filepath.Join(dir, "config")
+	if err := os.WriteFile(template, []byte(`{"to":{carbon},"ms":{interval_ms},"bits":{table_bits}}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	d := mustParse(t, "-daemon", `x ^a\. x -p {udp} -i {interval} {config}`, "-template", "x="+template, "-cumulative", "x", "-daemons", "x").daemons[0]
+	if d.paths != `^a\.` || !d.cumulative {
+		t.Errorf("got %+v", d)
+	}
+	argv, err := d.prepare(scenarioNamed(t, "wide"), site{dir: dir, udp: 1, carbon: 2})
+	if want := []string{"sh", "-c", "exec x -p 1 -i 10 " + config}; err != nil || !slices.Equal(argv, want) {
+		t.Errorf("got %q, %v; want %q", argv, err, want)
+	}
+	if got, err := os.ReadFile(config); string(got) != `{"to":2,"ms":10000,"bits":21}` {
+		t.Errorf("the config is %s, %v", got, err)
+	}
+}
+
+func TestBadFlags(t *testing.T) {
+	for want, args := range map[string][]string{
+		`unknown scenario "fast": choose from packed`: {"-scenarios", "fast"},
+		`unknown daemon "x"`:                          {"-daemons", "x"},
+		`daemon "weir" is named twice`:                {"-daemon", "weir . x"},
+		"want a name, a regexp and a command":         {"-daemon", "x y"},
+		"missing closing )":                           {"-daemon", "x ( y"},
+		"want NAME=FILE":                              {"-template", "x"},
+		`no -daemon before it is named "x"`:           {"-cumulative", "x"},
+		"must be positive":                            {"-runs", "0"},
+		`unexpected argument "packed"`:                {"packed"},
+	} {
+		if _, err := parse(args...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", args, err, want)
+		}
+	}
+}

@@ -1,0 +1,21 @@
+//go:build !linux
+
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+)
+
+func inspectMachine() (machine, error) {
+	return machine{}, fmt.Errorf("the benchmark needs Linux: %w", errors.ErrUnsupported)
+}
+
+func pinSelf(int) error { return errors.ErrUnsupported }
+
+func runFloor(_, _ string) error { return errors.ErrUnsupported }
+
+func measure(context.Context, daemon, scenario, *load, int) (trial, error) {
+	return trial{}, errors.ErrUnsupported
+}
