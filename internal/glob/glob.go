@@ -1,0 +1,29 @@
+// Package glob matches series names against the patterns in settings.
+package glob
+
+// Match reports whether all of name fits the pattern, in which * stands for
+// any run of bytes and ? for one. Unlike path.Match it gives no meaning to
+// slashes or brackets, so no pattern is malformed.
+func Match(pattern, name string) bool {
+	p, n := 0, 0
+	star, resume := -1, 0 // the latest star, and where its match ends so far
+	for n < len(name) {
+		switch {
+		case p < len(pattern) && pattern[p] == '*':
+			star, resume = p, n
+			p++
+		case p < len(pattern) && (pattern[p] == '?' || pattern[p] == name[n]):
+			p++
+			n++
+		case star >= 0:
+			resume++
+			p, n = star+1, resume
+		default:
+			return false
+		}
+	}
+	for p < len(pattern) && pattern[p] == '*' {
+		p++
+	}
+	return p == len(pattern)
+}

@@ -1,0 +1,96 @@
+package table
+
+import "unsafe"
+
+// MaxText is the most that an entry's key and tail may hold together.
+const MaxText = 60 << 10
+
+const (
+	chunkSize = 64 << 10
+	align     = 8
+	perChunk  = chunkSize / align // positions in a chunk
+	cacheLine = 64
+)
+
+// Entry is a value in a table. Its key and tail follow it in memory, so an
+// Entry must not be copied.
+type Entry[V any] struct {
+	Value           V
+	hash            uint32
+	keyLen, tailLen uint16
+}
+
+// Key returns the entry's key, which is valid until the table is cleared.
+func (e *Entry[V]) Key() string {
+	return unsafe.String((*byte)(unsafe.Add(unsafe.Pointer(e), unsafe.Sizeof(*e))), e.keyLen)
+}
+
+// Tail returns the text that was stored beside the key, valid for as long.
+func (e *Entry[V]) Tail() string {
+	return unsafe.String((*byte)(unsafe.Add(unsafe.Pointer(e), unsafe.Sizeof(*e)+uintptr(e.keyLen))), e.tailLen)
+}
+
+// arena packs entries into chunks. A position counts in units of align and
+// from one, so that a slot in use is never zero.
+type arena[V any] struct {
+	chunks [][]byte
+}
+
+func (a *arena[V]) at(position uint32) *Entry[V] {
+	position--
+	return (*Entry[V])(unsafe.Pointer(&a.chunks[position/perChunk][position%perChunk*align]))
+}
+
+// touch reads from an entry's first cache line and from the next.
+func (a *arena[V]) touch(position uint32) byte {
+	position--
+	chunk, offset := a.chunks[position/perChunk][:chunkSize], position%perChunk*align
+	return chunk[offset] + chunk[(offset+cacheLine)%chunkSize]
+}
+
+func (a *arena[V]) size(text int) int {
+	return (int(unsafe.Sizeof(Entry[V]{})) + text + align - 1) &^ (align - 1)
+}
+
+func (a *arena[V]) add(hash uint32, key, tail string) (*Entry[V], uint32) {
+	if len(key)+len(tail) > MaxText {
+		panic("table: entry too long")
+	}
+	size, last := a.size(len(key)+len(tail)), len(a.chunks)-1
+	// A chunk is never quite filled, so that an empty tail points into it too.
+	if last < 0 || len(a.chunks[last])+size >= chunkSize {
+		a.grow()
+		last++
+	}
+	offset := len(a.chunks[last])
+	a.chunks[last] = a.chunks[last][:offset+size]
+	text := a.chunks[last][offset+int(unsafe.Sizeof(Entry[V]{})):]
+	copy(text[copy(text, key):], tail)
+
+	position := uint32(last*perChunk+offset/align) + 1
+	e := a.at(position)
+	*e = Entry[V]{hash: hash, keyLen: uint16(len(key)), tailLen: uint16(len(tail))}
+	return e, position
+}
+
+// grow adds an empty chunk, reusing one that Clear left behind.
+func (a *arena[V]) grow() {
+	n := len(a.chunks)
+	if spare := a.chunks[n:cap(a.chunks)]; len(spare) > 0 && spare[0] != nil {
+		a.chunks = append(a.chunks, spare[0][:0])
+		return
+	}
+	a.chunks = append(a.chunks, make([]byte, 0, chunkSize))
+}
+
+func (a *arena[V]) all(yield func(*Entry[V]) bool) {
+	for i, chunk := range a.chunks {
+		for offset := 0; offset < len(chunk); {
+			e := a.at(uint32(i*perChunk+offset/align) + 1)
+			if !yield(e) {
+				return
+			}
+			offset += a.size(int(e.keyLen) + int(e.tailLen))
+		}
+	}
+}

@@ -1,0 +1,111 @@
+// Package table is the hot path's hash table: open addressing, with each key
+// stored right behind its value in chunks that the collector does not scan. A
+// hit touches one slot and one entry, and the caller supplies the hash.
+package table
+
+import "iter"
+
+const minSlots = 64
+
+// Table maps strings to values of type V, which must hold no pointers.
+// Entries never move, and leave only through Filter or Clear.
+type Table[V any] struct {
+	// A slot holds the low half of a hash above an entry's position. Zero is empty.
+	slots   []uint64
+	entries arena[V]
+	len     int
+}
+
+// New returns an empty table.
+func New[V any]() *Table[V] {
+	return &Table[V]{slots: make([]uint64, minSlots)}
+}
+
+// Len returns the number of entries.
+func (t *Table[V]) Len() int { return t.len }
+
+// Bytes returns the memory that slots and entries take.
+func (t *Table[V]) Bytes() int { return 8*len(t.slots) + chunkSize*len(t.entries.chunks) }
+
+// Find returns the entry for key, or nil.
+func (t *Table[V]) Find(hash uint64, key string) *Entry[V] {
+	mask := uint64(len(t.slots) - 1)
+	for i := hash; ; i++ {
+		slot := t.slots[i&mask]
+		if slot == 0 {
+			return nil
+		}
+		if uint32(slot>>32) == uint32(hash) {
+			if e := t.entries.at(uint32(slot)); e.Key() == key {
+				return e
+			}
+		}
+	}
+}
+
+// Insert adds an entry with the zero value for a key that is not in the table.
+// The entry keeps a copy of key and of tail, which together may have MaxText bytes.
+func (t *Table[V]) Insert(hash uint64, key, tail string) *Entry[V] {
+	if t.len++; t.len > len(t.slots)/2 {
+		old := t.slots
+		t.slots = make([]uint64, 2*len(old))
+		for _, slot := range old {
+			if slot != 0 {
+				t.place(slot)
+			}
+		}
+	}
+	e, position := t.entries.add(uint32(hash), key, tail)
+	t.place(hash<<32 | uint64(position))
+	return e
+}
+
+func (t *Table[V]) place(slot uint64) {
+	mask := uint64(len(t.slots) - 1)
+	i := slot >> 32
+	for t.slots[i&mask] != 0 {
+		i++
+	}
+	t.slots[i&mask] = slot
+}
+
+// Warm loads the memory that Find will need for each hash. These loads do not
+// depend on one another, so their cache misses overlap, where those of one
+// Find after another would queue up. It overwrites hashes, and returns a
+// number of no meaning that keeps the loads from being optimised away.
+//
+//go:noinline
+func (t *Table[V]) Warm(hashes []uint64) (sink byte) {
+	mask := uint64(len(t.slots) - 1)
+	for i, hash := range hashes {
+		hashes[i] = t.slots[hash&mask]
+	}
+	for _, slot := range hashes {
+		if slot != 0 {
+			sink += t.entries.touch(uint32(slot))
+		}
+	}
+	return sink
+}
+
+// All yields the entries in the order of their insertion.
+func (t *Table[V]) All() iter.Seq[*Entry[V]] { return t.entries.all }
+
+// Filter returns a new table with a copy of each entry that keep accepts.
+// It calls keep in order of insertion.
+func (t *Table[V]) Filter(keep func(*Entry[V]) bool) *Table[V] {
+	kept := New[V]()
+	for e := range t.All() {
+		if keep(e) {
+			kept.Insert(uint64(e.hash), e.Key(), e.Tail()).Value = e.Value
+		}
+	}
+	return kept
+}
+
+// Clear removes every entry and keeps the memory for new ones.
+func (t *Table[V]) Clear() {
+	clear(t.slots)
+	t.entries.chunks = t.entries.chunks[:0]
+	t.len = 0
+}

@@ -1,0 +1,82 @@
+package metric
+
+import (
+	"math"
+	"sync"
+)
+
+const (
+	perOctave    = 64 // buckets between two powers of two, so each is 1.09% wide
+	mantissaBits = 52
+	mantissaMask = 1<<mantissaBits - 1
+	cellBits     = 8 // a cell is narrower than any bucket, so it holds one bound at most
+
+	// Octaves are numbered from one, which holds the smallest subnormal number.
+	octaveOfOne     = 1023 + mantissaBits
+	firstNormal     = 1 + mantissaBits
+	subnormalFactor = 1 << mantissaBits
+)
+
+// Bucket counts the values of a distribution that lie close together.
+type Bucket struct {
+	// Index is zero for the value zero, rises with the value, and is negated
+	// for negative values.
+	Index int32
+	Count uint64
+	// Sum keeps the means of ranks accurate where signs cancel.
+	Sum float64
+}
+
+// Magnitudes returns the range of the absolute values in the bucket, from low
+// up to but not including high.
+func (b Bucket) Magnitudes() (low, high float64) {
+	if b.Index == 0 {
+		return 0, 0
+	}
+	index, scale := int(max(b.Index, -b.Index)), sharedScale()
+	return scale.lowerBound(index), scale.lowerBound(index + 1)
+}
+
+// typical returns a value within 1% of each one in the bucket. It is their
+// mean where that is close enough to both ends, so a repeated value mostly
+// comes back unchanged.
+func (b Bucket) typical() float64 {
+	low, high := b.Magnitudes()
+	mean := math.Abs(b.Sum) / float64(b.Count)
+	return math.Copysign(min(max(mean, high*0.9901), low*1.0099), float64(b.Index))
+}
+
+// scale finds a value's bucket within its octave without a logarithm.
+type scale struct {
+	bounds [perOctave + 1]uint64 // the mantissa of 2^(i/64); the last is past all
+	cells  [1 << cellBits]uint8  // the bucket in which each cell of mantissas starts
+}
+
+var sharedScale = sync.OnceValue(func() *scale {
+	s := new(scale)
+	for i := range perOctave {
+		s.bounds[i] = math.Float64bits(math.Exp2(float64(i)/perOctave)) & mantissaMask
+	}
+	s.bounds[perOctave] = mantissaMask + 1
+	var bucket uint8
+	for cell := range s.cells {
+		if uint64(cell)<<(mantissaBits-cellBits) >= s.bounds[bucket+1] {
+			bucket++
+		}
+		s.cells[cell] = bucket
+	}
+	return s
+})
+
+// step returns the bucket, within its octave, of the float with these bits.
+func (s *scale) step(bits uint64) uint {
+	mantissa := bits & mantissaMask
+	step := uint(s.cells[mantissa>>(mantissaBits-cellBits)]) % perOctave
+	// A subtraction's sign in place of a branch, which would often be guessed wrong.
+	return (step + uint((s.bounds[step+1]-1-mantissa)>>63)) % perOctave
+}
+
+func (s *scale) lowerBound(index int) float64 {
+	fraction := math.Float64frombits(math.Float64bits(1) | s.bounds[index%perOctave])
+	return math.Ldexp(fraction, index/perOctave-octaveOfOne)
+}

@@ -1,0 +1,86 @@
+package metric
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+func packFloats(out []byte, values ...float64) []byte {
+	for _, v := range values {
+		out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))
+	}
+	return out
+}
+
+func packSummary(out []byte, s *Summary) []byte {
+	out = packFloats(out, s.Weight)
+	out = packFloats(binary.AppendUvarint(out, uint64(len(s.Bounds))), s.Bounds...)
+	out = packFloats(binary.AppendUvarint(out, uint64(len(s.Samples))), s.Samples...)
+	out = binary.AppendUvarint(out, uint64(len(s.Buckets)))
+	if len(s.Buckets) == 0 {
+		return out // the rest follows from the samples
+	}
+	var previous int32
+	for _, b := range s.Buckets {
+		out = binary.AppendUvarint(out, uint64(uint32(b.Index-previous)))
+		out = packFloats(binary.AppendUvarint(out, b.Count), b.Sum)
+		previous = b.Index
+	}
+	for _, n := range s.Bins {
+		out = binary.AppendUvarint(out, n)
+	}
+	return packFloats(binary.AppendUvarint(out, s.Count), s.Min, s.Max, s.Sum, s.SumSquares, s.Deviation)
+}
+
+// unpacker reads what this package packed, and so trusts it.
+type unpacker struct {
+	rest string
+}
+
+func (u *unpacker) take(n uint64) string {
+	taken := u.rest[:n]
+	u.rest = u.rest[n:]
+	return taken
+}
+
+func (u *unpacker) byte() byte     { return u.take(1)[0] }
+func (u *unpacker) string() string { return u.take(u.uvarint()) }
+func (u *unpacker) float() float64 { return math.Float64frombits(littleEndian(u.take(8))) }
+
+func (u *unpacker) uvarint() (n uint64) {
+	for shift := 0; ; shift += 7 {
+		b := u.byte()
+		if n |= uint64(b&0x7f) << shift; b < 0x80 {
+			return n
+		}
+	}
+}
+
+func (u *unpacker) floats(dst []float64) []float64 {
+	for range u.uvarint() {
+		dst = append(dst, u.float())
+	}
+	return dst
+}
+
+func (u *unpacker) summary(s *Summary) {
+	s.reset()
+	s.Weight = u.float()
+	s.Bounds = u.floats(s.Bounds)
+	s.Samples = u.floats(s.Samples)
+	var index int32
+	for range u.uvarint() {
+		index += int32(u.uvarint())
+		s.Buckets = append(s.Buckets, Bucket{index, u.uvarint(), u.float()})
+	}
+	if len(s.Buckets) == 0 {
+		return
+	}
+	for range s.Bounds {
+		s.Bins = append(s.Bins, u.uvarint())
+	}
+	s.Moments = Moments{u.uvarint(), u.float(), u.float(), u.float(), u.float(), u.float()}
+}
+
+// littleEndian reads the first eight bytes of s.
+func littleEndian(s string) uint64 { return binary.LittleEndian.Uint64([]byte(s[:8])) }

@@ -1,0 +1,77 @@
+package tags
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// AppendName appends the safe form of a name. As in Etsy StatsD, a run of white
+// space becomes "_", "/" becomes "-", and whatever else is not a letter, a digit
+// or one of "_-.=" is left out. Empty nodes go too, because whisper would store
+// such names in one file, and ";" becomes "_".
+func AppendName(dst []byte, name string) []byte {
+	start, inSpace := len(dst), false
+	for _, r := range name {
+		wasSpace := inSpace
+		inSpace = false
+		switch {
+		case 'a' <= r && r <= 'z', 'A' <= r && r <= 'Z', '0' <= r && r <= '9', r == '_', r == '-', r == '=':
+			dst = append(dst, byte(r))
+		case r == '.':
+			if len(dst) > start && dst[len(dst)-1] != '.' {
+				dst = append(dst, '.')
+			}
+		case r == '/':
+			dst = append(dst, '-')
+		case r == ';':
+			dst = append(dst, '_')
+		case isJavaScriptSpace(r):
+			if inSpace = true; !wasSpace {
+				dst = append(dst, '_')
+			}
+		}
+	}
+	if len(dst) > start && dst[len(dst)-1] == '.' {
+		dst = dst[:len(dst)-1]
+	}
+	return dst
+}
+
+func isJavaScriptSpace(r rune) bool {
+	const nextLine, byteOrderMark = 0x85, 0xfeff
+	return unicode.IsSpace(r) && r != nextLine || r == byteOrderMark
+}
+
+// AppendKey appends a tag key, with "_" for what carbon cannot take. Keys that
+// carbon or a sink writes itself get "_" in front.
+func AppendKey(dst []byte, key string) []byte {
+	if key == "name" || key == AgentHost {
+		dst = append(dst, '_')
+	}
+	return appendSafe(dst, key, true)
+}
+
+// AppendValue appends a tag value, with "_" for what carbon cannot take.
+func AppendValue(dst []byte, value string) []byte {
+	if rest, ok := strings.CutPrefix(value, "~"); ok {
+		dst, value = append(dst, '_'), rest
+	}
+	return appendSafe(dst, value, false)
+}
+
+func appendSafe(dst []byte, text string, isKey bool) []byte {
+	for _, r := range text {
+		switch {
+		case r <= ' ', r == ';', isKey && (r == '!' || r == '^' || r == '='):
+			dst = append(dst, '_')
+		case r <= '~':
+			dst = append(dst, byte(r))
+		case unicode.IsSpace(r), unicode.IsControl(r):
+			dst = append(dst, '_')
+		default:
+			dst = utf8.AppendRune(dst, r)
+		}
+	}
+	return dst
+}
