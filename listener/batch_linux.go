@@ -1,0 +1,81 @@
+package listener
+
+import (
+	"os"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	batchSize = 64
+	// stride is the distance between buffers. At a power of two, their first
+	// bytes would compete for one set of the cache and one of the TLB.
+	stride = maxDatagram + 4096 + 64
+)
+
+// mmsghdr is the kernel's struct of that name.
+type mmsghdr struct {
+	header unix.Msghdr
+	length uint32
+}
+
+// A batch holds the datagrams of one recvmmsg call, until the next.
+type batch struct {
+	memory   []byte
+	messages [batchSize]mmsghdr
+	vectors  [batchSize]unix.Iovec
+}
+
+// newBatch maps the buffers outside Go's heap, where a page costs nothing
+// until a datagram reaches it and does not raise the collector's target.
+func newBatch() (*batch, error) {
+	memory, err := unix.Mmap(-1, 0, batchSize*stride, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
+	if err != nil {
+		return nil, os.NewSyscallError("mmap", err)
+	}
+	// One byte would make a whole huge page resident. A kernel without them refuses.
+	_ = unix.Madvise(memory, unix.MADV_NOHUGEPAGE)
+	b := &batch{memory: memory}
+	for i := range batchSize {
+		b.vectors[i].Base = &memory[i*stride]
+		b.vectors[i].SetLen(maxDatagram)
+		b.messages[i].header.Iov = &b.vectors[i]
+		b.messages[i].header.SetIovlen(1)
+	}
+	return b, nil
+}
+
+func (b *batch) free() { _ = unix.Munmap(b.memory) }
+
+// receive returns the number of datagrams read, 0 if there are none. The call
+// never blocks, so the scheduler need not hear of it.
+func (b *batch) receive(fd int) (int, error) {
+	for {
+		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(&b.messages)), batchSize, unix.MSG_DONTWAIT, 0, 0)
+		switch errno {
+		case 0:
+			return int(n), nil
+		case unix.EAGAIN:
+			return 0, nil
+		case unix.EINTR:
+		default:
+			return 0, os.NewSyscallError("recvmmsg", errno)
+		}
+	}
+}
+
+// size returns the total length of the first n datagrams.
+func (b *batch) size(n int) int {
+	bytes := 0
+	for i := range n {
+		bytes += int(b.messages[i].length)
+	}
+	return bytes
+}
+
+func (b *batch) payload(i int) []byte {
+	start := i * stride
+	end := start + int(b.messages[i].length)
+	return b.memory[start:end:end]
+}

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package listener
+
+import "net/netip"
+
+func bindNative(addr netip.AddrPort, o Options) ([]*Socket, error) {
+	return bindPortable(addr, o)
+}

@@ -1,0 +1,15 @@
+//go:build !windows
+
+package listener
+
+import "syscall"
+
+const (
+	errInUse      = syscall.EADDRINUSE
+	errNoAddress  = syscall.EADDRNOTAVAIL
+	errNoFamily   = syscall.EAFNOSUPPORT
+	errNoProtocol = syscall.EPROTONOSUPPORT
+	errNoBuffers  = syscall.ENOBUFS
+	errNoMemory   = syscall.ENOMEM
+	errRefused    = syscall.ECONNREFUSED
+)

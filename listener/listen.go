@@ -1,0 +1,108 @@
+package listener
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"os"
+)
+
+// Options tune the sockets of one address. The zero value is usable.
+type Options struct {
+	// Readers is the number of sockets that share each IP address, on Linux.
+	// The kernel sends all of one client socket's datagrams to the same one.
+	Readers int
+	// ReceiveBuffer is the size in bytes to ask for, for each socket. Zero
+	// keeps the system's default. Stats has the size granted.
+	ReceiveBuffer int
+	// IPv6Only keeps "[::]" from taking IPv4 too. Set it when an IPv4 address
+	// is to listen on the same port. It changes no other address.
+	IPv6Only bool
+}
+
+// ListenUDP binds every socket for a HOST:PORT, or none.
+//
+// An empty host is every interface, over IPv4 and IPv6. A name stands for
+// those of its addresses that this machine has, and "localhost" is 127.0.0.1
+// and ::1 whatever the resolver says. Port 0 picks one port for all of them.
+// A port that is taken is an error, even if its owner would share it.
+func ListenUDP(address string, o Options) ([]*Socket, error) {
+	return listen(address, o, bindNative)
+}
+
+// A binder opens the sockets for one IP address, or none.
+type binder func(netip.AddrPort, Options) ([]*Socket, error)
+
+func listen(address string, o Options, bind binder) ([]*Socket, error) {
+	p, err := resolve(address, lookupHost)
+	if err != nil {
+		return nil, fmt.Errorf("listen on UDP %q: %w", address, err)
+	}
+	o.Readers = max(o.Readers, 1)
+	o.ReceiveBuffer = min(o.ReceiveBuffer, math.MaxInt32/2) // Linux doubles it in a C int
+	o.IPv6Only = o.IPv6Only && !p.everywhere
+
+	sockets, at, err := p.open(o, bind)
+	// The port picked for the first address may be taken on the second.
+	for try := 0; try < 8 && p.port == 0 && errors.Is(err, errInUse); try++ {
+		sockets, at, err = p.open(o, bind)
+	}
+	switch {
+	case err == nil:
+		return sockets, nil
+	case at.String() == address:
+		return nil, fmt.Errorf("listen on UDP %q: %w", address, explain(err, at))
+	}
+	return nil, fmt.Errorf("listen on UDP %q at %s: %w", address, at, explain(err, at))
+}
+
+// open binds the plan's addresses. With an error it returns the one at fault.
+func (p plan) open(o Options, bind binder) (sockets []*Socket, at netip.AddrPort, err error) {
+	port := p.port
+	for _, ip := range p.ips {
+		addr := netip.AddrPortFrom(ip, port)
+		more, failure := bind(addr, o)
+		switch {
+		case failure == nil && p.everywhere:
+			return more, addr, nil
+		case failure == nil:
+			sockets = append(sockets, more...)
+			port = more[0].addr.Port()
+		case !absent(failure):
+			closeAll(sockets)
+			return nil, addr, failure
+		case err == nil:
+			at, err = addr, failure
+		}
+	}
+	if len(sockets) == 0 {
+		return nil, at, err
+	}
+	return sockets, at, nil
+}
+
+func closeAll(sockets []*Socket) {
+	for _, s := range sockets {
+		s.Close()
+	}
+}
+
+// absent reports whether err means that the machine lacks an address, or its
+// whole family.
+func absent(err error) bool {
+	return errors.Is(err, errNoAddress) || errors.Is(err, errNoFamily) || errors.Is(err, errNoProtocol)
+}
+
+// explain puts the usual causes of a failed bind in an operator's words.
+func explain(err error, at netip.AddrPort) error {
+	switch {
+	case errors.Is(err, errInUse):
+		return fmt.Errorf("the port is in use, perhaps by another agent (%w)", err)
+	case errors.Is(err, os.ErrPermission) && at.Port() > 0 && at.Port() < 1024:
+		return fmt.Errorf("a port below 1024 needs privileges (%w)", err)
+	case absent(err):
+		return fmt.Errorf("the address is not on this machine (%w)", err)
+	}
+	return err
+}

@@ -1,0 +1,77 @@
+package listener
+
+import "time"
+
+const (
+	// A nap under minNap saves too few wake-ups to be worth the risk.
+	minNap = time.Millisecond
+	maxNap = 4 * time.Millisecond
+	// napGrowth is the traffic, in time, that lengthens the nap by one unit.
+	napGrowth = 32
+	// overhead is about what Linux charges for a datagram beside its payload
+	// (the rest of the skb's truesize).
+	overhead = 832
+	// burstRate is how fast a sender that runs flat out fills a buffer, in
+	// bytes a second with the overhead.
+	burstRate = 1e9
+)
+
+// A pacer decides how long a reader that has caught up may nap: about as long
+// as the traffic takes to fill a quarter of the receive buffer. Too long a nap
+// loses datagrams and too short a one costs only a wake-up, so the nap falls
+// at once and rises slowly.
+type pacer struct {
+	budget int64 // a quarter of the buffer
+	nap    time.Duration
+
+	// The rate is measured over a window.
+	start    time.Time
+	estimate int64 // of the buffer taken by the window's datagrams
+	measured int64 // the same by the kernel's count, if known
+}
+
+// newPacer takes the buffer's size as the kernel counts it.
+func newPacer(buffer int, now time.Time) pacer {
+	p := pacer{budget: int64(buffer / 4)}
+	p.forget(now)
+	return p
+}
+
+// read notes datagrams taken from the socket. The kernel rounds a payload's
+// memory up, by half on average.
+func (p *pacer) read(datagrams, bytes int) {
+	p.estimate += int64(datagrams*overhead + bytes + bytes/2)
+}
+
+// found notes how much of the buffer was in use after a nap. Some network
+// cards take a page a datagram, far more than the estimate.
+func (p *pacer) found(bytes int) { p.measured += int64(bytes) }
+
+// blocked notes a wait on an empty socket. What ends a silence may be a burst,
+// of which the earlier rate says nothing.
+func (p *pacer) blocked(from, to time.Time) {
+	if to.Sub(from) >= maxNap {
+		p.forget(to)
+	}
+}
+
+// next returns the nap to take now, or 0 for none.
+func (p *pacer) next(now time.Time) time.Duration {
+	elapsed, filled := now.Sub(p.start), max(p.estimate, p.measured, 1)
+	// A window of a few datagrams close together would overstate the rate.
+	if elapsed >= minNap || filled >= p.budget {
+		fits := float64(elapsed) * float64(p.budget) / float64(filled)
+		p.nap = time.Duration(min(fits, float64(p.nap+elapsed/napGrowth), float64(maxNap)))
+		p.start, p.estimate, p.measured = now, 0, 0
+	}
+	if p.nap < minNap {
+		return 0
+	}
+	return p.nap
+}
+
+// forget starts again from the nap that is safe in a burst.
+func (p *pacer) forget(now time.Time) {
+	safe := time.Duration(p.budget) * time.Second / burstRate
+	*p = pacer{budget: p.budget, nap: min(safe, maxNap), start: now}
+}

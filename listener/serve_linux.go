@@ -1,0 +1,140 @@
+package listener
+
+import (
+	"errors"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// roundsPerPause is how many reads may pass without a Pause.
+const roundsPerPause = 16
+
+// batchConn reads many datagrams a system call, from a descriptor that Go's
+// poller does not know.
+type batchConn struct {
+	fd     int
+	waiter *waiter
+}
+
+func newBatchConn(fd int) (*batchConn, error) {
+	w, err := newWaiter(fd)
+	return &batchConn{fd: fd, waiter: w}, err
+}
+
+func (c *batchConn) serve(s *Socket, h Handler) error {
+	b, err := newBatch()
+	if err != nil {
+		return err
+	}
+	defer b.free()
+	r := reader{batchConn: c, socket: s, handler: h, batch: b, pacer: newPacer(2*s.buffer, time.Now())}
+	if err := r.run(); err != nil {
+		return err
+	}
+	return r.drain()
+}
+
+func (c *batchConn) dropped() (uint32, bool) {
+	info, ok := memInfo(c.fd)
+	return info[unix.SK_MEMINFO_DROPS], ok
+}
+
+func (c *batchConn) interrupt()   { c.waiter.interrupt() }
+func (c *batchConn) close() error { return errors.Join(c.waiter.close(), unix.Close(c.fd)) }
+
+// A reader is the state of one call to Serve.
+type reader struct {
+	*batchConn
+	socket  *Socket
+	handler Handler
+	batch   *batch
+	pacer   pacer
+	rounds  int // reads with datagrams since the last Pause
+}
+
+func (r *reader) run() error {
+	for !r.socket.stopping.Load() {
+		n, err := r.read()
+		switch {
+		case transient(err):
+			r.pause()
+			time.Sleep(retryAfter)
+		case err != nil:
+			return err
+		case n == 0:
+			r.block()
+		case n < batchSize:
+			r.nap()
+		}
+	}
+	return nil
+}
+
+// drain reads what is queued. The filter makes that finite under a flood;
+// should it be refused, the most that the buffer can hold is the bound.
+func (r *reader) drain() error {
+	_ = refuseAll(r.fd)
+	const leastOverhead = 256
+	for range 2*r.socket.buffer/leastOverhead/batchSize + roundsPerPause {
+		n, err := r.read()
+		if transient(err) {
+			time.Sleep(retryAfter)
+		} else if n == 0 {
+			return err
+		}
+	}
+	return nil
+}
+
+// read passes one batch to the handler and returns its size.
+func (r *reader) read() (int, error) {
+	n, err := r.batch.receive(r.fd)
+	if n == 0 {
+		return 0, err
+	}
+	bytes := r.batch.size(n)
+	r.socket.count(n, bytes)
+	r.pacer.read(n, bytes)
+	for i := range n {
+		r.handler.Payload(r.batch.payload(i))
+	}
+	if r.rounds++; r.rounds == roundsPerPause {
+		r.pause()
+		wakeMonitor()
+	}
+	return n, nil
+}
+
+func (r *reader) pause() {
+	if r.rounds > 0 {
+		r.rounds = 0
+		r.handler.Pause()
+	}
+}
+
+// nap lets the socket fill, if there is time for that.
+func (r *reader) nap() {
+	d := r.pacer.next(time.Now())
+	if d == 0 {
+		return
+	}
+	r.pause()
+	r.waiter.nap(d)
+	if info, ok := memInfo(r.fd); ok {
+		r.pacer.found(int(info[unix.SK_MEMINFO_RMEM_ALLOC]))
+	}
+}
+
+func (r *reader) block() {
+	r.pause()
+	start := time.Now()
+	r.waiter.block()
+	r.pacer.blocked(start, time.Now())
+}
+
+// wakeMonitor makes a system call that the scheduler hears of. The runtime's
+// monitor thread sleeps while the program is idle, and neither the poller nor
+// a raw call wakes it. Until something does, nothing preempts a busy reader,
+// and on one core nothing polls the network for other goroutines.
+func wakeMonitor() { _, _, _ = unix.Syscall(unix.SYS_GETPID, 0, 0, 0) }
