@@ -115,12 +115,13 @@ func (r *reader) pause() {
 
 // nap lets the socket fill, if there is time for that.
 func (r *reader) nap() {
-	d := r.pacer.next(time.Now())
+	start := time.Now()
+	d := r.pacer.next(start)
 	if d == 0 {
 		return
 	}
 	r.pause()
-	r.waiter.nap(d)
+	time.Sleep(d - time.Since(start)) // the socket fills during Pause too
 	if info, ok := memInfo(r.fd); ok {
 		r.pacer.found(int(info[unix.SK_MEMINFO_RMEM_ALLOC]))
 	}

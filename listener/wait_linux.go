@@ -57,8 +57,6 @@ func (w *waiter) block() {
 	}
 }
 
-func (w *waiter) nap(d time.Duration) { time.Sleep(d) }
-
 // interrupt ends this wait and all later ones.
 func (w *waiter) interrupt() { _ = w.file.SetReadDeadline(time.Unix(1, 0)) }
 
