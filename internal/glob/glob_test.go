@@ -1,0 +1,62 @@
+package glob
+
+import (
+	"math/rand/v2"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestMatch(t *testing.T) {
+	for _, c := range []struct {
+		pattern, name string
+		want          bool
+	}{
+		{"", "", true},
+		{"", "a", false},
+		{"**", "", true},
+		{"?", "", false},
+		{"api", "api.rt", false},
+		{"rt", "api.rt", false},
+		{"API", "api", false},
+		{"api.*", "api.", true},
+		{"api.*", "api", false},
+		{"api.*.rt", "api.v1.users.rt", true},
+		{"*.rt", "a.rt.b.rt", true},
+		{"*.rt", "a.rt.b", false},
+		{"a*b", "a/b", true},
+		{"*a", "*ba", true},
+		{"[ab]", "a", false},
+		{`[\`, `[\`, true},
+		{"?", "é", false},
+		{"??", "é", true},
+		// Trying every split between the stars would never finish.
+		{strings.Repeat("*a", 50) + "b", strings.Repeat("a", 1000), false},
+	} {
+		if got := Match(c.pattern, c.name); got != c.want {
+			t.Errorf("Match(%q, %q) = %v", c.pattern, c.name, got)
+		}
+	}
+}
+
+func TestMatchAgreesWithRegexp(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	word := func(letters string) string {
+		text := make([]byte, rng.IntN(8))
+		for i := range text {
+			text[i] = letters[rng.IntN(len(letters))]
+		}
+		return string(text)
+	}
+	translate := strings.NewReplacer("*", ".*", "?", ".")
+	for range 1000 {
+		pattern := word("ab*?")
+		reference := regexp.MustCompile("^" + translate.Replace(pattern) + "$")
+		for range 30 {
+			name := word("aabb*?")
+			if got := Match(pattern, name); got != reference.MatchString(name) {
+				t.Fatalf("Match(%q, %q) = %v", pattern, name, got)
+			}
+		}
+	}
+}

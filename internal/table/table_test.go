@@ -1,0 +1,213 @@
+package table
+
+import (
+	"fmt"
+	"hash/maphash"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// spread is a fixed hash of a key's number.
+func spread(n int) uint64 { return rand.NewPCG(1, uint64(n)).Uint64() }
+
+// A model is a table and what it should hold.
+type model struct {
+	*testing.T
+	table  *Table[int]
+	hash   func(n int) uint64
+	values map[int]int
+	order  []int
+}
+
+func keyOf(n int) string  { return strings.Repeat(strconv.Itoa(n)+".", min(n, 1+n%40)) }
+func tailOf(n int) string { return strings.Repeat("t", n%7*(n%50)) }
+
+func (m *model) find(n int) *Entry[int] {
+	e := m.table.Find(m.hash(n), keyOf(n))
+	want, present := m.values[n]
+	if (e != nil) != present {
+		m.Fatalf("key %d: found is %v, want %v", n, e != nil, present)
+	}
+	if present && (e.Value != want || e.Key() != keyOf(n) || e.Tail() != tailOf(n)) {
+		m.Fatalf("key %d: got %q, %q, %d, want the value %d", n, e.Key(), e.Tail(), e.Value, want)
+	}
+	return e
+}
+
+func (m *model) add(n, amount int) {
+	e := m.find(n)
+	if e == nil {
+		e = m.table.Insert(m.hash(n), keyOf(n), tailOf(n))
+		m.order = append(m.order, n)
+	}
+	e.Value += amount
+	m.values[n] += amount
+	m.find(n)
+}
+
+func (m *model) filter(keep func(value int) bool) {
+	m.table = m.table.Filter(func(e *Entry[int]) bool { return keep(e.Value) })
+	m.order = slices.DeleteFunc(m.order, func(n int) bool {
+		if keep(m.values[n]) {
+			return false
+		}
+		delete(m.values, n)
+		return true
+	})
+}
+
+func (m *model) checkAll() {
+	all := slices.Collect(m.table.All())
+	if len(all) != len(m.values) || m.table.Len() != len(m.values) {
+		m.Fatalf("All has %d entries and Len is %d, want %d", len(all), m.table.Len(), len(m.values))
+	}
+	for i, n := range m.order {
+		if all[i] != m.find(n) {
+			m.Fatalf("entry %d is %q, want %q", i, all[i].Key(), keyOf(n))
+		}
+	}
+}
+
+func TestAgreesWithAMap(t *testing.T) {
+	for _, c := range []struct {
+		name string
+		keys int
+		hash func(n int) uint64
+	}{
+		{"spread", 5000, spread},
+		{"all zero", 200, func(int) uint64 { return 0 }},
+		{"all in the last slot", 200, func(int) uint64 { return 1<<64 - 1 }},
+		{"equal low halves", 200, func(n int) uint64 { return uint64(n)<<32 | 7 }},
+		{"equal slots", 200, func(n int) uint64 { return uint64(n) << 20 }},
+		{"in fives", 2000, func(n int) uint64 { return spread(n / 5) }},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			rng := rand.New(rand.NewPCG(2, 2))
+			m := model{T: t, table: New[int](), hash: c.hash, values: map[int]int{}}
+			for range 30 {
+				for range rng.IntN(c.keys) {
+					m.add(rng.IntN(c.keys), 1+rng.IntN(100))
+					m.find(rng.IntN(c.keys))
+				}
+				m.checkAll()
+				switch rng.IntN(4) {
+				case 0:
+					m.table.Clear()
+					m.values, m.order = map[int]int{}, nil
+				case 1:
+					m.filter(func(value int) bool { return value%3 > 0 })
+				}
+				m.checkAll()
+			}
+		})
+	}
+}
+
+func numbered(size int) *Table[int] {
+	table := New[int]()
+	for n := range size {
+		table.Insert(spread(n), strconv.Itoa(n), "").Value = n
+	}
+	return table
+}
+
+func TestEntriesDoNotMove(t *testing.T) {
+	table := New[int]()
+	first := table.Insert(1, "first", "")
+	for n := range 20_000 {
+		table.Insert(spread(n), strconv.Itoa(n), "")
+	}
+	if got := table.Find(1, "first"); got != first {
+		t.Errorf("the entry moved from %p to %p", first, got)
+	}
+}
+
+func TestAllStopsWhenAsked(t *testing.T) {
+	calls := 0
+	numbered(10_000).All()(func(*Entry[int]) bool {
+		calls++
+		return false
+	})
+	if calls != 1 {
+		t.Errorf("yield was called %d times", calls)
+	}
+}
+
+func TestFilterLeavesASmallerCopy(t *testing.T) {
+	const size = 20_000
+	table, next := numbered(size), 0
+	kept := table.Filter(func(e *Entry[int]) bool {
+		if e.Value != next {
+			t.Fatalf("keep saw entry %d, want %d", e.Value, next)
+		}
+		next++
+		return e.Value < 10
+	})
+	if least := size * (8 + 16); table.Len() != size || table.Bytes() < least {
+		t.Errorf("the original has %d entries in %d bytes, want %d in %d or more", table.Len(), table.Bytes(), size, least)
+	}
+	if want := 8*minSlots + chunkSize; kept.Bytes() != want {
+		t.Errorf("the copy takes %d bytes, want %d", kept.Bytes(), want)
+	}
+}
+
+func TestClearKeepsMemoryForReuse(t *testing.T) {
+	table, keys := New[int](), make([]string, 3000)
+	for n := range keys {
+		keys[n] = keyOf(n)
+	}
+	allocs := testing.AllocsPerRun(3, func() {
+		table.Clear()
+		for n, key := range keys {
+			table.Insert(uint64(n), key, "")
+		}
+	})
+	if allocs != 0 {
+		t.Errorf("filling a cleared table made %v allocations", allocs)
+	}
+}
+
+func TestWarmChangesNoEntry(t *testing.T) {
+	for _, size := range []int{0, 1, 10_000} {
+		table, hashes := numbered(size), make([]uint64, size+100)
+		for n := range hashes {
+			hashes[n] = spread(n)
+		}
+		table.Warm(hashes)
+		for n := range hashes {
+			if e := table.Find(spread(n), strconv.Itoa(n)); (e != nil) != (n < size) || e != nil && e.Value != n {
+				t.Fatalf("size %d: key %d gives %v", size, n, e)
+			}
+		}
+	}
+}
+
+// BenchmarkFind looks keys up at random, in batches, in a table too large for the caches.
+func BenchmarkFind(b *testing.B) {
+	const size, batch, format = 1 << 20, 128, "shop.svc.route%07d.latency"
+	table, seed := New[[4]float64](), maphash.MakeSeed()
+	for n := range size {
+		key := fmt.Sprintf(format, n)
+		table.Insert(maphash.String(seed, key), key, "")
+	}
+	keys, hashes := make([]string, size), make([]uint64, size)
+	for i, n := range rand.New(rand.NewPCG(3, 3)).Perm(size) {
+		keys[i] = fmt.Sprintf(format, n)
+		hashes[i] = maphash.String(seed, keys[i])
+	}
+	for _, warm := range []bool{false, true} {
+		b.Run(fmt.Sprint("warm=", warm), func(b *testing.B) {
+			var scratch [batch]uint64
+			for i := 0; b.Loop(); i = (i + 1) % size {
+				if warm && i%batch == 0 {
+					copy(scratch[:], hashes[i:])
+					table.Warm(scratch[:])
+				}
+				table.Find(hashes[i], keys[i]).Value[0]++
+			}
+		})
+	}
+}
