@@ -15,6 +15,7 @@ const (
 	octaveOfOne     = 1023 + mantissaBits
 	firstNormal     = 1 + mantissaBits
 	subnormalFactor = 1 << mantissaBits
+	smallestNormal  = 0x1p-1022
 )
 
 // Bucket counts the values of a distribution that lie close together.
@@ -42,6 +43,10 @@ func (b Bucket) Magnitudes() (low, high float64) {
 // comes back unchanged.
 func (b Bucket) typical() float64 {
 	low, high := b.Magnitudes()
+	if 0 < low && low < smallestNormal {
+		// Rounding is so coarse here that only the middle is safe.
+		return math.Copysign((low+high-math.SmallestNonzeroFloat64)/2, float64(b.Index))
+	}
 	mean := math.Abs(b.Sum) / float64(b.Count)
 	return math.Copysign(min(max(mean, high*0.9901), low*1.0099), float64(b.Index))
 }
@@ -76,7 +81,13 @@ func (s *scale) step(bits uint64) uint {
 	return (step + uint((s.bounds[step+1]-1-mantissa)>>63)) % perOctave
 }
 
+// lowerBound returns the least float that is in the bucket or above it.
 func (s *scale) lowerBound(index int) float64 {
 	fraction := math.Float64frombits(math.Float64bits(1) | s.bounds[index%perOctave])
-	return math.Ldexp(fraction, index/perOctave-octaveOfOne)
+	exponent := index/perOctave - octaveOfOne
+	bound := math.Ldexp(fraction, exponent)
+	if math.Ldexp(bound, -exponent) < fraction { // a subnormal number, rounded down
+		bound += math.SmallestNonzeroFloat64
+	}
+	return bound
 }
