@@ -15,7 +15,7 @@ func NewMembers(limit int) Members { return Members{limit: limit} }
 // HashMember returns the hash that stands for a member. It is the same in
 // every process, so that sets from different ones can be merged.
 func HashMember(member string) uint64 {
-	h := uint64(len(member))
+	h := mix(uint64(len(member))) // unmixed, the length could cancel against the first byte
 	for ; len(member) >= 8; member = member[8:] {
 		h = mix(h ^ littleEndian(member))
 	}
@@ -23,7 +23,7 @@ func HashMember(member string) uint64 {
 	for i := range len(member) {
 		rest = rest<<8 | uint64(member[i])
 	}
-	return mix(mix(h) ^ rest)
+	return mix(h ^ rest)
 }
 
 // mix is a bijection in which each bit of x sways every bit of the result,
