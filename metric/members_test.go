@@ -1,0 +1,119 @@
+package metric
+
+import (
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+func user(n int) uint64 { return HashMember("user-" + strconv.Itoa(n)) }
+
+func membersOf(limit int, users []int) *Members {
+	m := NewMembers(limit)
+	for _, n := range users {
+		m.Add(user(n))
+	}
+	return &m
+}
+
+func TestSetIsExactUpToItsLimit(t *testing.T) {
+	for _, limit := range []int{1, 100, 10_000} {
+		m := NewMembers(limit)
+		for range 2 { // the second time after a Reset
+			for n := range limit {
+				m.Add(user(n))
+				m.Add(user(n / 2))
+				if m.sketch != nil || m.Count() != float64(n+1) {
+					t.Fatalf("limit %d: %d members count as %g, folded is %v", limit, n+1, m.Count(), m.sketch != nil)
+				}
+			}
+			if m.Add(user(limit)); m.sketch == nil || m.exact != nil {
+				t.Fatalf("limit %d: one member more was not folded", limit)
+			}
+			if m.Reset(); m.Count() != 0 {
+				t.Fatalf("limit %d: %g members after Reset", limit, m.Count())
+			}
+		}
+	}
+}
+
+// The sizes span the range in which a HyperLogLog without a correction is biased.
+func TestSetStandardErrorIsUnderOnePercent(t *testing.T) {
+	const trials = 50
+	sizes := []int{10_001, 20_000, 40_000, 80_000, 160_000}
+	sums, squares := make([]float64, len(sizes)), make([]float64, len(sizes))
+	for trial := range trials {
+		m, n := NewMembers(10_000), 0
+		for i, size := range sizes {
+			for ; n < size; n++ {
+				m.Add(user(trial*1_000_000 + n))
+			}
+			off := m.Count()/float64(size) - 1
+			sums[i] += off
+			squares[i] += off * off
+		}
+	}
+	for i, size := range sizes {
+		bias, standard := sums[i]/trials, math.Sqrt(squares[i]/trials)
+		t.Logf("%d members: standard error %.2f%%, bias %+.2f%%", size, 100*standard, 100*bias)
+		if !(standard < 0.01 && math.Abs(bias) < 0.003) {
+			t.Error("want under 1% and 0.3%")
+		}
+	}
+}
+
+func TestMergingSetsEqualsAdding(t *testing.T) {
+	const limit = 200
+	rng := rand.New(rand.NewPCG(5, 5))
+	for _, distinct := range []int{0, 1, limit, limit + 1, 2 * limit, 2000} {
+		users := rng.Perm(2 * distinct)
+		for i := range users {
+			users[i] /= 2 // each comes twice, so that parts overlap
+		}
+		want := membersOf(limit, users)
+		for range 20 {
+			parts := split(rng, users)
+			got := membersOf(limit, parts[0])
+			for _, part := range parts[1:] {
+				got.Merge(membersOf(limit, part))
+			}
+			if got.Count() != want.Count() || (got.sketch == nil) != (want.sketch == nil) || got.sketch != nil && *got.sketch != *want.sketch {
+				t.Fatalf("%d members: merged they count as %g, added as %g", distinct, got.Count(), want.Count())
+			}
+		}
+	}
+}
+
+func TestMergedSetsShareNothing(t *testing.T) {
+	for _, limit := range []int{1, 100} {
+		source, merged := membersOf(limit, []int{1, 2, 3}), NewMembers(limit)
+		merged.Merge(source)
+		merged.Add(user(4))
+		if source.Count() != 3 || merged.Count() != 4 {
+			t.Errorf("limit %d: counts %g and %g, want 3 and 4", limit, source.Count(), merged.Count())
+		}
+	}
+}
+
+// Members that differ in length and in one byte must not cancel out.
+func TestSimilarMembersHashApart(t *testing.T) {
+	seen := map[uint64]string{}
+	for _, filler := range []string{"\x00", "a"} {
+		for length := range 26 {
+			for at := range length {
+				for c := range 128 {
+					text := []byte(strings.Repeat(filler, length))
+					text[at] = byte(c)
+					member := string(text)
+					hash := HashMember(member)
+					if other, ok := seen[hash]; ok && other != member {
+						t.Fatalf("%q and %q have one hash", member, other)
+					}
+					seen[hash] = member
+				}
+			}
+		}
+	}
+}
