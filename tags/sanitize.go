@@ -75,3 +75,12 @@ func appendSafe(dst []byte, text string, isKey bool) []byte {
 	}
 	return dst
 }
+
+// Node makes one node of a Graphite path from text such as a host name.
+func Node(text string) string {
+	node := AppendName(nil, strings.ReplaceAll(text, ".", "_"))
+	if len(node) == 0 {
+		return "_"
+	}
+	return string(node[:min(len(node), MaxNode)])
+}

@@ -1,0 +1,51 @@
+package parser
+
+import (
+	"strings"
+
+	"weir/tags"
+)
+
+// A nodeStyle says which nodes of a dotted name are tags.
+type nodeStyle uint8
+
+const (
+	undotted    nodeStyle = iota // none: the name is not Metrics 2.0
+	equalsStyle                  // key=value
+	isStyle                      // key_is_value as well
+)
+
+// dottedStyle looks for a unit or mtype node. Without one, "disk_is_full" is
+// just a name.
+func dottedStyle(path string) nodeStyle {
+	found := undotted
+	for node := range strings.SplitSeq(path, ".") {
+		if key, _, ok := strings.Cut(node, "="); ok && marksDotted(key) {
+			found = equalsStyle
+		} else if key, _, ok := strings.Cut(node, "_is_"); ok && marksDotted(key) {
+			return isStyle
+		}
+	}
+	return found
+}
+
+func marksDotted(key string) bool { return key == tags.Unit || key == tags.MType }
+
+// addPath adds the nodes that are tags as tags, and the others as the name.
+func (r *resolver) addPath(path string, style nodeStyle) {
+	if style == undotted {
+		r.builder.AddNodes(path)
+		return
+	}
+	for node := range strings.SplitSeq(path, ".") {
+		key, value, ok := strings.Cut(node, "=")
+		if !ok && style == isStyle {
+			key, value, ok = strings.Cut(node, "_is_")
+		}
+		if ok {
+			r.builder.Add(key, value)
+		} else {
+			r.builder.AddNodes(node)
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package parser
+
+import (
+	"strings"
+
+	"weir/internal/numeral"
+	"weir/metric"
+)
+
+// statsdType is the letters after a value.
+type statsdType uint8
+
+const (
+	counterType   statsdType = iota // c, m
+	gaugeType                       // g
+	millisType                      // ms
+	histogramType                   // h, d
+	setType                         // s
+)
+
+func parseType(s string) (statsdType, bool) {
+	switch s {
+	case "c", "m":
+		return counterType, true
+	case "g":
+		return gaugeType, true
+	case "ms":
+		return millisType, true
+	case "h", "d":
+		return histogramType, true
+	case "s":
+		return setType, true
+	}
+	return 0, false
+}
+
+func (t statsdType) kind() metric.Kind {
+	return [...]metric.Kind{metric.Counter, metric.Gauge, metric.Timer, metric.Timer, metric.Set}[t]
+}
+
+func (t statsdType) flags() metric.Flags {
+	if t == millisType {
+		return metric.Millis
+	}
+	return 0
+}
+
+// fields is what follows the name in a StatsD line:
+//
+//	values|type[|@rate][:values|type[|@rate]]...[|#tags][|other]...
+type fields struct {
+	clauses []clause // the sound ones
+	tags    string
+}
+
+type clause struct {
+	values string // one, or several with colons between
+	typ    statsdType
+	weight float64 // the inverse of the sample rate
+}
+
+// split reads s into f, and returns the first thing that is wrong with it.
+func (f *fields) split(s string) (why Reason) {
+	f.clauses, f.tags = f.clauses[:0], ""
+	for {
+		values, rest, ok := strings.Cut(s, "|")
+		if !ok {
+			return first(why, NoType)
+		}
+		rest, fault := f.addClause(values, rest)
+		if why = first(why, fault); rest == "" {
+			return why
+		}
+		s = rest[1:]
+	}
+}
+
+// addClause reads a type and its options from s. What is left is empty, or
+// starts with the colon before another clause.
+func (f *fields) addClause(values, s string) (rest string, why Reason) {
+	word, rest := cutWord(s)
+	typ, ok := parseType(word)
+	if !ok {
+		if typ, ok = parseType(trim(word)); !ok {
+			why = BadType
+		}
+	}
+	c := clause{values, typ, 1}
+	for rest != "" && rest[0] == '|' {
+		var fault Reason
+		rest, fault = f.option(&c, strings.TrimLeft(rest[1:], " \t"))
+		why = first(why, fault)
+	}
+	if why == accepted {
+		f.clauses = append(f.clauses, c)
+	}
+	return rest, why
+}
+
+// option reads one optional field from s. DogStatsD keeps adding fields, so
+// one that is not known is skipped.
+func (f *fields) option(c *clause, s string) (rest string, why Reason) {
+	if strings.HasPrefix(s, "@") {
+		word, rest := cutWord(s[1:])
+		rate, ok := parseNumber(word)
+		if c.weight = 1 / rate; !ok || rate <= 0 || !numeral.IsFinite(c.weight) {
+			return rest, BadRate
+		}
+		return rest, accepted
+	}
+	if end := strings.IndexByte(s, '|'); end >= 0 {
+		s, rest = s[:end], s[end:]
+	}
+	switch {
+	case s == "":
+	case s[0] == '#':
+		f.tags = s[1:]
+	case s[0] == '.' || s[0]-'0' <= 9:
+		// Most likely a rate without its @. Skipping it would undercount.
+		return rest, BadField
+	}
+	return rest, accepted
+}
+
+// cutWord splits s before its first bar or colon.
+func cutWord(s string) (word, rest string) {
+	for i := range len(s) {
+		if s[i] == '|' || s[i] == ':' {
+			return s[:i], s[i:]
+		}
+	}
+	return s, ""
+}
+
+func first(a, b Reason) Reason {
+	if a != accepted {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,73 @@
+package parser
+
+// Reason says why a line was refused.
+type Reason uint8
+
+// The reasons.
+const (
+	accepted Reason = iota
+	NoValue
+	NoType
+	BadType
+	BadValue
+	NegativeTimer
+	BadRate
+	BadField
+	EmptyName
+	TooLong
+	TooManyTags
+	InvalidUTF8
+	BadMType
+	endOfReasons
+)
+
+// Reasons returns every reason, in rising order.
+func Reasons() []Reason {
+	var all []Reason
+	for r := accepted + 1; r < endOfReasons; r++ {
+		all = append(all, r)
+	}
+	return all
+}
+
+// String returns the name under which the reason is counted.
+func (r Reason) String() string {
+	name, _ := r.describe()
+	return name
+}
+
+// Explain says what is wrong with the line.
+func (r Reason) Explain() string {
+	_, text := r.describe()
+	return text
+}
+
+func (r Reason) describe() (name, text string) {
+	switch r {
+	case NoValue:
+		return "no_value", "there is no value; a line looks like name:1|c"
+	case NoType:
+		return "no_type", "a value has no type after it, such as |c"
+	case BadType:
+		return "bad_type", "the type is not one of c, g, ms, h, d, s and m"
+	case BadValue:
+		return "bad_value", "a value is not a finite number"
+	case NegativeTimer:
+		return "negative_timer", "a time in ms is negative; the types h and d allow that"
+	case BadRate:
+		return "bad_rate", "the sample rate is not a number above zero"
+	case BadField:
+		return "bad_field", "a number follows the type; a sample rate is written |@0.5"
+	case EmptyName:
+		return "empty_name", "the name has no letter, digit or other character that Graphite can store"
+	case TooLong:
+		return "too_long", "the name, one of its nodes or the tags are too long for Graphite"
+	case TooManyTags:
+		return "too_many_tags", "there are too many tags"
+	case InvalidUTF8:
+		return "invalid_utf8", "a tag is not valid UTF-8"
+	case BadMType:
+		return "bad_mtype", "mtype is not one of count, rate, gauge, counter and timestamp"
+	}
+	return "unknown", ""
+}
