@@ -1,0 +1,93 @@
+package shard
+
+import (
+	"math"
+	"runtime"
+
+	"weir/metric"
+)
+
+// An epoch says which interval a series' values belong to. Two are enough,
+// since a sweep brings every series up to date.
+type epoch uint8
+
+const (
+	expired epoch = iota // none: it is not flushed, and a sample revives it
+	odd
+	even
+)
+
+// Forever is the KeepIdle of series that never expire.
+const Forever = math.MaxUint32
+
+// sweepStep is the number of series between two looks at the lanes.
+const sweepStep = 2048
+
+type sweeper struct {
+	snapshot *metric.Snapshot
+	summary  metric.Summary
+}
+
+// sweep closes the interval for every series. It does not stop ingest: it
+// keeps applying batches, and a sample for a series that it has not reached
+// closes that series first.
+func (s *shard) sweep(period metric.Period) []*metric.Block {
+	s.sweeping = &sweeper{snapshot: metric.NewSnapshot(period)}
+	closing := s.epoch
+	s.epoch = odd + even - closing
+	n := 0
+	for e := range s.table.All() {
+		if e.Value.epoch == closing {
+			s.close(e)
+		}
+		if n++; n%sweepStep == 0 {
+			runtime.Gosched() // for a reader that shares the core
+			s.drain()
+		}
+	}
+	blocks := s.sweeping.snapshot.Blocks()
+	s.sweeping = nil
+	s.compact()
+	return blocks
+}
+
+// close adds a series' point to the snapshot and starts its next interval, or
+// lets it expire.
+func (s *shard) close(e *entry) {
+	v := &e.Value
+	kind, id := splitKey(e.Key())
+	keep := s.group.options.KeepIdle[kind]
+	if v.idle > keep {
+		s.expire(v)
+		return
+	}
+	point := metric.Point{ID: id, Meta: s.metaOf(v), Kind: kind, Flags: v.flags, Value: v.value}
+	switch kind {
+	case metric.Timer:
+		point.Summary = &s.sweeping.summary
+		s.timers[v.state].Summarize(point.Summary)
+		s.timers[v.state].Reset()
+	case metric.Set:
+		point.Value = s.sets[v.state].Count()
+		s.sets[v.state].Reset()
+	}
+	s.sweeping.snapshot.Add(&point)
+
+	// A gauge that has been flushed for the last time is gone for a later delta.
+	if kind != metric.Gauge || v.idle == keep {
+		v.value = 0
+	}
+	v.idle = min(v.idle+1, Forever-1)
+	v.epoch = s.epoch
+}
+
+func (s *shard) expire(v *series) {
+	v.epoch = expired
+	s.expired++
+	if v.meta != 0 {
+		s.metas[v.meta-1] = nil
+	}
+	if !v.own {
+		s.group.series.Add(-1)
+	}
+}
