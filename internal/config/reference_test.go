@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"weir/internal/statistic"
+
 	"github.com/BurntSushi/toml"
 )
 
@@ -41,7 +43,7 @@ func TestReferenceShowsEverything(t *testing.T) {
 			t.Errorf("agent.toml lacks %s", key)
 		}
 	}
-	for _, stat := range timerStats() {
+	for _, stat := range statistic.Families() {
 		if !regexp.MustCompile(`\b` + stat + `\b`).MatchString(text) {
 			t.Errorf("agent.toml lacks the timer statistic %s", stat)
 		}

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"weir/internal/statistic"
 )
 
 func (s *Sink) setDefaults(written table) {
@@ -87,10 +89,10 @@ func written(node any, p path) bool {
 func checkTimerStat(stat string) error {
 	// People copy names such as upper_90 from their dashboards.
 	family := strings.TrimRight(stat, "0123456789_") + "_percent"
-	if strings.ContainsAny(stat, "0123456789") && slices.Contains(timerStats(), family) {
+	if strings.ContainsAny(stat, "0123456789") && slices.Contains(statistic.Families(), family) {
 		return fmt.Errorf("%q is unknown; write %q, which covers each of timers.percentiles", stat, family)
 	}
-	return checkWord(stat, timerStats()...)
+	return checkWord(stat, statistic.Families()...)
 }
 
 // tidyNodes checks a piece of a Graphite path and trims the dots around it.
@@ -109,9 +111,4 @@ func tidyNodes(s *string) error {
 
 func nameRune(r rune) bool {
 	return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '_' || r == '-' || r == '.'
-}
-
-func timerStats() []string {
-	return strings.Fields(`count count_ps lower upper sum sum_squares mean median std count_percent
-		mean_percent upper_percent lower_percent sum_percent sum_squares_percent histogram`)
 }

@@ -1,0 +1,53 @@
+package graphite
+
+import (
+	"weir/internal/borrow"
+	"weir/internal/statistic"
+	"weir/metric"
+	"weir/tags"
+)
+
+// metrics20 writes a point under its own key. Each value that is derived from
+// it has tags that say what it is.
+func (e *encoder) metrics20(p *metric.Point, name, list string) {
+	derive := func(value float64, changes ...tags.Tag) {
+		e.derived = tags.AppendWith(e.derived[:0], list, changes...)
+		e.line("", name, "", borrow.String(e.derived), value)
+	}
+	unit := tags.Get(list, tags.Unit)
+	switch p.Kind {
+	case metric.Gauge:
+		derive(p.Value)
+	case metric.Counter:
+		derive(p.Value)
+		e.rateUnit = tags.AppendPerSecond(e.rateUnit[:0], unit)
+		derive(p.Value/e.seconds, tag(tags.MType, tags.Rate), tag(tags.Unit, borrow.String(e.rateUnit)))
+	case metric.Set:
+		derive(p.Value, tag(tags.Stat, "unique"))
+	case metric.Timer:
+		e.statistics.Each(p.Summary, e.seconds, func(s *statistic.Statistic, value float64) {
+			if s.Stat != "" {
+				changes := describe(s, unit)
+				derive(value, changes[:]...)
+			}
+		})
+	}
+}
+
+// describe returns the tags of a timer's statistic, in carbon's order.
+func describe(s *statistic.Statistic, unit string) [5]tags.Tag {
+	mtype, origUnit := tags.Gauge, ""
+	switch s.Quantity {
+	case statistic.Total:
+		mtype = tags.Count
+	case statistic.Events:
+		mtype, origUnit, unit = tags.Count, unit, "event"
+	case statistic.EventRate:
+		mtype, origUnit, unit = tags.Rate, unit, "event/s"
+	}
+	return [...]tags.Tag{
+		tag(tags.BinMax, s.BinMax), tag(tags.MType, mtype), tag(tags.OrigUnit, origUnit), tag(tags.Stat, s.Stat), tag(tags.Unit, unit),
+	}
+}
+
+func tag(key, value string) tags.Tag { return tags.Tag{Key: key, Value: value} }

@@ -1,0 +1,74 @@
+package graphite
+
+import (
+	"strings"
+
+	"weir/internal/statistic"
+	"weir/metric"
+)
+
+// Namespace holds Etsy StatsD's settings for names. Empty parts are left out.
+type Namespace struct {
+	// Legacy chooses the original names, which ignore every prefix.
+	Legacy                     bool
+	Prefix                     string // before the prefix of each kind
+	Counter, Timer, Gauge, Set string
+	Suffix                     string // after every path, before its tags
+}
+
+// paths are a namespace's pieces, with their dots.
+type paths struct {
+	count, rate, timer, gauge, set, numStats string // prefixes
+	countNode, rateNode                      string
+	suffix                                   string
+}
+
+func (n Namespace) paths() paths {
+	p := paths{count: "stats_counts.", rate: "stats.", timer: "stats.timers.", gauge: "stats.gauges.", set: "stats.sets."}
+	if !n.Legacy {
+		global := dotted(n.Prefix)
+		p = paths{
+			count: global + dotted(n.Counter), countNode: "count",
+			rate: global + dotted(n.Counter), rateNode: "rate",
+			timer: global + dotted(n.Timer), gauge: global + dotted(n.Gauge), set: global + dotted(n.Set),
+			numStats: global,
+		}
+	}
+	if n.Suffix != "" {
+		p.suffix = "." + n.Suffix
+	}
+	return p
+}
+
+func dotted(prefix string) string {
+	if prefix == "" {
+		return ""
+	}
+	return prefix + "."
+}
+
+// statsd writes a point under Etsy StatsD's names.
+func (e *encoder) statsd(p *metric.Point, name, list string) {
+	switch p.Kind {
+	case metric.Counter:
+		e.line(e.paths.rate, name, e.paths.rateNode, list, p.Value/e.seconds)
+		e.line(e.paths.count, name, e.paths.countNode, list, p.Value)
+	case metric.Gauge:
+		e.line(e.paths.gauge, name, "", list, p.Value)
+	case metric.Set:
+		e.line(e.paths.set, name, "count", list, p.Value)
+	case metric.Timer:
+		e.statistics.Each(p.Summary, e.seconds, func(s *statistic.Statistic, value float64) {
+			e.line(e.paths.timer, name, s.Name, list, value)
+		})
+	}
+}
+
+// own writes one of the agent's figures. Only Etsy's take the global prefix.
+func (e *encoder) own(p *metric.Point, name, list string) {
+	prefix := ""
+	if strings.HasPrefix(name, "statsd.") {
+		prefix = e.paths.numStats
+	}
+	e.line(prefix, name, "", list, p.Value)
+}
