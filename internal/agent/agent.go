@@ -1,0 +1,113 @@
+// Package agent wires the pipeline:
+//
+//	socket ─ listener ─ parser ─ ring ─ shard ─ snapshot ─ queue ─ encode ─ sink
+//
+// An Agent owns what touches the outside: sockets, the HTTP server and the
+// clock. Everything between is a pipeline, which tests drive on virtual time.
+package agent
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"sync"
+	"time"
+
+	"weir/internal/admin"
+	"weir/internal/config"
+	"weir/listener"
+)
+
+// Agent is a bound agent.
+type Agent struct {
+	config   config.Config
+	log      *slog.Logger
+	sockets  []*listener.Socket
+	admin    *admin.Server // nil if off
+	pipeline *pipeline
+}
+
+// New binds the sockets and opens the sinks. The kernel queues datagrams from
+// then on; Run reads them.
+func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err error) {
+	a := &Agent{config: cfg, log: log}
+	defer func() {
+		if err != nil {
+			a.release()
+		}
+	}()
+	if a.sockets, err = listen(cfg.Listen); err != nil {
+		return nil, err
+	}
+	if cfg.HTTP != config.Off {
+		if a.admin, err = admin.Listen(cfg.HTTP, func() any { return a.Stats() }, log); err != nil {
+			return nil, err
+		}
+	}
+	sources := make([]source, len(a.sockets))
+	for i, socket := range a.sockets {
+		sources[i] = socket
+	}
+	if a.pipeline, err = newPipeline(cfg, sources, stdout, log); err != nil {
+		return nil, err
+	}
+	logSockets(log, a.sockets, cfg.Listen)
+	return a, nil
+}
+
+func (a *Agent) release() {
+	for _, socket := range a.sockets {
+		socket.Close()
+	}
+	if a.admin != nil {
+		a.admin.Close()
+	}
+}
+
+// Stats returns the accounts. It may be called from any goroutine.
+func (a *Agent) Stats() Stats { return a.pipeline.stats() }
+
+// Run works until ctx ends or a socket fails. It then drains the sockets,
+// flushes the open interval, and gives the sinks until the shutdown timeout.
+func (a *Agent) Run(ctx context.Context) error {
+	defer a.release()
+	running, fail := context.WithCancel(ctx)
+	defer fail()
+	failures := make(chan error, len(a.sockets))
+	var reading sync.WaitGroup
+	for i, socket := range a.sockets {
+		reading.Go(func() {
+			if err := socket.Serve(a.pipeline.readers[i]); err != nil {
+				failures <- fmt.Errorf("stopped because a socket failed: %w", err)
+				fail()
+			}
+		})
+	}
+	if a.admin != nil {
+		a.log.Info("serving HTTP", "address", a.admin.Addr())
+		go a.serveHTTP()
+	}
+
+	clock := newClock(time.Duration(a.config.Interval), time.Now, a.log)
+	for clock.wait(running) {
+		a.pipeline.flush(clock.advance())
+	}
+
+	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Duration(a.config.ShutdownTimeout))
+	defer cancel()
+	for _, socket := range a.sockets {
+		socket.Stop()
+	}
+	reading.Wait()
+	a.pipeline.stop(deadline, clock.cutShort())
+	close(failures)
+	return <-failures
+}
+
+// serveHTTP does not stop the agent on a failure: metrics matter more than the API.
+func (a *Agent) serveHTTP() {
+	if err := a.admin.Serve(); err != nil {
+		a.log.Error("the HTTP server has stopped", "error", err)
+	}
+}

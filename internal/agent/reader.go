@@ -1,0 +1,58 @@
+package agent
+
+import (
+	"strings"
+	"sync/atomic"
+
+	"weir/internal/shard"
+	"weir/parser"
+)
+
+// reader is the work of one socket's goroutine: it parses payloads and routes
+// their samples to the shards.
+type reader struct {
+	*shard.Router
+	parser   *parser.Parser
+	refusals []refusals // by reason
+}
+
+type refusals struct {
+	lines   atomic.Uint64
+	example example
+}
+
+func newReader(router *shard.Router, o parser.Options) *reader {
+	r := &reader{Router: router, refusals: make([]refusals, len(parser.Reasons())+1)}
+	r.parser = parser.New(r, o)
+	return r
+}
+
+func (r *reader) Payload(b []byte) { r.parser.Parse(b) }
+
+func (r *reader) Pause() { r.Publish() }
+
+func (r *reader) Refuse(line string, why parser.Reason) {
+	r.refusals[why].example.offer(line)
+	r.refusals[why].lines.Add(1)
+}
+
+// example carries one piece of bad input from the hot path, which must not
+// log, to the next flush, which does.
+type example struct {
+	text atomic.Pointer[string]
+}
+
+func (e *example) offer(text string) {
+	const enough = 200
+	if e.text.Load() == nil {
+		kept := strings.Clone(text[:min(len(text), enough)])
+		e.text.Store(&kept)
+	}
+}
+
+func (e *example) take() string {
+	if text := e.text.Swap(nil); text != nil {
+		return *text
+	}
+	return ""
+}

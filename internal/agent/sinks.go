@@ -1,0 +1,97 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/netip"
+	"net/url"
+	"strings"
+	"time"
+
+	"weir/flush"
+	"weir/flush/graphite"
+	"weir/flush/json"
+	"weir/internal/config"
+)
+
+type sink struct {
+	*flush.Sink
+	kind    string
+	address string // without secrets
+}
+
+func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logger) ([]sink, error) {
+	var sinks []sink
+	for _, c := range cfg.Sinks {
+		transport, err := openTransport(c, stdout)
+		if err != nil {
+			for _, s := range sinks {
+				s.Stop(context.Background())
+			}
+			return nil, fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
+		}
+		s := sink{kind: c.Type, address: redact(c.Address)}
+		sinkLog := log.With("sink", s.kind, "address", s.address)
+		if c.Type == config.Graphite && c.HostInNames == config.Off && isRemote(c.Address, hostname) {
+			sinkLog.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
+		}
+		s.Sink = flush.StartSink(newEncoder(cfg, c, hostname), transport, flush.SinkOptions{
+			QueueSize: int(c.QueueSize), Timeout: time.Duration(c.Timeout), Log: sinkLog,
+		})
+		sinks = append(sinks, s)
+	}
+	return sinks, nil
+}
+
+func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
+	o := flush.Options{Percentiles: cfg.Timers.Percentiles, TimerStats: c.TimerStats}
+	switch c.HostInNames {
+	case config.AsTag:
+		o.HostTag = hostname
+	case config.AsPrefix:
+		o.HostPrefix = hostname
+	}
+	if c.Type == config.JSON {
+		return json.New(o)
+	}
+	return graphite.New(o, graphite.Namespace{
+		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix,
+		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
+	})
+}
+
+func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {
+	switch {
+	case c.Address == config.Stdout:
+		return flush.Writer(stdout), nil
+	case c.Type == config.Graphite:
+		return flush.TCP(c.Address), nil
+	case isURL(c.Address):
+		return flush.HTTP(c.Address, json.ContentType), nil
+	}
+	return flush.File(c.Address)
+}
+
+func isURL(address string) bool {
+	return strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://")
+}
+
+// redact cuts a URL down to its host. Services put tokens in every other part.
+func redact(address string) string {
+	if u, err := url.Parse(address); err == nil && isURL(address) {
+		return u.Scheme + "://" + u.Host
+	}
+	return address
+}
+
+// isRemote judges by the spelling alone, since DNS may be down at a start.
+func isRemote(address, hostname string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return !ip.IsLoopback() && !ip.IsUnspecified()
+	}
+	return host != "" && !strings.EqualFold(host, "localhost") && !strings.EqualFold(host, hostname)
+}
