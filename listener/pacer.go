@@ -61,7 +61,9 @@ func (p *pacer) next(now time.Time) time.Duration {
 	// A window of a few datagrams close together would overstate the rate.
 	if elapsed >= minNap || filled >= p.budget {
 		fits := float64(elapsed) * float64(p.budget) / float64(filled)
-		p.nap = time.Duration(min(fits, float64(p.nap+elapsed/napGrowth), float64(maxNap)))
+		// A long window is a stalled reader, who has not seen what was dropped.
+		grown := min(p.nap+min(elapsed, maxNap)/napGrowth, maxNap)
+		p.nap = time.Duration(min(fits, float64(grown)))
 		p.start, p.estimate, p.measured = now, 0, 0
 	}
 	if p.nap < minNap {

@@ -62,6 +62,7 @@ func TestPacer(t *testing.T) {
 		{"one nap is enough to fall", stockBuffer, []phase{calm, lines(ms, 200e3)}, 0, 0},
 		{"a lull does not bring it back", stockBuffer, []phase{lines(time.Second, 1e6), lines(10*ms, 5000)}, 0, 0},
 		{"it rises slowly", stockBuffer, []phase{lines(64*ms, 5000)}, 1500 * us, 2500 * us},
+		{"a stall is not a calm", stockBuffer, []phase{lines(ms, 10)}, 0, 0},
 		{"a short wait is no silence", stockBuffer, []phase{calm, {length: ms}, lines(us, 5000)}, maxNap, maxNap},
 		{"a small buffer stays awake after silence", stockBuffer, []phase{calm, silence, lines(us, 5000)}, 0, 0},
 		{"a large one can nap at once", largeBuffer, []phase{silence, lines(us, 5000)}, minNap, maxNap},

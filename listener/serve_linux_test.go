@@ -155,10 +155,30 @@ func TestBusyReaderSharesOneCore(t *testing.T) {
 			done <- true
 		}
 	}})
+	idle(t)
 	toSelf()
 	await(t, done)
 	stop()
 	stopOther()
+}
+
+// idle lets the runtime's monitor thread fall asleep, and returns through the
+// poller, which leaves it so. A Go timer would wake it.
+func idle(t *testing.T) {
+	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { unix.Close(fd) })
+	w, err := newWaiter(fd)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = w.close() })
+	if err := unix.TimerfdSettime(fd, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(50e6)}, nil); err != nil {
+		t.Fatal(err)
+	}
+	w.block()
 }
 
 // rawSender returns a function that sends s an empty datagram.

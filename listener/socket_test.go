@@ -103,7 +103,8 @@ func TestStopBeforeServe(t *testing.T) {
 
 // The handler replaces each datagram that it takes, so the socket never empties.
 func TestStopEndsAFlood(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
+	eachPath(t, func(t *testing.T, bind binder) {
+		s := mustListen(t, "127.0.0.1:0", Options{ReceiveBuffer: 1 << 20}, bind)[0]
 		c, paused := dial(t, s.Addr()), make(chan bool)
 		send(t, c, numbered(0, 200)...)
 		var handled uint64
