@@ -79,9 +79,9 @@ func (d *Distribution) Merge(s *Summary) {
 	}
 }
 
-// Summarize describes the distribution in s, reusing its slices. The summary
+// Summarise describes the distribution in s, reusing its slices. The summary
 // is ready to be packed or merged; call Settle to read statistics from it.
-func (d *Distribution) Summarize(s *Summary) {
+func (d *Distribution) Summarise(s *Summary) {
 	s.reset()
 	s.Weight = d.weight
 	s.Bounds = append(s.Bounds, d.layout.Bounds...)

@@ -82,7 +82,7 @@ func distributionOf(layout *Layout, values []float64) *Distribution {
 
 func settled(d *Distribution) *Summary {
 	var s Summary
-	d.Summarize(&s)
+	d.Summarise(&s)
 	s.Settle()
 	return &s
 }
@@ -163,7 +163,7 @@ func TestMergingDistributionsEqualsAdding(t *testing.T) {
 				whole := distributionOf(layout, parts[0])
 				var s Summary
 				for _, part := range parts[1:] {
-					distributionOf(layout, part).Summarize(&s)
+					distributionOf(layout, part).Summarise(&s)
 					if rng.IntN(2) == 0 {
 						s.Settle()
 					}
@@ -192,7 +192,7 @@ func TestResetForgetsValuesAndThenMemory(t *testing.T) {
 	layout := &Layout{Exact: 1024, Bounds: []float64{20}}
 	for _, n := range []int{1000, 5000} {
 		d := distributionOf(layout, generate(n, logNormal))
-		d.Summarize(new(Summary))
+		d.Summarise(new(Summary))
 		d.Reset()
 		if cap(d.pending) < 1000 {
 			t.Errorf("a busy interval of %d values left room for %d", n, cap(d.pending))

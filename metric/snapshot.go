@@ -63,7 +63,8 @@ func NewSnapshot(period Period) *Snapshot { return &Snapshot{period: period} }
 
 // Add copies p into the snapshot.
 func (s *Snapshot) Add(p *Point) {
-	out := append(s.open, byte(p.Kind), byte(p.Origin), byte(p.Flags))
+	out := s.open
+	out = append(out, byte(p.Kind), byte(p.Origin), byte(p.Flags))
 	out = append(binary.AppendUvarint(out, uint64(len(p.ID))), p.ID...)
 	out = append(binary.AppendUvarint(out, uint64(len(p.Meta))), p.Meta...)
 	if p.Kind == Timer {

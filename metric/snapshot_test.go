@@ -23,7 +23,7 @@ func randomPoint(rng *rand.Rand) Point {
 		layout.Exact, n = blockSize/4, blockSize/4 // twice as large as a block
 	}
 	p.Summary = new(Summary)
-	distributionOf(layout, generate(n, mixedSigns)).Summarize(p.Summary)
+	distributionOf(layout, generate(n, mixedSigns)).Summarise(p.Summary)
 	return p
 }
 

@@ -16,8 +16,8 @@ type Builder struct {
 	name []byte
 	tags []entry // in the order added
 	text []byte  // holds the safe keys and values
-	// invalid is set once a tag is not UTF-8.
-	invalid bool
+	// fault is set once a tag could not be added.
+	fault Fault
 }
 
 type entry struct {
@@ -27,7 +27,7 @@ type entry struct {
 
 // Reset empties the builder.
 func (b *Builder) Reset() {
-	b.name, b.tags, b.text, b.invalid = b.name[:0], b.tags[:0], b.text[:0], false
+	b.name, b.tags, b.text, b.fault = b.name[:0], b.tags[:0], b.text[:0], Sound
 }
 
 // AddNodes adds dot-separated nodes to the end of the name, made safe as
@@ -55,10 +55,10 @@ func (b *Builder) AddMeta(key, value string) { b.add(key, value, true) }
 
 func (b *Builder) add(key, value string, meta bool) {
 	if !utf8.ValidString(key) || !utf8.ValidString(value) {
-		b.invalid = true
+		b.fault = InvalidUTF8
 		return
 	}
-	if key == "" || value == "" || len(b.tags) > MaxTags {
+	if key == "" || value == "" || b.fault != Sound {
 		return
 	}
 	start := len(b.text)
@@ -66,6 +66,9 @@ func (b *Builder) add(key, value string, meta bool) {
 	middle := len(b.text)
 	b.text = AppendValue(b.text, value)
 	b.put(entry{Tag{borrow.String(b.text[start:middle]), borrow.String(b.text[middle:])}, meta})
+	if len(b.tags) > MaxTags {
+		b.fault = TooManyTags
+	}
 }
 
 func (b *Builder) put(e entry) {
@@ -105,8 +108,10 @@ func (b *Builder) Remove(key string) string {
 
 // Demote turns an intrinsic tag, if it is there, into a meta tag.
 func (b *Builder) Demote(key string) {
-	if value := b.Remove(key); value != "" {
-		b.put(entry{Tag{key, value}, true})
+	if i := b.index(key, false); i >= 0 {
+		tag := b.tags[i].Tag
+		b.tags = slices.Delete(b.tags, i, i+1)
+		b.put(entry{tag, true})
 	}
 }
 
@@ -138,10 +143,8 @@ const (
 // may end a Graphite path, or is always followed by a statistic.
 func (b *Builder) Build(isLeaf bool) (id, meta string, fault Fault) {
 	switch {
-	case b.invalid:
-		return "", "", InvalidUTF8
-	case len(b.tags) > MaxTags:
-		return "", "", TooManyTags
+	case b.fault != Sound:
+		return "", "", b.fault
 	case len(b.name) == 0:
 		return "", "", EmptyName
 	}

@@ -1,6 +1,7 @@
 package tags
 
 import (
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -193,5 +194,17 @@ func BenchmarkBuilder(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		buildTypical(&builder)
+	}
+}
+
+func TestRemovingATagDoesNotHideThatThereWereTooMany(t *testing.T) {
+	var b Builder
+	b.AddNodes("a")
+	for i := range 2 * MaxTags {
+		b.Add(fmt.Sprint("k", i), "v")
+	}
+	b.Remove("k0")
+	if _, _, fault := b.Build(true); fault != TooManyTags {
+		t.Errorf("the fault is %v", fault)
 	}
 }

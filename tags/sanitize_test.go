@@ -91,3 +91,11 @@ func TestOnlyWhatCarbonCannotTakeIsReplaced(t *testing.T) {
 		}
 	}
 }
+
+func TestNode(t *testing.T) {
+	for text, want := range map[string]string{"web1.example.com": "web1_example_com", "a;b": "a_b", "é": "_"} {
+		if got := Node(text); got != want {
+			t.Errorf("%q is %q, want %q", text, got, want)
+		}
+	}
+}

@@ -65,7 +65,7 @@ func (s *shard) close(e *entry) {
 	switch kind {
 	case metric.Timer:
 		point.Summary = &s.sweeping.summary
-		s.timers[v.state].Summarize(point.Summary)
+		s.timers[v.state].Summarise(point.Summary)
 		s.timers[v.state].Reset()
 	case metric.Set:
 		point.Value = s.sets[v.state].Count()
