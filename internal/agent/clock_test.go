@@ -1,0 +1,55 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"weir/metric"
+)
+
+func TestClock(t *testing.T) {
+	const origin = 1_400_000_000 // a multiple of 7 and of 10
+	for _, c := range []struct {
+		name           string
+		interval, step time.Duration // the step comes after the first flush
+		want           string
+		warns          bool
+	}{
+		{"steady", 10 * time.Second, 0, "3-10@10 10-20@20 20-30@30 30-32@40", false},
+		{"odd interval", 7 * time.Second, 0, "3-7@7 7-14@14 14-21@21 21-23@28", false},
+		{"small step back", 10 * time.Second, -45 * time.Second, "3-10@10 10-20@20 20-30@30 30-32@40", false},
+		{"large step back", 10 * time.Second, -105 * time.Second, "3-10@10 -95--90@-90 -90--80@-80 -80--78@-70", true},
+		{"step forward", 10 * time.Second, 1005 * time.Second, "3-10@10 10-20@20 1010-1020@1020 1020-1022@1030", false},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				offset := time.Until(time.Unix(origin+3, 0))
+				var log buffer
+				clock := newClock(c.interval, func() time.Time { return time.Now().Add(offset) }, slog.New(slog.NewTextHandler(&log, nil)))
+				var got []string
+				note := func(p metric.Period) {
+					got = append(got, fmt.Sprintf("%d-%d@%d", p.Start.Unix()-origin, p.End.Unix()-origin, p.Stamp.Unix()-origin))
+				}
+				for i := 0; i < 3 && clock.wait(t.Context()); i++ {
+					if note(clock.advance()); i == 0 {
+						offset += c.step
+					}
+				}
+				ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
+				defer cancel()
+				if clock.wait(ctx) {
+					t.Error("the interval ended early")
+				}
+				note(clock.cutShort())
+				if warned := log.take() != ""; strings.Join(got, " ") != c.want || warned != c.warns {
+					t.Errorf("got %s (warned: %v), want %s", got, warned, c.want)
+				}
+			})
+		})
+	}
+}

@@ -1,0 +1,128 @@
+package agent
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"weir/internal/config"
+)
+
+func (r *rig) nextText() string { return "\n" + strings.Join(r.next(), "\n") + "\n" }
+
+func TestOwnFigures(t *testing.T) {
+	withRig(t, "limits.max_series = 2", func(t *testing.T, r *rig) {
+		r.send("a:1|c\nb:1|c\nc:1|c", "a:x|c\na:1|zz\na:2|\x1b[0m", "")
+		r.socket.Dropped = 4
+		expect(t, r.nextText(),
+			"\nstats_counts.statsd.packets_received 3 1800000010\n",
+			"\nstats_counts.statsd.metrics_received 6 ",
+			"\nstats_counts.statsd.bad_lines_seen 3 ",
+			"\nstatsd.numStats 5 ",
+			"\nweir.web1_example.series 2 ",
+			"\nweir.web1_example.datagrams.dropped 4 ",
+			"\nweir.web1_example.lines.aggregated 2 ",
+			"\nweir.web1_example.lines.refused 4 ",
+			"\nweir.web1_example.refused.bad_type 2 ",
+			"\nweir.web1_example.refused.series_limit 1 ")
+		expect(t, r.log.take(), `reason=bad_type lines=2 example=a:1|zz`, `reason=bad_value lines=1 example=a:x|c`,
+			"datagrams=4", "samples=1 example=c setting=limits.max_series")
+
+		delivered := r.stats().Sinks[0].Delivered
+		expect(t, r.nextText(),
+			"\nstats_counts.statsd.metrics_received 0 1800000020\n",
+			"\nweir.web1_example.refused.bad_type 0 ",
+			fmt.Sprintf("\nweir.web1_example.sinks.1.delivered %d ", delivered))
+		if text := r.log.take(); text != "" {
+			t.Errorf("a quiet interval logged %s", text)
+		}
+	})
+}
+
+func TestClientsShareEtsysCounters(t *testing.T) {
+	withRig(t, "", func(t *testing.T, r *rig) {
+		r.send("statsd.packets_received:10|c")
+		text := r.nextText()
+		if expect(t, text, "stats_counts.statsd.packets_received 11 "); strings.Count(text, "packets_received") != 2 {
+			t.Errorf("the counter is written twice:\n%s", text)
+		}
+	})
+}
+
+func TestExpirySettings(t *testing.T) {
+	withRig(t, "timers.expire = '0s'\nsets.expire = 'never'\ninterval = '5m'", func(t *testing.T, r *rig) {
+		r.send("counter:1|c\ngauge:1|g\ntimer:1|ms\nset:1|s")
+		first := r.clock.stamp
+		last := map[string]time.Duration{}
+		for r.clock.stamp.Sub(first) <= 30*time.Hour {
+			age, text := r.clock.stamp.Sub(first), r.nextText()
+			for _, name := range []string{"stats.counter ", ".gauge ", ".timer.count ", ".set.count "} {
+				if strings.Contains(text, name) {
+					last[name] = age
+				}
+			}
+		}
+		if got := fmt.Sprint(last); got != "map[.gauge :24h0m0s .set.count :30h0m0s .timer.count :0s stats.counter :10m0s]" {
+			t.Errorf("last flushed after %s", got)
+		}
+	})
+}
+
+func TestEachSinkHasItsOwnSettings(t *testing.T) {
+	withRig(t, `sink = [
+		{type = "graphite", host_in_names = "prefix", timer_stats = ["upper"]},
+		{type = "json", host_in_names = "tag", timer_stats = ["count"]},
+	]`, func(t *testing.T, r *rig) {
+		r.send("t:7|ms|#k:v,trace_id:1")
+		expect(t, r.nextText(), "\nweb1_example.stats.timers.t.upper;k=v 7 1800000010\n",
+			`{"name":"t","tags":{"host":"web1.example","k":"v"},"meta":{"trace_id":"1"},"type":"timer","unit":"ms",`+
+				`"start":"2027-01-15T08:00:00Z","end":"2027-01-15T08:00:10Z","values":{"count":1}}`)
+	})
+}
+
+func TestKnownSeriesAllocateNothingUpToTheShard(t *testing.T) {
+	withRig(t, "tags.meta = ['pid']", func(t *testing.T, r *rig) {
+		payload := []byte(strings.Repeat("a:1|c\nb:2|g|#k:v,pid:1\nb:2|g|#k:v,pid:22\nc:3|ms\nd:x|s\n", 500))
+		feed := func() {
+			r.readers[0].Payload(payload)
+			r.readers[0].Pause()
+			synctest.Wait()
+		}
+		for range 20 {
+			feed()
+		}
+		if n := testing.AllocsPerRun(50, feed); n > 0 {
+			t.Errorf("2,500 lines allocate %v times", n)
+		}
+	})
+}
+
+func TestRemoteCarbonWithoutTheHostIsWarnedOf(t *testing.T) {
+	for address, want := range map[string]bool{
+		"carbon.example:2003": true, "192.0.2.1:2003": true,
+		"-": false, "localhost:2003": false, "127.0.0.2:2003": false, "[::1]:2003": false, "WEB1.example:2003": false, ":2003": false,
+	} {
+		for _, mode := range []string{config.Off, config.AsTag} {
+			var log buffer
+			cfg := settings(t, fmt.Sprintf(`sink = [{type = "graphite", address = %q, host_in_names = %q}]`, address, mode))
+			sinks, err := startSinks(cfg, cfg.Hostname, io.Discard, slog.New(slog.NewTextHandler(&log, nil)))
+			if err != nil {
+				t.Fatal(err)
+			}
+			sinks[0].Stop(t.Context()) // with nothing queued, it never dials
+			if got := strings.Contains(log.take(), "host_in_names"); got != (want && mode == config.Off) {
+				t.Errorf("%s with %s: warned is %v", address, mode, got)
+			}
+		}
+	}
+}
+
+func TestSinkAddressesShowNoSecrets(t *testing.T) {
+	if got := redact("https://user:secret@example.com:8443/token?key=secret"); got != "https://example.com:8443" {
+		t.Errorf("got %q", got)
+	}
+}

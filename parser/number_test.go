@@ -1,0 +1,36 @@
+package parser
+
+import (
+	"math/rand/v2"
+	"strconv"
+	"testing"
+)
+
+func TestNumbers(t *testing.T) {
+	for text, want := range map[string]float64{
+		"0": 0, "007": 7, "5.": 5, ".5": 0.5, "+1e3": 1000, "-1.5E-2": -0.015, " 4 ": 4, "1e-999": 0,
+		"0x1F": 31, "0b11": 3, "0o17": 15, "18446744073709551616": 1 << 64,
+	} {
+		if got, ok := parseNumber(text); !ok || got != want {
+			t.Errorf("%q is %v, %v; want %v", text, got, ok, want)
+		}
+	}
+	for _, text := range []string{
+		"", " ", ".", "-", "e5", "1e", "1,5", "1 2", "1_000", "12ms", "NaN", "inf", "-Infinity", "1e999", "0x", "0x1p4", "0x1_0", "-0x1",
+	} {
+		if got, ok := parseNumber(text); ok {
+			t.Errorf("%q is read as %v", text, got)
+		}
+	}
+}
+
+func TestDecimalsRoundCorrectly(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for range 100_000 {
+		text := strconv.FormatFloat(rng.Float64()*float64(uint64(1)<<rng.IntN(60)), 'f', rng.IntN(18), 64)
+		want, _ := strconv.ParseFloat(text, 64)
+		if got, ok := parseNumber(text); !ok || got != want {
+			t.Fatalf("%q is %v, want %v", text, got, want)
+		}
+	}
+}

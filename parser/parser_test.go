@@ -1,0 +1,131 @@
+package parser
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"unicode"
+	"unicode/utf8"
+
+	"weir/internal/numeral"
+	"weir/metric"
+)
+
+func TestLines(t *testing.T) {
+	cases{
+		{"a:1|c\nb:2|c\n", "counter a +1, counter b +2"},
+		{"a:1|c\r\nb:2|g\r\n", "counter a +1, gauge b =2"},
+		{"\n\r\n \t\n\x00", ""},
+		{"\ufeffa:1|c\x00\x00", "counter a +1"},
+		{"  a:1|c|#k:v \t", "counter a;k=v +1"},
+		{"a:1|c|#k:é", "counter a;k=é +1"},
+		{"a:1|c\nnonsense\nb:2|c", "counter a +1, no_value, counter b +2"},
+	}.check(t, Options{})
+}
+
+func TestKnownSeriesAllocateNothing(t *testing.T) {
+	p := New(discard{}, Options{Hasher: metric.NewHasher(), MetaKeys: []string{"pid"}, ExemplarKeys: []string{"trace_id"}})
+	for _, line := range []string{
+		"a.b:1|c", "a b:-1.5e3|g", "a:1:2:3|ms|@0.1", "a:x|s", "a:1|c:2|ms", "a:0x10|c",
+		"a;k=v:1|c|#x:y,pid:7|c:ci-1", "what=a.unit=B:1|g", "a:1|h|#trace_id:12", "a:x|c", "a:1|zz", "():1|c",
+	} {
+		payload := []byte(line)
+		if n := testing.AllocsPerRun(10, func() { p.Parse(payload) }); n != 0 {
+			t.Errorf("%q allocates %v times", line, n)
+		}
+	}
+}
+
+func TestEveryReasonHasItsOwnWords(t *testing.T) {
+	seen := map[string]bool{Reason(255).String(): true, "": true}
+	for _, why := range Reasons() {
+		if seen[why.String()] || seen[why.Explain()] {
+			t.Errorf("reason %d is described as %q: %q", why, why, why.Explain())
+		}
+		seen[why.String()], seen[why.Explain()] = true, true
+	}
+}
+
+// inspector checks what every later stage relies on.
+type inspector struct {
+	transcript
+	t      *testing.T
+	hasher metric.Hasher
+}
+
+func (i *inspector) Add(s *metric.Sample) {
+	i.transcript.Add(s)
+	unsafe := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
+	if text := s.ID + s.Meta; s.ID == "" || !utf8.ValidString(text) || strings.ContainsFunc(text, unsafe) {
+		i.t.Errorf("carbon cannot take %q", text)
+	}
+	if s.Hash != i.hasher.Sum(s.Kind, s.ID) || !numeral.IsFinite(s.Value) {
+		i.t.Errorf("unsound sample %+v", *s)
+	}
+}
+
+func inspect(t *testing.T, payload string) {
+	i := &inspector{t: t, hasher: metric.NewHasher()}
+	New(i, Options{Hasher: i.hasher, MetaKeys: []string{"k"}}).Parse([]byte(payload))
+	lines := 0
+	for line := range strings.SplitSeq(payload, "\n") {
+		if trim(line) != "" {
+			lines++
+		}
+	}
+	if i.leads+i.refused != lines {
+		t.Errorf("%q has %d lines, but %d were led and %d refused", payload, lines, i.leads, i.refused)
+	}
+}
+
+// soup strings together pieces of the grammar.
+func soup(rng *rand.Rand) string {
+	pieces := strings.Split("a|b.c|.|:|:|:|1|2.5|-3|1e308|@|@0.1|#|,|;|=|k|_is_|unit|mtype=|count|[|]|T| |  |\n|\r|\xff|é|\u2028", "|")
+	pieces = append(pieces, "|", "|c", "|g", "|ms", "|s", "|#", ":1|c", ":2|ms")
+	var b strings.Builder
+	for range 1 + rng.IntN(12) {
+		b.WriteString(pieces[rng.IntN(len(pieces))])
+	}
+	return b.String()
+}
+
+func TestEveryLineIsAccountedForOnce(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 200 {
+		var payload strings.Builder
+		for range 200 {
+			payload.WriteString(soup(rng) + "\n")
+		}
+		inspect(t, payload.String())
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add("a.b:1|c|@0.5:2:3|ms|#k:v,x\nwhat=a.unit_is_B;t=u:+4|g")
+	f.Fuzz(inspect)
+}
+
+func BenchmarkParse(b *testing.B) {
+	for _, load := range []struct{ name, format string }{
+		{"plain", "shop.svc07.route%05d.hits:1|c\n"},
+		{"timer", "shop.svc07.route%05d.latency:12.75|ms\n"},
+		{"sampled", "shop.svc07.route%05d.hits:1|c|@0.1\n"},
+		{"tagged", "shop.http.hits:1|c|#service:svc07,env:prod,route:r%05d\n"},
+		{"dotted", "what=hits.route=r%05d.unit=req.mtype=count:1|c\n"},
+		{"uncached", "shop.http.hits:1|c|#service:svc07,env:prod,trace_id:%05d\n"},
+	} {
+		b.Run(load.name, func(b *testing.B) {
+			const lines = 10_000
+			var payload []byte
+			for i := range lines {
+				payload = fmt.Appendf(payload, load.format, i)
+			}
+			p := New(discard{}, Options{Hasher: metric.NewHasher(), ExemplarKeys: []string{"trace_id"}})
+			for b.Loop() {
+				p.Parse(payload)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*lines), "ns/line")
+		})
+	}
+}

@@ -1,0 +1,93 @@
+package parser
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"weir/tags"
+)
+
+func TestNames(t *testing.T) {
+	long := strings.Repeat("x", tags.MaxLastNode)
+	cases{
+		{"my  app/x$y:1|c", "counter my_app-xy +1"},
+		{".a..b.:1|c", "counter a.b +1"},
+		{"a=b:1|c", "counter a=b +1"},
+		{"caf\xe9:1|c", "counter caf +1"},
+		{"...:1|c", "empty_name"},
+		{":1|c|#k:v", "empty_name"},
+		{long + ":1|c", "counter " + long + " +1"},
+		{long + "x:1|c", "too_long"},
+		{long + "x:1|h", "timer " + long + "x 1x1"},
+		{long + "xxxxx.a:1|c", "too_long"},
+		{long + "xxxxx:1|c|#k:v", "counter " + long + "xxxxx;k=v +1"},
+		{strings.Repeat("a.", 31_000) + "a:1|c", "too_long"},
+	}.check(t, Options{})
+}
+
+func TestTags(t *testing.T) {
+	var many strings.Builder
+	for i := range tags.MaxTags + 1 {
+		fmt.Fprintf(&many, "k%d:v,", i)
+	}
+	cases{
+		{"a:1|c|#z:1,b:2", "counter a;b=2;z=1 +1"},
+		{"a;z=1;b=2:1|c", "counter a;b=2;z=1 +1"},
+		{"a;k=name;x=y:1|c|#k:field", "counter a;k=field;x=y +1"},
+		{"a:1|c|#k:1,k:2,e:,:v,,bare", "counter a;bare=true;k=2 +1"},
+		{"a;bare;:1|c", "counter a;bare=true +1"},
+		{"a:1|c|#u:http://x/?q=1", "counter a;u=http://x/?q=1 +1"},
+		{"a:1|c|#k:\xff", "invalid_utf8"},
+		{"a:1|c|#k:" + strings.Repeat("v", tags.MaxLength), "too_long"},
+		{"a:1|c|#" + many.String(), "too_many_tags"},
+	}.check(t, Options{})
+}
+
+func TestMetaKeys(t *testing.T) {
+	cases{
+		{"a;pid=1:1|c|#k:v,name:n", "counter a;k=v +1 meta;_name=n;pid=1"},
+		{"a:1|c|#trace_id:ab", "counter a +1 meta;trace_id=ab"},
+		{"what=a.unit=B.pid=2:1|g", "gauge a;mtype=gauge;unit=B;what=a =1 meta;pid=2"},
+	}.check(t, Options{MetaKeys: []string{"pid", "name"}, ExemplarKeys: []string{"trace_id"}})
+}
+
+func TestPlainNamesResolveToThemselves(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	p, _ := newParser(Options{})
+	pieces := []string{"a", "Z", "9", "-", "_", ".", "i", "s", "_is", "unit", " ", "=", ";", "/", "é"}
+	plain := 0
+	for range 100_000 {
+		s := spelling{typ: statsdType(rng.IntN(5))}
+		for range rng.IntN(8) {
+			s.name += pieces[rng.IntN(len(pieces))]
+		}
+		if !p.isOwnID(s) {
+			continue
+		}
+		plain++
+		short, _ := p.lookUp(s)
+		short = plan(strings.Clone(string(short)))
+		if full, why := p.resolver.resolve(s); full != short {
+			t.Fatalf("%q resolves to %q (%v), not to itself", s.name, full, why)
+		}
+	}
+	if plain < 10_000 {
+		t.Errorf("only %d names were plain", plain)
+	}
+}
+
+func TestCacheIsBounded(t *testing.T) {
+	p, found := newParser(Options{})
+	value := strings.Repeat("v", 2000)
+	for i := range 2 * cacheSize / len(value) / 2 {
+		p.Parse(fmt.Appendf(nil, "a:1|c|#k:%s%d", value, i))
+		if got, want := found.take(), fmt.Sprintf("counter a;k=%s%d +1", value, i); got != want {
+			t.Fatalf("line %d is %q", i, got)
+		}
+	}
+	if size := p.cache.entries.Bytes(); size > cacheSize+1<<20 {
+		t.Errorf("the cache has %d bytes", size)
+	}
+}
