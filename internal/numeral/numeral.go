@@ -13,7 +13,11 @@ func Append(dst []byte, v float64) []byte {
 	case size < 1<<53 && v == math.Trunc(v):
 		return strconv.AppendInt(dst, int64(v), 10)
 	case size < 1e-6 || size >= 1e21:
-		return strconv.AppendFloat(dst, v, 'e', -1, 64)
+		dst = strconv.AppendFloat(dst, v, 'e', -1, 64)
+		if n := len(dst); dst[n-3] == '-' && dst[n-2] == '0' { // strconv writes 1e-07
+			dst = append(dst[:n-2], dst[n-1])
+		}
+		return dst
 	}
 	return strconv.AppendFloat(dst, v, 'f', -1, 64)
 }
