@@ -55,7 +55,9 @@ func Select(families []string, percentiles []float64) *Selection {
 			end = highest
 		}
 		suffix := strings.NewReplacer(".", "_", "-", "top").Replace(strconv.FormatFloat(p, 'f', -1, 64))
-		s.percentiles = append(s.percentiles, percentile{p, pick("_"+suffix, end, either)})
+		if picked := pick("_"+suffix, end, either); len(picked) > 0 {
+			s.percentiles = append(s.percentiles, percentile{p, picked})
+		}
 	}
 	return s
 }
@@ -109,13 +111,15 @@ func covered(percent float64, count uint64) uint64 {
 	if count == 1 {
 		return 1
 	}
-	return uint64(math.Round(math.Abs(percent) / 100 * float64(count)))
+	return min(count, uint64(math.Round(math.Abs(percent)/100*float64(count))))
 }
 
 func (s *Selection) binBelow(bound float64) *Statistic {
-	text := append(s.text[:0], "inf"...)
-	if !math.IsInf(bound, 0) {
-		text = numeral.Append(text[:0], bound)
+	text := s.text[:0]
+	if math.IsInf(bound, 0) {
+		text = append(text, "inf"...)
+	} else {
+		text = numeral.Append(text, bound)
 	}
 	n := len(text)
 	text = append(text, histogram+".bin_"...)
