@@ -1,0 +1,87 @@
+// Package flushtest makes points and blocks for the tests of sinks and encoders.
+package flushtest
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"weir/flush"
+	"weir/metric"
+)
+
+// Point returns a counter, a gauge or a set.
+func Point(kind metric.Kind, id string, value float64) metric.Point {
+	return metric.Point{Kind: kind, ID: id, Value: value}
+}
+
+// Timer returns a timer with these values, and bins if there are bounds.
+func Timer(id string, bounds []float64, values ...float64) metric.Point {
+	d := metric.NewDistribution(&metric.Layout{Exact: 32, Bounds: bounds})
+	for _, v := range values {
+		d.Add(v, 1)
+	}
+	p := metric.Point{Kind: metric.Timer, ID: id, Flags: metric.Millis, Summary: new(metric.Summary)}
+	d.Summarise(p.Summary)
+	return p
+}
+
+// Block packs points that fit one block. It is stamped 1700000010, and covers
+// the middle of an interval of ten seconds.
+func Block(points ...metric.Point) *metric.Block {
+	stamp := time.Unix(1700000010, 0).In(time.FixedZone("east", 3600))
+	snapshot := metric.NewSnapshot(metric.Period{
+		Start: stamp.Add(-7500 * time.Millisecond), End: stamp.Add(-time.Second), Stamp: stamp, Interval: 10 * time.Second,
+	})
+	for i := range points {
+		snapshot.Add(&points[i])
+	}
+	blocks := snapshot.Blocks()
+	if len(blocks) != 1 {
+		panic(fmt.Sprintf("%d points make %d blocks", len(points), len(blocks)))
+	}
+	return blocks[0]
+}
+
+// Mixed returns a block with n points of each sort that encoders tell apart.
+func Mixed(n int) *metric.Block {
+	many := make([]float64, 40) // too many to keep exactly
+	for i := range many {
+		many[i] = float64(i%4) + 0.25
+	}
+	var points []metric.Point
+	for i := range n {
+		for _, list := range []string{"", ";env=prod;host=web1", ";mtype=gauge;unit=ms;what=latency"} {
+			id := fmt.Sprintf("api.endpoint%d%s", i, list)
+			points = append(points,
+				Point(metric.Counter, id, 1234), Point(metric.Gauge, id, 0.75), Point(metric.Set, id, 12),
+				Timer(id, nil, 12.5, 7, 130), Timer(id, []float64{0.5, 10}, many...))
+		}
+	}
+	return Block(points...)
+}
+
+// CheckAllocations fails if an encoder allocates more for many points than for few.
+func CheckAllocations(t *testing.T, e flush.Encoder) {
+	t.Helper()
+	var text []byte
+	allocations := func(b *metric.Block) float64 {
+		return testing.AllocsPerRun(10, func() { text, _ = e.Append(text[:0], b) })
+	}
+	few, many := Mixed(1), Mixed(15)
+	if a, b := allocations(few), allocations(many); b > a {
+		t.Errorf("%v allocations for %d points, but %v for %d", a, few.Len(), b, many.Len())
+	}
+}
+
+// Benchmark measures an encoder on a mixed block.
+func Benchmark(b *testing.B, e flush.Encoder) {
+	block := Mixed(15)
+	text, _ := e.Append(nil, block)
+	b.SetBytes(int64(len(text)))
+	b.ReportAllocs()
+	for b.Loop() {
+		text, _ = e.Append(text[:0], block)
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*block.Len()), "ns/point")
+}
