@@ -30,21 +30,42 @@ func (w *writer) Close() error { return nil }
 // removed, as by logrotate, it makes a new one.
 func File(path string) (Transport, error) {
 	f := &file{path: path}
-	return f, f.open()
+	if err := f.open(); err != nil {
+		return nil, err
+	}
+	return f, nil
 }
 
 type file struct {
 	writer
 	path string
 	file *os.File
+	torn bool // the file was found to end inside a line
 }
 
 func (f *file) open() error {
 	opened, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
 	if err == nil {
-		f.file, f.w = opened, opened
+		f.file, f.w, f.torn = opened, opened, endsInsideLine(f.path)
 	}
 	return err
+}
+
+// endsInsideLine reports whether a crash or a full disk has left half a line
+// in a file, which would spoil the next one too.
+func endsInsideLine(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return false
+	}
+	reader, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer reader.Close()
+	var last [1]byte
+	_, err = reader.ReadAt(last[:], info.Size()-1)
+	return err == nil && last[0] != '\n'
 }
 
 func (f *file) Send(ctx context.Context, chunk []byte) error {
@@ -58,6 +79,12 @@ func (f *file) Send(ctx context.Context, chunk []byte) error {
 		for f.written > 0 && chunk[f.written-1] != '\n' {
 			f.written--
 		}
+	}
+	if f.torn {
+		if _, err := io.WriteString(f.w, "\n"); err != nil {
+			return err
+		}
+		f.torn = false
 	}
 	return f.writer.Send(ctx, chunk)
 }
