@@ -33,6 +33,9 @@ type queue struct {
 // keeps all of the newest snapshot whatever its size, or a sink that works
 // would lose part of each. It returns the number of points given up.
 func (q *queue) push(blocks []*metric.Block) (discarded uint64) {
+	if len(blocks) == 0 {
+		return 0
+	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.blocks = append(q.blocks, blocks...)

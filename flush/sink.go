@@ -1,6 +1,7 @@
 package flush
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -74,7 +75,8 @@ func (s *Sink) Stop(ctx context.Context) {
 		// No waiting for done: a write to a pipe or a stuck disk cannot be interrupted.
 	}
 	if stats := s.Stats(); stats.Queued > 0 {
-		s.options.Log.Error("stopping with points that were not delivered", "points", stats.Queued, "error", stats.LastError)
+		why := cmp.Or(stats.LastError, "a send has not returned")
+		s.options.Log.Error("stopping with points that were not delivered", "points", stats.Queued, "error", why)
 	}
 }
 

@@ -1,0 +1,257 @@
+package flush
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"weir/metric"
+)
+
+// names encodes a point as its name. The point "!" has overflowed.
+type names struct{}
+
+func (names) Append(dst []byte, b *metric.Block) (_ []byte, skipped int) {
+	for p := range b.Points() {
+		if p.ID == "!" {
+			skipped++
+		} else {
+			dst = append(dst, p.ID...)
+		}
+	}
+	return dst, skipped
+}
+
+// An answer is how a transport ends an attempt. The first is number 0.
+type answer func(ctx context.Context, attempt int) error
+
+// rig is a sink with its transport and its log.
+type rig struct {
+	*Sink
+	t      *testing.T
+	answer answer
+
+	mu     sync.Mutex
+	sent   []string
+	times  []time.Time
+	log    strings.Builder
+	closed bool
+}
+
+const sendTimeout = 3 * time.Second
+
+var errDown = errors.New("down")
+
+func failFirst(n int, err error) answer {
+	return func(_ context.Context, attempt int) error {
+		if attempt < n {
+			return err
+		}
+		return nil
+	}
+}
+
+func works(context.Context, int) error { return nil }
+func dead(context.Context, int) error  { return errDown }
+
+func silent(ctx context.Context, _ int) error {
+	<-ctx.Done()
+	return ctx.Err()
+}
+
+func start(t *testing.T, queueSize int, a answer) *rig {
+	r := &rig{t: t, answer: a}
+	r.Sink = StartSink(names{}, r, SinkOptions{QueueSize: queueSize, Timeout: sendTimeout, Log: slog.New(slog.NewTextHandler(r, nil))})
+	return r
+}
+
+func (r *rig) Send(ctx context.Context, chunk []byte) error {
+	r.mu.Lock()
+	attempt := len(r.sent)
+	r.sent, r.times = append(r.sent, string(chunk)), append(r.times, time.Now())
+	r.mu.Unlock()
+	return r.answer(ctx, attempt)
+}
+
+func (r *rig) Close() error {
+	r.closed = true
+	return nil
+}
+
+func (r *rig) Write(line []byte) (int, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.log.Write(line)
+}
+
+// flush enqueues snapshots, and lets the sink do what it can after each.
+func (r *rig) flush(snapshots ...string) {
+	for _, snapshot := range snapshots {
+		r.Enqueue(blocks(snapshot))
+		synctest.Wait()
+	}
+}
+
+// stop returns how much virtual time Stop took.
+func (r *rig) stop(limit time.Duration) time.Duration {
+	ctx, cancel := context.WithTimeout(r.t.Context(), limit)
+	defer cancel()
+	began := time.Now()
+	r.Stop(ctx)
+	synctest.Wait()
+	return time.Since(began)
+}
+
+func (r *rig) wantLog(parts ...string) {
+	r.t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(r.log.String(), part) {
+			r.t.Errorf("the log lacks %q:\n%s", part, &r.log)
+		}
+	}
+	if len(parts) == 0 && r.log.Len() > 0 {
+		r.t.Errorf("the log is not empty:\n%s", &r.log)
+	}
+}
+
+func TestSinkDelivers(t *testing.T) {
+	rejection := fmt.Errorf("%w: too big", ErrRejected)
+	for _, c := range []struct {
+		name      string
+		answer    answer
+		snapshots []string
+		sent      string
+		stats     Stats
+		log       []string
+	}{
+		{"nothing", works, []string{""}, "", Stats{}, nil},
+		{"in order", works, []string{"ab c", "d"}, "abc d", Stats{Points: 4, Delivered: 4}, nil},
+		{"the same chunk again", failFirst(2, errDown), []string{"ab", "c"}, "ab ab ab c",
+			Stats{Points: 3, Delivered: 3, Failures: 2}, []string{`will try again" queued=2 error=down`, "works again"}},
+		{"after a timeout", func(ctx context.Context, attempt int) error {
+			if attempt == 0 {
+				return silent(ctx, attempt)
+			}
+			return nil
+		}, []string{"a"}, "a a", Stats{Points: 1, Delivered: 1, Failures: 1}, []string{"deadline exceeded"}},
+		{"the newest after an outage", failFirst(1, errDown), []string{"a", "b", "c", "d", "e"}, "a a cde",
+			Stats{Points: 5, Delivered: 4, Discarded: 1, Failures: 1}, []string{"points=1 setting=queue_size"}},
+		{"a rejected chunk only once", failFirst(1, rejection), []string{"ab", "c"}, "ab c",
+			Stats{Points: 3, Delivered: 1, Discarded: 2, Failures: 1}, []string{`discarded" points=2 error="rejected for good: too big"`}},
+		{"without overflowed values", works, []string{"a!!", "!"}, "a",
+			Stats{Points: 4, Delivered: 4, Overflowed: 3}, []string{"values=2", "values=1"}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				r := start(t, roomFor(3), c.answer)
+				r.flush(c.snapshots...)
+				time.Sleep(time.Minute)
+				if got := r.Stats(); got != c.stats {
+					t.Errorf("got %+v, want %+v", got, c.stats)
+				}
+				if took := r.stop(time.Minute); took != 0 || !r.closed {
+					t.Errorf("an idle sink took %v to stop; transport closed: %v", took, r.closed)
+				}
+				if !slices.Equal(r.sent, strings.Fields(c.sent)) {
+					t.Errorf("sent %q, want %q", r.sent, c.sent)
+				}
+				r.wantLog(c.log...)
+			})
+		})
+	}
+}
+
+func TestSinkSplitsALargeSnapshot(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		snapshot := metric.NewSnapshot(metric.Period{})
+		var want strings.Builder
+		for i := range 1000 {
+			id := fmt.Sprintf("%01000d", i)
+			snapshot.Add(&metric.Point{ID: id})
+			want.WriteString(id)
+		}
+		r := start(t, roomFor(1), works)
+		r.Enqueue(snapshot.Blocks())
+		r.stop(time.Minute)
+		if strings.Join(r.sent, "") != want.String() {
+			t.Errorf("the text did not arrive whole: %+v", r.Stats())
+		}
+		for _, chunk := range r.sent {
+			if len(chunk) > chunkSize+snapshot.Blocks()[0].Size() {
+				t.Errorf("a chunk has %d bytes", len(chunk))
+			}
+		}
+	})
+}
+
+func TestSinkBacksOff(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const failures = 12
+		r := start(t, roomFor(1), failFirst(failures, errDown))
+		r.flush("a")
+		time.Sleep(time.Hour)
+		r.stop(time.Minute)
+		if len(r.times) != failures+1 {
+			t.Fatalf("%d attempts, want %d", len(r.times), failures+1)
+		}
+		for i := range failures {
+			most := min(firstRetry<<i, lastRetry)
+			if pause := r.times[i+1].Sub(r.times[i]); pause < most/2 || pause > most {
+				t.Errorf("pause %d was %v, want %v to %v", i+1, pause, most/2, most)
+			}
+		}
+	})
+}
+
+func TestStopCutsAPauseShort(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		failed := make(chan struct{})
+		r := start(t, roomFor(1), func(ctx context.Context, attempt int) error {
+			if attempt == 10 {
+				close(failed) // and the longest pause begins
+			}
+			return failFirst(13, errDown)(ctx, attempt)
+		})
+		r.flush("a")
+		<-failed
+		r.flush("b")
+		r.stop(time.Second)
+		if got, want := r.Stats(), (Stats{Points: 2, Delivered: 2, Failures: 13}); got != want {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+	})
+}
+
+func TestBrokenSinkHoldsNothingUp(t *testing.T) {
+	for name, lastError := range map[string]string{"dead": "down", "silent": "a send has not returned", "stuck": "a send has not returned"} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				stuck := func(context.Context, int) error { return silent(t.Context(), 0) } // deaf to its own context
+				r := start(t, roomFor(3), map[string]answer{"dead": dead, "silent": silent, "stuck": stuck}[name])
+				began := time.Now()
+				r.flush(slices.Repeat([]string{"x"}, 100)...)
+				if waited := time.Since(began); waited != 0 {
+					t.Errorf("Enqueue waited %v", waited)
+				}
+				if took := r.stop(time.Second); took != time.Second {
+					t.Errorf("Stop took %v of its 1s", took)
+				}
+				// One point is in the sink's hands, and three wait.
+				if s := r.Stats(); s.Points != 100 || s.Queued != 4 || s.Discarded != 96 || s.Delivered != 0 {
+					t.Errorf("got %+v, want 4 of 100 queued and the rest discarded", s)
+				}
+				_, loss, _ := strings.Cut(r.log.String(), `not delivered" `)
+				if got := strings.ReplaceAll(loss, `"`, ""); got != "points=4 error="+lastError+"\n" {
+					t.Errorf("the loss was logged as %q", loss)
+				}
+			})
+		})
+	}
+}
