@@ -2,36 +2,58 @@ package flush
 
 import (
 	"context"
+	"errors"
 	"io"
 	"net"
+	"os"
+	"time"
 )
 
-// TCP returns a transport that keeps a connection to HOST:PORT. After a
-// failure it sends the whole chunk again on a new one, which suits a receiver
-// for which a repeated line is harmless, as it is for carbon.
+// TCP returns a transport that keeps a connection to HOST:PORT. If that breaks,
+// or takes nothing for a whole attempt, it sends the whole chunk again on a new
+// one, which suits a receiver for which a repeated line is harmless, as it is
+// for carbon.
 func TCP(address string) Transport { return &tcp{address: address} }
 
 type tcp struct {
 	address string
 	conn    net.Conn
 	ended   chan struct{} // closed once the peer has closed conn
+	written int           // how much of the chunk conn took before a timeout
 }
 
 func (t *tcp) Send(ctx context.Context, chunk []byte) error {
 	if err := t.connect(ctx); err != nil {
 		return err
 	}
-	conn := t.conn
-	deadline, _ := ctx.Deadline()
-	err := conn.SetWriteDeadline(deadline)
-	if err == nil {
-		defer context.AfterFunc(ctx, func() { conn.Close() })()
-		_, err = conn.Write(chunk)
-	}
-	if err != nil {
+	n, err := write(ctx, t.conn, chunk[t.written:])
+	switch {
+	case err == nil:
+		t.written = 0
+	case n > 0 && errors.Is(err, os.ErrDeadlineExceeded):
+		// The peer is slow, not gone. Starting over might never get further.
+		t.written += n
+	default:
 		t.Close()
 	}
 	return err
+}
+
+// write times out when ctx ends, and leaves conn fit for another write.
+func write(ctx context.Context, conn net.Conn, text []byte) (int, error) {
+	if err := conn.SetWriteDeadline(time.Time{}); err != nil {
+		return 0, err
+	}
+	interrupted := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		defer close(interrupted)
+		_ = conn.SetWriteDeadline(time.Now()) // fails only if conn is closed
+	})
+	n, err := conn.Write(text)
+	if !stop() {
+		<-interrupted // or the deadline could land on the next write
+	}
+	return n, err
 }
 
 func (t *tcp) connect(ctx context.Context) error {
@@ -63,6 +85,6 @@ func (t *tcp) Close() error {
 		return nil
 	}
 	err := t.conn.Close()
-	t.conn, t.ended = nil, nil
+	t.conn, t.ended, t.written = nil, nil, 0
 	return err
 }
