@@ -3,23 +3,22 @@ package flush
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 )
 
 // HTTP returns a transport that posts each chunk to a URL. Its errors leave
 // the URL out, since that may hold a secret.
 func HTTP(address, contentType string) Transport {
 	client := &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment}, CheckRedirect: keepPosting}
-	return &poster{client, address, contentType}
+	return &poster{client, address, contentType, secretsIn(address)}
 }
 
 type poster struct {
 	client               *http.Client
 	address, contentType string
+	secrets              secrets
 }
 
 // keepPosting refuses the redirects that turn a POST into a GET, whose success
@@ -28,6 +27,7 @@ func keepPosting(next *http.Request, via []*http.Request) error {
 	if next.Method != http.MethodPost || len(via) >= 5 {
 		return http.ErrUseLastResponse
 	}
+	next.Header.Del("Referer") // which would hand the URL to another server
 	return nil
 }
 
@@ -35,13 +35,13 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 	// A copy, because the client may still read a body after it has an answer.
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, p.address, bytes.NewReader(bytes.Clone(chunk)))
 	if err != nil {
-		return withoutURL(err)
+		return p.secrets.outOfError(err)
 	}
 	request.Header.Set("Content-Type", p.contentType)
 	request.Header.Set("User-Agent", "weir")
 	response, err := p.client.Do(request)
 	if err != nil {
-		return withoutURL(err)
+		return p.secrets.outOfError(err)
 	}
 	defer response.Body.Close()
 	const enough = 256 // of an answer, to explain a failure
@@ -49,18 +49,12 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 	if response.StatusCode/100 == 2 {
 		return nil
 	}
-	err = fmt.Errorf("the server answered %d %s: %q", response.StatusCode, http.StatusText(response.StatusCode), bytes.TrimSpace(answer))
+	explanation := p.secrets.outOf(string(bytes.TrimSpace(answer)))
+	err = fmt.Errorf("the server answered %d %s: %q", response.StatusCode, http.StatusText(response.StatusCode), explanation)
 	switch response.StatusCode {
 	case http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType, http.StatusUnprocessableEntity:
 		// These blame the body. Others, such as 401 and 404, can be mended at the server.
 		return fmt.Errorf("%w: %w", ErrRejected, err)
-	}
-	return err
-}
-
-func withoutURL(err error) error {
-	if e, ok := errors.AsType[*url.Error](err); ok {
-		return e.Err
 	}
 	return err
 }
