@@ -9,12 +9,13 @@ import (
 
 func (r report) markdown() string {
 	m := r.Machine
-	text := fmt.Sprintf("%s, Linux %s, %s, net.core.rmem_max %s.\nThe daemon has one core and the sender another. Figures are medians.\n",
+	var text strings.Builder
+	text.WriteString(fmt.Sprintf("%s, Linux %s, %s, net.core.rmem_max %s.\nThe daemon has one core and the sender another. Figures are medians.\n",)
 		m.CPU, m.Kernel, m.Go, m.RmemMax)
 	for _, h := range r.Scenarios {
-		text += fmt.Sprintf("\n**%s**: %s.\n\n%s%s", h.Name, h.caption(), h.table(), h.notes())
+		fmt.Fprintf(&text, "\n**%s**: %s.\n\n%s%s", h.Name, h.caption(), h.table(), h.notes())
 	}
-	return text
+	return text.String()
 }
 
 func (h heat) idle() bool { return h.Series == 0 }
@@ -39,7 +40,8 @@ func (h heat) table() string {
 	if h.idle() {
 		columns = []string{"Daemon", "Runs", "Share of a core", "Peak MiB"}
 	}
-	text := row(columns) + "|---|" + strings.Repeat("--:|", len(columns)-1) + "\n"
+	var text strings.Builder
+	text.WriteString(row(columns) + "|---|" + strings.Repeat("--:|", len(columns)-1) + "\n")
 	for _, e := range h.Entries {
 		cells := []string{e.Name, strconv.Itoa(len(e.Trials))}
 		if len(e.Trials) > 0 {
@@ -48,9 +50,9 @@ func (h heat) table() string {
 		for len(cells) < len(columns) {
 			cells = append(cells, "-")
 		}
-		text += row(cells)
+		text.WriteString(row(cells))
 	}
-	return text
+	return text.String()
 }
 
 func (h heat) figures(t trial) []string {
@@ -69,20 +71,20 @@ func (h heat) figures(t trial) []string {
 
 // notes accounts for every run that the table lacks.
 func (h heat) notes() string {
-	var text string
+	var text strings.Builder
 	for _, e := range h.Entries {
 		if e.Excuse != "" {
-			text += fmt.Sprintf("- %s: %s.\n", e.Name, e.Excuse)
+			fmt.Fprintf(&text, "- %s: %s.\n", e.Name, e.Excuse)
 		}
 		if n := len(e.Failures); n > 0 {
 			last := strings.ReplaceAll(e.Failures[n-1], "\n", "\n  ")
-			text += fmt.Sprintf("- %s: %d of %d runs failed. The last:\n  ```\n  %s\n  ```\n", e.Name, n, n+len(e.Trials), last)
+			fmt.Fprintf(&text, "- %s: %d of %d runs failed. The last:\n  ```\n  %s\n  ```\n", e.Name, n, n+len(e.Trials), last)
 		}
 	}
 	if text == "" {
 		return ""
 	}
-	return "\n" + text
+	return "\n" + text.String()
 }
 
 func row(cells []string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
