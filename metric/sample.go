@@ -5,8 +5,6 @@
 // each series becomes a Point, and points travel to the sinks packed in Blocks.
 package metric
 
-import "hash/maphash"
-
 // Kind says what a series keeps. Series of different kinds are distinct, even
 // under one name.
 type Kind uint8
@@ -29,7 +27,7 @@ type Op uint8
 
 // The operations.
 const (
-	Add     Op = iota // add Value to a counter or a gauge
+	Add     Op = iota // add Value times Weight to a counter or a gauge
 	Replace           // make Value the value of a counter or a gauge
 	Observe           // add Value to a timer, where it stands for Weight events
 	Include           // add Member to a set
@@ -44,36 +42,29 @@ const (
 	Millis Flags = 1 << iota // the values are milliseconds
 )
 
-// Sample is one measurement on its way to a series. Its strings are borrowed:
-// they are valid only during the call that it is passed to.
-type Sample struct {
+// Series names a series. One that is passed to a function is borrowed: its
+// strings are valid only during the call.
+type Series struct {
 	ID   string // name and intrinsic tags, as package tags writes them
 	Meta string // meta tags, likewise
-	Hash uint64 // of Kind and ID, from a Hasher
+	Kind Kind
+}
 
-	Value  float64
+// An Alias stands for a Series, so that a sample need not carry its text. It
+// means something only to whoever gave it out.
+type Alias uint32
+
+// Sample is one measurement on its way to a series.
+type Sample struct {
+	Value float64
+	// Weight is the inverse of the sample rate, and 1 where there is none.
 	Weight float64
 	Member uint64 // from HashMember
 
-	Kind  Kind
+	Alias Alias
 	Op    Op
 	Flags Flags
 	// Lead marks one sample of each good line, by which a later stage that
 	// refuses it can count the line.
 	Lead bool
-}
-
-// A Hasher hashes identities. All that feed the same shards must share one.
-// Its seed is random, so that senders cannot choose names that collide.
-type Hasher struct {
-	seed maphash.Seed
-}
-
-// NewHasher returns a hasher with a new seed.
-func NewHasher() Hasher { return Hasher{maphash.MakeSeed()} }
-
-// Sum returns the hash of a series.
-func (h Hasher) Sum(kind Kind, id string) uint64 {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	return maphash.String(h.seed, id) + uint64(kind)*goldenRatio
 }

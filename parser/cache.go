@@ -1,56 +1,96 @@
 package parser
 
 import (
-	"hash/maphash"
-
 	"weir/internal/borrow"
 	"weir/internal/table"
+	"weir/metric"
 )
 
-// cacheSize bounds a parser's cache, which starts afresh when it is full. That
-// is room for about 200,000 tagged spellings.
-const cacheSize = 32 << 20
+const (
+	// MaxAliases is the most aliases that a parser asks for between two calls of Forget.
+	MaxAliases = 1 << 18
+	// cacheSize bounds the bytes of a cache and of the series behind its
+	// aliases. That is room for about 150,000 tagged spellings.
+	cacheSize = 32 << 20
+	aliasSize = 64 // beside the series' text
 
-// spelling is a series as a sender wrote it.
-type spelling struct {
-	name string
-	tags string // in DogStatsD's form
-	typ  statsdType
+	// Plain names are cached only while the cache is small enough to be faster
+	// than resolving them. So that the first to come do not keep their places
+	// for good, the cache starts afresh after many have been turned away.
+	cheapAliases = 1 << 15
+	cheapMisses  = 1 << 24
+)
+
+// cost says how much a spelling gains from being cached.
+type cost uint8
+
+const (
+	dear     cost = iota
+	cheap         // a plain name
+	fleeting      // it has an exemplar, so it will hardly come again
+)
+
+// form is what a spelling means: all of a sample but its value.
+type form struct {
+	weight  float64
+	alias   metric.Alias
+	op      metric.Op
+	flags   metric.Flags
+	typ     statsdType
+	aliased bool // if not, the series is in Parser.series
+	quick   bool // any plain number makes a good sample of it
 }
 
-// cache remembers the plan for each spelling, or why there is none.
+func (f *form) fill(s *metric.Sample) {
+	s.Weight, s.Alias, s.Op, s.Flags, s.Lead = f.weight, f.alias, f.op, f.flags, true
+}
+
+// cache remembers the form of each good spelling. A spelling is a line without
+// its values.
 type cache struct {
-	entries *table.Table[Reason]
-	seed    maphash.Seed
-	key     []byte
+	hasher
+	entries *table.Table[form]
+	sink    Sink
+
+	aliases, aliasBytes, turnedAway int
+	generation                      int // rises when entries and aliases lapse
+
+	key     []byte // of the latest find
+	keyHash uint64
 }
 
-func newCache() cache { return cache{entries: table.New[Reason](), seed: maphash.MakeSeed()} }
-
-// lookUp returns the plan for any spelling. It is valid until the next call.
-func (p *Parser) lookUp(s spelling) (plan, Reason) {
-	if p.isOwnID(s) {
-		return p.resolver.single(s.name, "", s.typ.kind(), s.typ.flags()), accepted
-	}
-	return p.remembered(s)
+func newCache(sink Sink) cache {
+	return cache{hasher: newHasher(), entries: table.New[form](), sink: sink}
 }
 
-// remembered is lookUp by way of the cache.
-func (p *Parser) remembered(s spelling) (plan, Reason) {
-	c := &p.cache
-	// A line end is in no name, so two spellings never make one key.
-	c.key = append(append(append(c.key[:0], s.name...), '\n', byte(s.typ)), s.tags...)
-	key := borrow.String(c.key)
-	hash := maphash.String(c.seed, key)
-	if e := c.entries.Find(hash, key); e != nil {
-		return plan(e.Tail()), e.Value
+func (c *cache) find(line string, at *cuts) *table.Entry[form] {
+	c.key, c.keyHash = appendKey(c.key[:0], line, at), c.hash(line, at)
+	return c.entries.Find(c.keyHash, borrow.String(c.key))
+}
+
+// offer may give the series an alias in f, and keep f for the spelling that find
+// has just missed.
+func (c *cache) offer(f *form, series *metric.Series, cost cost) {
+	if cost == fleeting || len(c.key) > table.MaxText {
+		return
 	}
-	targets, why := p.resolver.resolve(s)
-	if !p.resolver.sawExemplar && len(key)+len(targets) <= table.MaxText {
-		if c.entries.Bytes() >= cacheSize {
-			c.entries.Clear()
+	if cost == cheap && c.aliases >= cheapAliases {
+		if c.turnedAway++; c.turnedAway < cheapMisses {
+			return
 		}
-		c.entries.Insert(hash, key, string(targets)).Value = why
+		c.clear()
+	} else if c.aliases == MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
+		c.clear()
 	}
-	return targets, why
+	f.alias, f.aliased = c.sink.Alias(series), true
+	c.aliases++
+	c.aliasBytes += aliasSize + len(series.ID) + len(series.Meta)
+	c.entries.Insert(c.keyHash, borrow.String(c.key), "").Value = *f
+}
+
+func (c *cache) clear() {
+	c.entries.Clear()
+	c.sink.Forget()
+	c.aliases, c.aliasBytes, c.turnedAway = 0, 0, 0
+	c.generation++
 }

@@ -38,6 +38,10 @@ func (t statsdType) kind() metric.Kind {
 	return [...]metric.Kind{metric.Counter, metric.Gauge, metric.Timer, metric.Timer, metric.Set}[t]
 }
 
+func (t statsdType) op() metric.Op {
+	return [...]metric.Op{metric.Add, metric.Replace, metric.Observe, metric.Observe, metric.Include}[t]
+}
+
 func (t statsdType) flags() metric.Flags {
 	if t == millisType {
 		return metric.Millis

@@ -12,26 +12,44 @@ import (
 type transcript struct {
 	entries        []string
 	leads, refused int
+	aliases        []metric.Series
+	inspect        func(*metric.Series, *metric.Sample)
 }
 
-func (t *transcript) Add(s *metric.Sample) {
+func (t *transcript) Alias(s *metric.Series) metric.Alias {
+	t.aliases = append(t.aliases, metric.Series{ID: strings.Clone(s.ID), Meta: strings.Clone(s.Meta), Kind: s.Kind})
+	return metric.Alias(len(t.aliases) - 1)
+}
+
+func (t *transcript) Forget() { t.aliases = nil }
+
+func (t *transcript) Add(samples []metric.Sample) {
+	for i := range samples {
+		t.AddTo(&t.aliases[samples[i].Alias], &samples[i])
+	}
+}
+
+func (t *transcript) AddTo(series *metric.Series, s *metric.Sample) {
+	if t.inspect != nil {
+		t.inspect(series, s)
+	}
 	var entry string
 	switch s.Op {
 	case metric.Add:
-		entry = fmt.Sprint("+", s.Value)
+		entry = fmt.Sprint("+", s.Value*s.Weight)
 	case metric.Replace:
-		entry = fmt.Sprint("=", s.Value)
+		entry = fmt.Sprint("=", s.Value*s.Weight)
 	case metric.Observe:
 		entry = fmt.Sprint(s.Value, "x", s.Weight)
 	case metric.Include:
 		entry = fmt.Sprintf("has %x", s.Member)
 	}
-	entry = fmt.Sprint(s.Kind, " ", s.ID, " ", entry)
+	entry = fmt.Sprint(series.Kind, " ", series.ID, " ", entry)
 	if s.Flags&metric.Millis != 0 {
 		entry += " ms"
 	}
-	if s.Meta != "" {
-		entry += " meta" + s.Meta
+	if series.Meta != "" {
+		entry += " meta" + series.Meta
 	}
 	t.entries = append(t.entries, entry)
 	if s.Lead {
@@ -51,7 +69,6 @@ func (t *transcript) take() string {
 }
 
 func newParser(o Options) (*Parser, *transcript) {
-	o.Hasher = metric.NewHasher()
 	t := new(transcript)
 	return New(t, o), t
 }
@@ -76,5 +93,8 @@ func has(member string) string { return fmt.Sprintf("has %x", metric.HashMember(
 
 type discard struct{}
 
-func (discard) Add(*metric.Sample)    {}
-func (discard) Refuse(string, Reason) {}
+func (discard) Alias(*metric.Series) metric.Alias    { return 0 }
+func (discard) Forget()                              {}
+func (discard) Add([]metric.Sample)                  {}
+func (discard) AddTo(*metric.Series, *metric.Sample) {}
+func (discard) Refuse(string, Reason)                {}

@@ -22,7 +22,7 @@ func TestSeriesThatWouldShareANameAreOne(t *testing.T) {
 		{"a.unit=B:1|c", "counter a;mtype=count;unit=B +1"},
 		{"a.unit=B.mtype=rate:1|c", "counter a;mtype=count;unit=B +1"},
 		{"a.unit=B.mtype=count:1|g", "counter a;mtype=count;unit=B =1"},
-		{"a.unit=s.mtype=count:1|ms", "timer a;mtype=gauge;unit=s 1x1"},
+		{"a.unit=s.mtype=count:1|ms", "timer a;mtype=gauge;unit=s 1x1 ms"},
 		{"a.unit=s.stat=x.bin_max=1:1|h", "timer a;mtype=gauge;orig_bin_max=1;orig_stat=x;unit=s 1x1"},
 	}.check(t, Options{})
 }

@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -29,15 +30,53 @@ func parseNumber(s string) (float64, bool) {
 func leadingDecimal(s string) (v float64, n int) {
 	s = s[:min(len(s), 15)]
 	var digits int64
-	for ; n < len(s) && s[n]-'0' <= 9; n++ {
-		digits = 10*digits + int64(s[n]-'0')
+	for ; n < len(s); n++ {
+		digit := s[n] - '0'
+		if digit > 9 {
+			break
+		}
+		digits = 10*digits + int64(digit)
 	}
 	if n == 0 || n == len(s) || s[n] != '.' {
 		return float64(digits), n
 	}
 	scale := int64(1)
-	for n++; n < len(s) && s[n]-'0' <= 9; n++ {
-		digits, scale = 10*digits+int64(s[n]-'0'), 10*scale
+	for n++; n < len(s); n++ {
+		digit := s[n] - '0'
+		if digit > 9 {
+			break
+		}
+		digits, scale = 10*digits+int64(digit), 10*scale
 	}
 	return float64(digits) / float64(scale), n
+}
+
+// shortDecimal is leadingDecimal for up to seven bytes, given the next eight as
+// a little-endian word; n is 8 if the number may go on. It has no branch, since
+// the lengths of numbers are random and a wrong guess costs more than all this.
+func shortDecimal(word uint64) (v float64, n int) {
+	const each = 0x0101010101010101
+	digits := word ^ '0'*each
+	others := (digits + (0x80-10)*each | digits) & (0x80 * each) // the top bit of each byte that is no digit
+	whole := bits.TrailingZeros64(others) &^ 7                   // in bits, as are the other lengths
+	hasPoint := oneIf(byte(word>>(whole&63)) == '.') & oneIf(whole > 0)
+	end := bits.TrailingZeros64(others&(others-uint64(hasPoint))) &^ 7
+
+	// Close the gap at the point, push the rest out, and add up neighbours.
+	before := uint64(1)<<(whole&63) - 1
+	digits = (digits&before | digits>>8&^before) << ((8*hasPoint - end) & 63)
+	digits = (digits * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
+	digits = (digits * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
+	digits = digits * (10_000<<32 + 1) >> 32
+	return float64(int64(digits)) / powersOfTen[((end-whole)>>3-hasPoint)&7], end >> 3
+}
+
+var powersOfTen = [8]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7}
+
+// oneIf compiles to no branch.
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }

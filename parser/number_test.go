@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"encoding/binary"
 	"math/rand/v2"
 	"strconv"
 	"testing"
@@ -8,7 +9,7 @@ import (
 
 func TestNumbers(t *testing.T) {
 	for text, want := range map[string]float64{
-		"0": 0, "007": 7, "5.": 5, ".5": 0.5, "+1e3": 1000, "-1.5E-2": -0.015, " 4 ": 4, "1e-999": 0,
+		"0": 0, "007": 7, "5.": 5, ".5": 0.5, "+1e3": 1000, "-1.5E-2": -0.015, "\x004\x00": 4, "1e-999": 0,
 		"0x1F": 31, "0b11": 3, "0o17": 15, "18446744073709551616": 1 << 64,
 	} {
 		if got, ok := parseNumber(text); !ok || got != want {
@@ -31,6 +32,21 @@ func TestDecimalsRoundCorrectly(t *testing.T) {
 		want, _ := strconv.ParseFloat(text, 64)
 		if got, ok := parseNumber(text); !ok || got != want {
 			t.Fatalf("%q is %v, want %v", text, got, want)
+		}
+	}
+}
+
+func TestShortDecimalAgreesWithItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	const alphabet = "0123456789012345678909..|/:-e\x00\x80\xb0\xba\xff"
+	for range 500_000 {
+		var text [8]byte
+		for i := range text {
+			text[i] = alphabet[rng.IntN(len(alphabet))]
+		}
+		want, wantN := leadingDecimal(string(text[:]))
+		if got, n := shortDecimal(binary.LittleEndian.Uint64(text[:])); n != wantN || 0 < n && n < 8 && got != want {
+			t.Fatalf("%q is %v in %d bytes, want %v in %d", text, got, n, want, wantN)
 		}
 	}
 }

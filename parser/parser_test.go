@@ -25,7 +25,7 @@ func TestLines(t *testing.T) {
 }
 
 func TestKnownSeriesAllocateNothing(t *testing.T) {
-	p := New(discard{}, Options{Hasher: metric.NewHasher(), MetaKeys: []string{"pid"}, ExemplarKeys: []string{"trace_id"}})
+	p := New(discard{}, Options{MetaKeys: []string{"pid"}, ExemplarKeys: []string{"trace_id"}})
 	for _, line := range []string{
 		"a.b:1|c", "a b:-1.5e3|g", "a:1:2:3|ms|@0.1", "a:x|s", "a:1|c:2|ms", "a:0x10|c",
 		"a;k=v:1|c|#x:y,pid:7|c:ci-1", "what=a.unit=B:1|g", "a:1|h|#trace_id:12", "a:x|c", "a:1|zz", "():1|c",
@@ -47,27 +47,31 @@ func TestEveryReasonHasItsOwnWords(t *testing.T) {
 	}
 }
 
-// inspector checks what every later stage relies on.
-type inspector struct {
-	transcript
-	t      *testing.T
-	hasher metric.Hasher
-}
-
-func (i *inspector) Add(s *metric.Sample) {
-	i.transcript.Add(s)
-	unsafe := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
-	if text := s.ID + s.Meta; s.ID == "" || !utf8.ValidString(text) || strings.ContainsFunc(text, unsafe) {
-		i.t.Errorf("carbon cannot take %q", text)
-	}
-	if s.Hash != i.hasher.Sum(s.Kind, s.ID) || !numeral.IsFinite(s.Value) {
-		i.t.Errorf("unsound sample %+v", *s)
-	}
-}
-
+// inspect checks what every later stage relies on, and that the cache and the
+// short cut change nothing.
 func inspect(t *testing.T, payload string) {
-	i := &inspector{t: t, hasher: metric.NewHasher()}
-	New(i, Options{Hasher: i.hasher, MetaKeys: []string{"k"}}).Parse([]byte(payload))
+	options := Options{MetaKeys: []string{"k"}}
+	p, i := newParser(options)
+	i.inspect = func(series *metric.Series, s *metric.Sample) {
+		unsafe := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
+		if text := series.ID + series.Meta; series.ID == "" || !utf8.ValidString(text) || strings.ContainsFunc(text, unsafe) {
+			t.Errorf("carbon cannot take %q", text)
+		}
+		if !numeral.IsFinite(s.Value) || !numeral.IsFinite(s.Weight) {
+			t.Errorf("unsound sample %+v", *s)
+		}
+	}
+	payload += "\n" + payload
+	p.Parse([]byte(payload))
+
+	plain, uncached := newParser(options)
+	for line := range strings.SplitSeq(payload, "\n") {
+		plain.cache.clear()
+		plain.line(line)
+	}
+	if got, want := i.take(), uncached.take(); got != want {
+		t.Errorf("%q is\n%s\nbut without the cache\n%s", payload, got, want)
+	}
 	lines := 0
 	for line := range strings.SplitSeq(payload, "\n") {
 		if trim(line) != "" {
@@ -84,13 +88,17 @@ func soup(rng *rand.Rand) string {
 	pieces := strings.Split("a|b.c|.|:|:|:|1|2.5|-3|1e308|@|@0.1|#|,|;|=|k|_is_|unit|mtype=|count|[|]|T| |  |\n|\r|\xff|é|\u2028", "|")
 	pieces = append(pieces, "|", "|c", "|g", "|ms", "|s", "|#", ":1|c", ":2|ms")
 	var b strings.Builder
-	for range 1 + rng.IntN(12) {
+	if rng.IntN(2) == 0 {
+		b.WriteString([]string{"a", "a.longer.name"}[rng.IntN(2)] + ":" + []string{"1", "2.5", "007.", "-1", "1234567890123456"}[rng.IntN(5)])
+		b.WriteString([]string{"|c", "|g", "|ms", "|s"}[rng.IntN(4)])
+	}
+	for range rng.IntN(12) / (1 + b.Len()/4) {
 		b.WriteString(pieces[rng.IntN(len(pieces))])
 	}
 	return b.String()
 }
 
-func TestEveryLineIsAccountedForOnce(t *testing.T) {
+func TestRandomLines(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
 		var payload strings.Builder
@@ -121,7 +129,7 @@ func BenchmarkParse(b *testing.B) {
 			for i := range lines {
 				payload = fmt.Appendf(payload, load.format, i)
 			}
-			p := New(discard{}, Options{Hasher: metric.NewHasher(), ExemplarKeys: []string{"trace_id"}})
+			p := New(discard{}, Options{ExemplarKeys: []string{"trace_id"}})
 			for b.Loop() {
 				p.Parse(payload)
 			}

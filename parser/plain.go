@@ -2,14 +2,9 @@ package parser
 
 import "weir/tags"
 
-// isOwnID reports whether a name is its series' ID just as it is written. Such
-// names skip the cache, where a million of them would only evict each other.
-func (p *Parser) isOwnID(s spelling) bool {
-	return s.tags == "" && len(s.name) <= tags.MaxLastNode && p.plain.match(s.name)
-}
-
 // plainNames recognises names of letters, digits, "_" and "-", in nodes that
-// are not empty, and without the "_is_" of Metrics 2.0.
+// are not empty, and without the "_is_" of Metrics 2.0. Such a name is its
+// series' ID just as it is written.
 //
 // It is a state machine with one word for each byte, which holds the next
 // state for every present one. A state is its own offset into that word, so a
@@ -57,6 +52,9 @@ func nextState(state int, b byte) int {
 }
 
 func (t *plainNames) match(name string) bool {
+	if len(name) > tags.MaxLastNode {
+		return false
+	}
 	state := uint64(nodeStart)
 	for ; len(name) >= 4; name = name[4:] {
 		state = t[name[0]] >> (state & stateMask)

@@ -3,7 +3,6 @@ package parser
 import (
 	"slices"
 
-	"weir/internal/borrow"
 	"weir/metric"
 	"weir/tags"
 )
@@ -11,19 +10,17 @@ import (
 // resolver works out which series a spelling means. This is the slow half of
 // parsing, and the cache keeps it off most lines.
 type resolver struct {
-	hasher                 metric.Hasher
+	plain                  *plainNames
 	metaKeys, exemplarKeys []string // in their safe form
 
 	// The spelling in hand.
 	written []tags.Tag // its tags, before they are made safe
 	builder tags.Builder
-	plan    []byte
-	// sawExemplar says that it will hardly come again, and is not worth caching.
-	sawExemplar bool
+	cost    cost
 }
 
 func newResolver(o Options) *resolver {
-	return &resolver{hasher: o.Hasher, metaKeys: safeKeys(o.MetaKeys), exemplarKeys: safeKeys(o.ExemplarKeys)}
+	return &resolver{plain: newPlainNames(), metaKeys: safeKeys(o.MetaKeys), exemplarKeys: safeKeys(o.ExemplarKeys)}
 }
 
 func safeKeys(keys []string) []string {
@@ -34,12 +31,20 @@ func safeKeys(keys []string) []string {
 	return safe
 }
 
-// resolve returns a plan that is valid until the resolver is next used.
-func (r *resolver) resolve(s spelling) (plan, Reason) {
+// resolve returns a series that is valid until the resolver is next used.
+// tagList is in DogStatsD's form.
+func (r *resolver) resolve(name, tagList string, typ statsdType) (metric.Series, Reason) {
+	if r.cost = cheap; tagList == "" && r.plain.match(name) {
+		return metric.Series{ID: name, Kind: typ.kind()}, accepted
+	}
+	return r.build(name, tagList, typ)
+}
+
+func (r *resolver) build(name, tagList string, typ statsdType) (metric.Series, Reason) {
 	r.builder.Reset()
-	r.written, r.sawExemplar = r.written[:0], false
-	path := r.cutNameTags(s.name)
-	r.readTags(s.tags, ",", ":")
+	r.written, r.cost = r.written[:0], dear
+	path := r.cutNameTags(name)
+	r.readTags(tagList, ",", ":")
 
 	style := dottedStyle(path)
 	if style == undotted && slices.ContainsFunc(r.written, isMTypeTag) {
@@ -50,20 +55,19 @@ func (r *resolver) resolve(s spelling) (plan, Reason) {
 		r.builder.Add(tag.Key, tag.Value)
 	}
 
-	kind, flags := s.typ.kind(), s.typ.flags()
+	kind := typ.kind()
 	if style != undotted {
 		var why Reason
-		if kind, why = r.describe(s.typ); why != accepted {
-			return "", why
+		if kind, why = r.describe(typ); why != accepted {
+			return metric.Series{}, why
 		}
-		flags = 0 // the unit tag says it
 	}
 	r.demote()
 	id, meta, fault := r.builder.Build(kind == metric.Counter || kind == metric.Gauge)
 	if fault != tags.Sound {
-		return "", reasonFor(fault)
+		return metric.Series{}, reasonFor(fault)
 	}
-	return r.single(id, meta, kind, flags), accepted
+	return metric.Series{ID: id, Meta: meta, Kind: kind}, accepted
 }
 
 func (r *resolver) demote() {
@@ -71,15 +75,11 @@ func (r *resolver) demote() {
 		r.builder.Demote(key)
 	}
 	for _, key := range r.exemplarKeys {
-		r.sawExemplar = r.sawExemplar || r.builder.Get(key) != ""
+		if r.builder.Get(key) != "" {
+			r.cost = fleeting
+		}
 		r.builder.Demote(key)
 	}
-}
-
-// single returns the plan for one series.
-func (r *resolver) single(id, meta string, kind metric.Kind, flags metric.Flags) plan {
-	r.plan = appendTarget(r.plan[:0], &metric.Sample{ID: id, Meta: meta, Hash: r.hasher.Sum(kind, id), Kind: kind, Flags: flags})
-	return plan(borrow.String(r.plan))
 }
 
 func reasonFor(fault tags.Fault) Reason {

@@ -55,39 +55,22 @@ func TestMetaKeys(t *testing.T) {
 
 func TestPlainNamesResolveToThemselves(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
-	p, _ := newParser(Options{})
+	r := newResolver(Options{})
 	pieces := []string{"a", "Z", "9", "-", "_", ".", "i", "s", "_is", "unit", " ", "=", ";", "/", "é"}
 	plain := 0
 	for range 100_000 {
-		s := spelling{typ: statsdType(rng.IntN(5))}
+		var b strings.Builder
 		for range rng.IntN(8) {
-			s.name += pieces[rng.IntN(len(pieces))]
+			b.WriteString(pieces[rng.IntN(len(pieces))])
 		}
-		if !p.isOwnID(s) {
-			continue
-		}
-		plain++
-		short, _ := p.lookUp(s)
-		short = plan(strings.Clone(string(short)))
-		if full, why := p.resolver.resolve(s); full != short {
-			t.Fatalf("%q resolves to %q (%v), not to itself", s.name, full, why)
+		if name := b.String(); r.plain.match(name) {
+			plain++
+			if series, why := r.build(name, "", counterType); series.ID != name {
+				t.Fatalf("%q resolves to %q (%v), not to itself", name, series.ID, why)
+			}
 		}
 	}
 	if plain < 10_000 {
 		t.Errorf("only %d names were plain", plain)
-	}
-}
-
-func TestCacheIsBounded(t *testing.T) {
-	p, found := newParser(Options{})
-	value := strings.Repeat("v", 2000)
-	for i := range 2 * cacheSize / len(value) / 2 {
-		p.Parse(fmt.Appendf(nil, "a:1|c|#k:%s%d", value, i))
-		if got, want := found.take(), fmt.Sprintf("counter a;k=%s%d +1", value, i); got != want {
-			t.Fatalf("line %d is %q", i, got)
-		}
-	}
-	if size := p.cache.entries.Bytes(); size > cacheSize+1<<20 {
-		t.Errorf("the cache has %d bytes", size)
 	}
 }

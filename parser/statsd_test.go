@@ -1,8 +1,6 @@
 package parser
 
 import (
-	"math/rand/v2"
-	"strings"
 	"testing"
 )
 
@@ -69,24 +67,4 @@ func TestOptionalFields(t *testing.T) {
 		{"a:1|c|#k:v|#x:y", "counter a;x=y +1"},
 		{"a:1|c|", "counter a +1"},
 	}.check(t, Options{})
-}
-
-func TestShortCutAgreesWithTheFullGrammar(t *testing.T) {
-	rng := rand.New(rand.NewPCG(2, 2))
-	p, found := newParser(Options{})
-	taken := 0
-	for range 100_000 {
-		rest := []string{"1", "2.5", "007.", "123456789012345678"}[rng.IntN(4)] + strings.ReplaceAll(soup(rng), "\n", "")
-		if _, _, _, ok := splitCommon(rest); !ok {
-			continue
-		}
-		taken++
-		shortWhy, short := p.statsd("a:"+rest), found.take()
-		if why, full := p.clauses("a", rest), found.take(); short != full || shortWhy != why {
-			t.Fatalf("a:%s is %q (%v), but in full %q (%v)", rest, short, shortWhy, full, why)
-		}
-	}
-	if taken < 500 {
-		t.Errorf("only %d lines took the short cut", taken)
-	}
 }

@@ -29,7 +29,6 @@ func hostname(cfg config.Config) (string, error) {
 
 func parserOptions(cfg config.Config) parser.Options {
 	return parser.Options{
-		Hasher:         metric.NewHasher(),
 		AbsoluteGauges: !cfg.Gauges.Deltas,
 		MetaKeys:       cfg.Tags.Meta,
 		ExemplarKeys:   cfg.Tags.Exemplar,

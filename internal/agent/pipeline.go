@@ -41,7 +41,7 @@ func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slo
 	for range sources {
 		p.readers = append(p.readers, newReader(p.shards.Router(), options))
 	}
-	p.reporter.etsy = newReader(p.shards.OwnRouter(), parser.Options{Hasher: options.Hasher})
+	p.reporter.etsy = newReader(p.shards.OwnRouter(), parser.Options{})
 	p.reporter.reported.Sinks = make([]SinkStats, len(p.sinks))
 	p.shards.Start()
 	return p, nil

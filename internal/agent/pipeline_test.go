@@ -15,7 +15,7 @@ import (
 func (r *rig) nextText() string { return "\n" + strings.Join(r.next(), "\n") + "\n" }
 
 func TestOwnFigures(t *testing.T) {
-	withRig(t, "limits.max_series = 2", func(t *testing.T, r *rig) {
+	withRig(t, "limits.max_series = 2\nshards = 1", func(t *testing.T, r *rig) {
 		r.send("a:1|c\nb:1|c\nc:1|c", "a:x|c\na:1|zz\na:2|\x1b[0m", "")
 		r.socket.Dropped = 4
 		expect(t, r.nextText(),

@@ -1,10 +1,19 @@
-// Package borrow reads bytes as a string without copying them.
+// Package borrow reads bytes and strings in place, where the hot path cannot
+// afford a copy or a check.
 package borrow
 
-import "unsafe"
+import (
+	"encoding/binary"
+	"unsafe"
+)
 
 // String returns b as a string that is valid until b is next written. Whoever
 // keeps it longer must clone it.
 func String(b []byte) string {
 	return unsafe.String(unsafe.SliceData(b), len(b))
+}
+
+// Word returns s[i:i+8] as a little-endian number. The caller has checked the bounds.
+func Word(s string, i int) uint64 {
+	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.StringData(s)), i))[:])
 }

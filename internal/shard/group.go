@@ -8,6 +8,7 @@
 package shard
 
 import (
+	"hash/maphash"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -17,7 +18,7 @@ import (
 
 // Options say how to aggregate.
 type Options struct {
-	Shards    int
+	Shards    int // at most 1,024
 	MaxSeries int
 	// KeepIdle is, by kind, the number of intervals without a sample for which
 	// a series is still flushed.
@@ -39,6 +40,7 @@ type View struct {
 // Group is a set of shards.
 type Group struct {
 	options Options
+	seed    maphash.Seed    // random, so that senders cannot choose names that collide
 	layouts []metric.Layout // one for each view, then the one without bins
 	shards  []*shard
 	routers []*Router
@@ -48,7 +50,7 @@ type Group struct {
 
 // NewGroup returns shards that do not run yet. Make every Router, then Start.
 func NewGroup(o Options) *Group {
-	g := &Group{options: o}
+	g := &Group{options: o, seed: maphash.MakeSeed()}
 	for _, view := range append(slices.Clip(o.Views), View{}) {
 		g.layouts = append(g.layouts, metric.Layout{Exact: o.ExactSamples, Bounds: view.Bounds})
 	}

@@ -12,9 +12,8 @@ import (
 // rig is a running group with its routers.
 type rig struct {
 	*Group
-	hasher  metric.Hasher
-	routers []*Router
-	own     *Router
+	routers []*sender
+	own     *sender
 }
 
 func start(t testing.TB, routers int, change func(*Options)) *rig {
@@ -23,27 +22,53 @@ func start(t testing.TB, routers int, change func(*Options)) *rig {
 		KeepIdle: [...]uint32{Forever, Forever, Forever, Forever}, OnFull: func(string) {},
 	}
 	change(&o)
-	r := &rig{Group: NewGroup(o), hasher: metric.NewHasher()}
+	r := &rig{Group: NewGroup(o)}
 	for range routers {
-		r.routers = append(r.routers, r.Router())
+		r.routers = append(r.routers, &sender{Router: r.Router()})
 	}
-	r.own = r.OwnRouter()
+	r.own = &sender{Router: r.OwnRouter()}
 	r.Start()
 	t.Cleanup(r.Stop)
 	return r
 }
 
-func (r *rig) sample(kind metric.Kind, id string, value float64) *metric.Sample {
-	return &metric.Sample{
-		ID: id, Hash: r.hasher.Sum(kind, id), Kind: kind, Lead: true,
-		Op:    [...]metric.Op{metric.Add, metric.Replace, metric.Observe, metric.Include}[kind],
-		Value: value, Weight: 1, Member: uint64(value),
-	}
+type line struct {
+	metric.Series
+	metric.Sample
 }
 
-func (r *rig) send(samples ...*metric.Sample) {
-	for _, s := range samples {
-		r.routers[0].Add(s)
+func sample(kind metric.Kind, id string, value float64) *line {
+	op := [...]metric.Op{metric.Add, metric.Replace, metric.Observe, metric.Include}[kind]
+	return &line{metric.Series{ID: id, Kind: kind}, metric.Sample{Op: op, Value: value, Weight: 1, Member: uint64(value), Lead: true}}
+}
+
+// sender sends two of three lines by alias, and now and then forgets them all.
+type sender struct {
+	*Router
+	aliases map[metric.Series]metric.Alias
+	sent    int
+}
+
+func (s *sender) send(l *line) {
+	if s.sent++; s.sent%3 == 0 {
+		s.AddTo(&l.Series, &l.Sample)
+		return
+	}
+	if s.aliases == nil || s.sent%20_000 == 0 {
+		s.Forget()
+		s.aliases = map[metric.Series]metric.Alias{}
+	}
+	var ok bool
+	if l.Alias, ok = s.aliases[l.Series]; !ok {
+		l.Alias = s.Alias(&l.Series)
+		s.aliases[l.Series] = l.Alias
+	}
+	s.Add([]metric.Sample{l.Sample})
+}
+
+func (r *rig) send(lines ...*line) {
+	for _, l := range lines {
+		r.routers[0].send(l)
 	}
 	r.routers[0].Publish()
 }

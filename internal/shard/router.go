@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"hash/maphash"
 	"runtime"
 	"sync/atomic"
 
@@ -10,9 +11,9 @@ import (
 
 const (
 	laneDepth = 64 // batches that may wait for a shard
-	// A router's open batches hold about this many records together, which
+	// A router's open batches hold about this many samples together, which
 	// keeps them in the processor's cache.
-	openRecords  = 1024
+	openSamples  = 1024
 	minBatchSize = 64
 	// yieldBacklog is the number of waiting batches at which a router lets the
 	// shard have its core, while they are still in that core's cache.
@@ -24,6 +25,9 @@ type lane struct {
 	full, empty *ring.Ring[*batch]
 	work, room  ring.Bell // wake the shard, and the router
 	own         bool      // see Group.OwnRouter
+
+	given   int     // the router's count of aliases
+	aliases aliases // the shard's record of them
 }
 
 // Router sends one goroutine's samples to their shards.
@@ -32,6 +36,7 @@ type Router struct {
 	lanes     []*lane
 	spare     []*batch // a stack, so that the warmest is used next
 	batchSize int
+	seed      maphash.Seed
 	routed    atomic.Uint64
 }
 
@@ -47,30 +52,74 @@ func (g *Group) Router() *Router {
 func (g *Group) OwnRouter() *Router { return g.newRouter(true) }
 
 func (g *Group) newRouter(own bool) *Router {
-	r := &Router{batchSize: max(minBatchSize, openRecords/len(g.shards))}
+	r := &Router{seed: g.seed, batchSize: max(minBatchSize, openSamples/len(g.shards))}
 	room := ring.NewBell()
 	for _, s := range g.shards {
-		l := &lane{ring.New[*batch](laneDepth), ring.New[*batch](2 * laneDepth), s.work, room, own}
+		l := &lane{full: ring.New[*batch](laneDepth), empty: ring.New[*batch](2 * laneDepth), work: s.work, room: room, own: own}
 		s.lanes = append(s.lanes, l)
 		r.lanes, r.open = append(r.lanes, l), append(r.open, newBatch(r.batchSize))
 	}
 	return r
 }
 
-// Add queues a copy of s. It waits if the shard is far behind.
-func (r *Router) Add(s *metric.Sample) {
-	// The high half of the hash, since the shard's table uses the low one.
-	i := int((s.Hash >> 32) * uint64(len(r.open)) >> 32)
-	if !r.open[i].fits(s) {
-		r.publish(i)
+// Alias returns an alias for samples of a series, which holds until Forget.
+// There may be four million at a time.
+func (r *Router) Alias(series *metric.Series) metric.Alias {
+	hash, shard := r.place(series)
+	l := r.lanes[shard]
+	alias := makeAlias(shard, l.given)
+	l.given++
+	r.addNamed(shard, hash, series, &metric.Sample{Alias: alias, Op: define})
+	return alias
+}
+
+// Forget ends all aliases, so that they can be given out again.
+func (r *Router) Forget() {
+	for _, l := range r.lanes {
+		l.given = 0
 	}
-	r.open[i].add(s)
+}
+
+// Add queues samples that have aliases. It waits if a shard is far behind.
+func (r *Router) Add(samples []metric.Sample) {
+	for i := range samples {
+		shard := shardOf(samples[i].Alias)
+		b := r.open[shard]
+		if len(b.samples) == cap(b.samples) {
+			r.publish(shard)
+			b = r.open[shard]
+		}
+		b.add(&samples[i])
+	}
+}
+
+// AddTo is Add for a sample without an alias.
+func (r *Router) AddTo(series *metric.Series, s *metric.Sample) {
+	hash, shard := r.place(series)
+	sample := *s
+	sample.Alias = unaliased
+	r.addNamed(shard, hash, series, &sample)
+}
+
+// place picks a shard by the high half of the hash. Its table uses the low one.
+func (r *Router) place(series *metric.Series) (hash uint64, shard int) {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	hash = maphash.String(r.seed, series.ID) + uint64(series.Kind)*goldenRatio
+	return hash, int((hash >> 32) * uint64(len(r.open)) >> 32)
+}
+
+func (r *Router) addNamed(shard int, hash uint64, series *metric.Series, s *metric.Sample) {
+	if r.open[shard].isFull() {
+		r.publish(shard)
+	}
+	r.open[shard].addName(hash, series)
+	r.open[shard].add(s)
 }
 
 // Publish passes on the samples in batches that are not full yet.
 func (r *Router) Publish() {
 	for i, b := range r.open {
-		if len(b.records) > 0 {
+		if len(b.samples) > 0 {
 			r.publish(i)
 		}
 	}

@@ -13,7 +13,7 @@ import (
 func TestKindsUnderOneNameAreDistinct(t *testing.T) {
 	r := start(t, 1, func(o *Options) { o.Shards = 3 })
 	for _, v := range []float64{3, 1, 3} {
-		r.send(r.sample(metric.Counter, "a", v), r.sample(metric.Gauge, "a", v), r.sample(metric.Timer, "a", v), r.sample(metric.Set, "a", v))
+		r.send(sample(metric.Counter, "a", v), sample(metric.Gauge, "a", v), sample(metric.Timer, "a", v), sample(metric.Set, "a", v))
 	}
 	r.expect(t, "counter a 7, gauge a 3, set a 2, timer a [1 3 3] []")
 	r.expect(t, "counter a 0, gauge a 3, set a 0, timer a [] []")
@@ -21,14 +21,14 @@ func TestKindsUnderOneNameAreDistinct(t *testing.T) {
 
 func TestFirstMatchingViewGivesTheBins(t *testing.T) {
 	r := start(t, 1, func(o *Options) { o.Views = []View{{"api.*", []float64{5}}, {"*.t", []float64{1, 9}}} })
-	r.send(r.sample(metric.Timer, "api.t", 2), r.sample(metric.Timer, "db.t;k=v", 2), r.sample(metric.Timer, "x;k=a.t", 2))
+	r.send(sample(metric.Timer, "api.t", 2), sample(metric.Timer, "db.t;k=v", 2), sample(metric.Timer, "x;k=a.t", 2))
 	r.expect(t, "timer api.t [2] [1], timer db.t;k=v [2] [0 1], timer x;k=a.t [2] []")
 }
 
 func TestLatestValueOfEachMetaTagWins(t *testing.T) {
 	r := start(t, 1, func(*Options) {})
-	with := func(meta string) *metric.Sample {
-		s := r.sample(metric.Counter, "a", 1)
+	with := func(meta string) *line {
+		s := sample(metric.Counter, "a", 1)
 		s.Meta = meta
 		return s
 	}
@@ -45,19 +45,19 @@ func TestSeriesLimit(t *testing.T) {
 		o.MaxSeries, o.KeepIdle = 2, [4]uint32{}
 		o.OnFull = func(id string) { example = strings.Clone(id) }
 	})
-	follower := r.sample(metric.Counter, "c", 1)
+	follower := sample(metric.Counter, "c", 1)
 	follower.Lead = false
-	r.send(r.sample(metric.Counter, "a", 1), r.sample(metric.Counter, "b", 1), follower, r.sample(metric.Counter, "c", 1), r.sample(metric.Counter, "a", 1))
-	r.own.Add(r.sample(metric.Counter, "own", 1))
+	r.send(sample(metric.Counter, "a", 1), sample(metric.Counter, "b", 1), follower, sample(metric.Counter, "c", 1), sample(metric.Counter, "a", 1))
+	r.own.send(sample(metric.Counter, "own", 1))
 	r.own.Publish()
 	r.expect(t, "counter a 2, counter b 1, counter own 1")
 	if got, want := r.Stats(), (Stats{Routed: 4, Aggregated: 3, OverLimit: 1, SamplesOverLimit: 2, Series: 2}); got != want || example != "c" {
 		t.Errorf("got %+v and the example %q, want %+v", got, example, want)
 	}
 
-	r.send(r.sample(metric.Counter, "a", 1))
+	r.send(sample(metric.Counter, "a", 1))
 	r.expect(t, "counter a 1")
-	r.send(r.sample(metric.Counter, "c", 1), r.sample(metric.Counter, "b", 1))
+	r.send(sample(metric.Counter, "c", 1), sample(metric.Counter, "b", 1))
 	r.expect(t, "counter c 1")
 }
 
@@ -66,13 +66,14 @@ func BenchmarkAggregate(b *testing.B) {
 		b.Run(fmt.Sprint(series, "series"), func(b *testing.B) {
 			r := start(b, 1, func(*Options) {})
 			rng := rand.New(rand.NewPCG(1, 1))
-			samples := make([]metric.Sample, 1<<20)
+			samples := make([]line, 1<<20)
 			for i := range samples {
 				id := rng.IntN(series)
-				samples[i] = *r.sample(metric.Kind(id%3), fmt.Sprintf("shop.svc07.route%07d.hits", id), 100*rng.Float64())
+				samples[i] = *sample(metric.Kind(id%3), fmt.Sprintf("shop.svc07.route%07d.hits", id), 100*rng.Float64())
 			}
 			for i := 0; b.Loop(); i++ {
-				r.routers[0].Add(&samples[i%len(samples)])
+				l := &samples[i%len(samples)]
+				r.routers[0].AddTo(&l.Series, &l.Sample)
 			}
 		})
 	}

@@ -89,9 +89,10 @@ func (s *store) mergeMeta(v *series, latest string) {
 }
 
 // compact frees the memory of expired series, once they are a quarter of all.
-func (s *store) compact() {
+// It reports whether entries have moved.
+func (s *store) compact() bool {
 	if s.expired == 0 || s.expired < s.table.Len()/4 {
-		return
+		return false
 	}
 	var kept store
 	kept.table = s.table.Filter(func(e *entry) bool {
@@ -111,4 +112,5 @@ func (s *store) compact() {
 		return true
 	})
 	*s = kept
+	return true
 }

@@ -47,7 +47,11 @@ func (s *shard) sweep(period metric.Period) []*metric.Block {
 	}
 	blocks := s.sweeping.snapshot.Blocks()
 	s.sweeping = nil
-	s.compact()
+	if s.compact() {
+		for _, l := range s.lanes {
+			clear(l.aliases.entries)
+		}
+	}
 	return blocks
 }
 

@@ -12,7 +12,7 @@ import (
 
 func TestIdleSeriesExpire(t *testing.T) {
 	r := start(t, 1, func(o *Options) { o.KeepIdle = [...]uint32{1, 2, 0, Forever} })
-	r.send(r.sample(metric.Counter, "a", 5), r.sample(metric.Gauge, "a", 5), r.sample(metric.Timer, "a", 5), r.sample(metric.Set, "a", 5))
+	r.send(sample(metric.Counter, "a", 5), sample(metric.Gauge, "a", 5), sample(metric.Timer, "a", 5), sample(metric.Set, "a", 5))
 	r.expect(t, "counter a 5, gauge a 5, set a 1, timer a [5] []")
 	r.expect(t, "counter a 0, gauge a 5, set a 0")
 	r.expect(t, "gauge a 5, set a 0")
@@ -20,16 +20,16 @@ func TestIdleSeriesExpire(t *testing.T) {
 	if n := r.Stats().Series; n != 1 {
 		t.Errorf("%d series are counted", n)
 	}
-	r.send(r.sample(metric.Timer, "a", 6))
+	r.send(sample(metric.Timer, "a", 6))
 	r.expect(t, "set a 0, timer a [6] []")
 }
 
 func TestDeltaStartsFromZeroOnceAGaugeHasExpired(t *testing.T) {
 	for keep, want := range []string{"gauge a 1", "gauge a 6"} {
 		r := start(t, 1, func(o *Options) { o.KeepIdle[metric.Gauge] = uint32(keep) })
-		r.send(r.sample(metric.Gauge, "a", 5))
+		r.send(sample(metric.Gauge, "a", 5))
 		r.expect(t, "gauge a 5")
-		delta := r.sample(metric.Gauge, "a", 1)
+		delta := sample(metric.Gauge, "a", 1)
 		delta.Op = metric.Add
 		r.send(delta)
 		r.expect(t, want)
@@ -45,13 +45,15 @@ func TestExpiryFreesMemoryAndKeepsTheSurvivors(t *testing.T) {
 	}
 	r := start(t, 1, func(o *Options) { o.KeepIdle = [...]uint32{0, 0, 0, 0} })
 	survive := func() {
-		timer := r.sample(metric.Timer, "kept", 7)
+		timer := sample(metric.Timer, "kept", 7)
 		timer.Meta = ";k=v"
-		r.send(timer, r.sample(metric.Set, "kept", 7))
+		r.send(timer, sample(metric.Set, "kept", 7))
 	}
 	empty := heap()
 	for i := range 200_000 {
-		r.send(r.sample(metric.Kind(i%4), fmt.Sprint("some.series.that.will.expire.", i), 1))
+		l := sample(metric.Kind(i%4), fmt.Sprint("some.series.that.will.expire.", i), 1)
+		r.routers[0].AddTo(&l.Series, &l.Sample)
+		r.routers[0].Publish()
 		if i%32 == 0 {
 			runtime.Gosched() // keeps the lane short, since its batches stay
 		}
@@ -70,7 +72,7 @@ func TestExpiryFreesMemoryAndKeepsTheSurvivors(t *testing.T) {
 
 // whileFlushing runs one sender for each router, and flushes until all are done
 // and once more.
-func whileFlushing(r *rig, send func(int, *Router), visit func(*metric.Point)) {
+func whileFlushing(r *rig, send func(int, *sender), visit func(*metric.Point)) {
 	var senders sync.WaitGroup
 	for i, router := range r.routers {
 		senders.Go(func() {
@@ -102,14 +104,14 @@ func TestTotalsAreConservedWhileFlushesRun(t *testing.T) {
 				r := start(t, readers, func(o *Options) { o.Shards, o.ExactSamples, o.KeepIdle = shards, 2, [...]uint32{1, 1, 0, 0} })
 				sent := make([]map[string]float64, readers)
 				balance := map[string]float64{}
-				whileFlushing(r, func(i int, router *Router) {
+				whileFlushing(r, func(i int, router *sender) {
 					rng := rand.New(rand.NewPCG(uint64(i), 5))
 					sent[i] = map[string]float64{}
 					for range lines / readers {
 						n := rng.IntN(series)
-						s := r.sample([]metric.Kind{metric.Counter, metric.Timer}[n%2], fmt.Sprint("s", n), float64(rng.IntN(100)))
+						s := sample([]metric.Kind{metric.Counter, metric.Timer}[n%2], fmt.Sprint("s", n), float64(rng.IntN(100)))
 						sent[i][s.ID] += s.Value
-						if router.Add(s); rng.IntN(500) == 0 {
+						if router.send(s); rng.IntN(500) == 0 {
 							router.Publish()
 						}
 					}
@@ -140,15 +142,15 @@ func TestOneSendersGaugeUpdatesKeepTheirOrder(t *testing.T) {
 	const gauges, rounds = 50, 1000
 	r := start(t, 2, func(o *Options) { o.Shards = 4 })
 	latest := map[string]float64{}
-	whileFlushing(r, func(i int, router *Router) {
+	whileFlushing(r, func(i int, router *sender) {
 		// A set and a delta take turns, so any two that swap leave a mark.
 		for value := 1; value <= rounds; value++ {
 			for g := range gauges {
-				s := r.sample(metric.Gauge, fmt.Sprint(i, ".", g), float64(value))
+				s := sample(metric.Gauge, fmt.Sprint(i, ".", g), float64(value))
 				if value%2 == 0 {
 					s.Op, s.Value = metric.Add, 1
 				}
-				router.Add(s)
+				router.send(s)
 			}
 		}
 	}, func(p *metric.Point) {
@@ -171,7 +173,7 @@ func BenchmarkSweep(b *testing.B) {
 	const series = 100_000
 	r := start(b, 1, func(*Options) {})
 	for i := range series {
-		r.routers[0].Add(r.sample(metric.Kind(i%3), fmt.Sprintf("shop.svc07.route%07d.hits", i), 1))
+		r.routers[0].send(sample(metric.Kind(i%3), fmt.Sprintf("shop.svc07.route%07d.hits", i), 1))
 	}
 	r.routers[0].Publish()
 	for b.Loop() {

@@ -30,6 +30,11 @@ func (e *Entry[V]) Tail() string {
 	return unsafe.String((*byte)(unsafe.Add(unsafe.Pointer(e), unsafe.Sizeof(*e)+uintptr(e.keyLen))), e.tailLen)
 }
 
+// lastByte reads both ends of an entry.
+func (e *Entry[V]) lastByte() byte {
+	return *(*byte)(unsafe.Add(unsafe.Pointer(e), unsafe.Sizeof(*e)+uintptr(e.keyLen)-1))
+}
+
 // arena packs entries into chunks. A position counts in units of align and
 // from one, so that a slot in use is never zero.
 type arena[V any] struct {

@@ -14,6 +14,7 @@ type Table[V any] struct {
 	slots   []uint64
 	entries arena[V]
 	len     int
+	sink    uint64 // keeps loads from being optimised away
 }
 
 // New returns an empty table.
@@ -86,6 +87,44 @@ func (t *Table[V]) Warm(hashes []uint64) (sink byte) {
 		}
 	}
 	return sink
+}
+
+// MaxGuess is the most hashes that Guess takes.
+const MaxGuess = 64
+
+// Guess sets found[i] to the entry that most likely has hashes[i], or to nil if
+// none has. The caller compares the key. As in Warm, the cache misses overlap.
+func (t *Table[V]) Guess(hashes []uint64, found []*Entry[V]) {
+	slots, mask := t.slots, uint64(len(t.slots)-1)
+	found = found[:len(hashes)]
+	// Most entries are in their first slot or the next, and choosing between
+	// those two takes no branch.
+	var first [MaxGuess]uint64
+	for n, hash := range hashes {
+		slot, next := slots[hash&mask], slots[(hash+1)&mask]
+		if uint32(slot>>32) != uint32(hash) {
+			slot = next
+		}
+		first[n] = slot
+	}
+	for n, hash := range hashes {
+		slot := first[n]
+		for i := hash + 2; slot != 0 && uint32(slot>>32) != uint32(hash); i++ {
+			slot = slots[i&mask]
+		}
+		var e *Entry[V]
+		if slot != 0 {
+			e = t.entries.at(uint32(slot))
+		}
+		found[n] = e
+	}
+	var sink uint64
+	for _, e := range found {
+		if e != nil {
+			sink += uint64(e.lastByte())
+		}
+	}
+	t.sink = sink
 }
 
 // All yields the entries in the order of their insertion.

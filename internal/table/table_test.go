@@ -211,3 +211,21 @@ func BenchmarkFind(b *testing.B) {
 		})
 	}
 }
+
+func TestGuess(t *testing.T) {
+	table := New[int]()
+	// Hashes that share their first slot, so that every distance occurs.
+	var hashes []uint64
+	for i := range uint64(10) {
+		hashes = append(hashes, i<<20+5)
+		table.Insert(hashes[i], "key", "").Value = int(i)
+	}
+	hashes = append(hashes, 99<<20+5, 4, 40)
+	found := make([]*Entry[int], len(hashes))
+	table.Guess(hashes, found)
+	for i, e := range found {
+		if (e == nil) != (i >= 10) || e != nil && e.Value != i {
+			t.Errorf("hash %d finds %v", i, e)
+		}
+	}
+}

@@ -1,0 +1,71 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"weir/listener"
+	"weir/metric"
+)
+
+type noSocket struct{}
+
+func (noSocket) Stats() listener.Stats { return listener.Stats{} }
+
+// BenchmarkIngest feeds datagrams from memory through the parser to the shards.
+// With -cpu 1 it gives the CPU time of both.
+func BenchmarkIngest(b *testing.B) {
+	for _, load := range []struct {
+		name, format string // takes a name, a value with its type, and a route
+		series       int
+	}{
+		{"packed", "shop.svc07.route%05[3]d.%[1]s:%[2]s\n", 10_000},
+		{"tagged", "shop.http.%s:%s|#service:svc07,env:prod,route:r%05d\n", 10_000},
+		{"dotted", "what=%[1]s.service=svc07.route=r%05[3]d.unit=req:%[2]s\n", 10_000},
+		{"wide", "shop.svc07.route%05[3]d.%[1]s:%[2]s\n", 1_000_000},
+	} {
+		b.Run(load.name, func(b *testing.B) {
+			lines := max(1<<16, 2*load.series) // few enough to stay in cache, as the kernel's buffers do
+			datagrams := mixedLoad(load.format, load.series, lines)
+			p, err := newPipeline(settings(b, ""), []source{noSocket{}}, io.Discard, slog.New(slog.DiscardHandler))
+			if err != nil {
+				b.Fatal(err)
+			}
+			defer p.stop(context.Background(), metric.Period{Interval: time.Second})
+			feed := func() {
+				for _, d := range datagrams {
+					p.readers[0].Payload(d)
+				}
+			}
+			feed()
+			for b.Loop() {
+				feed()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*lines), "ns/line")
+		})
+	}
+}
+
+func mixedLoad(format string, series, lines int) [][]byte {
+	rng := rand.New(rand.NewPCG(1, 2))
+	all := make([]byte, 0, lines*(len(format)+16))
+	var datagrams [][]byte
+	for range lines {
+		name, value, id := "hits", "1|c", rng.IntN(series)
+		if id%20 >= 17 {
+			name, value = "depth", fmt.Sprint(rng.IntN(5000), "|g")
+		} else if id%20 >= 12 {
+			name, value = "latency", fmt.Sprintf("%.2f|ms", math.Exp(3+rng.NormFloat64()))
+		}
+		if all = fmt.Appendf(all, format, name, value, id); len(all) > 1400 {
+			datagrams, all = append(datagrams, all[:len(all)-1]), all[len(all):]
+		}
+	}
+	return append(datagrams, all)
+}

@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package parser
+
+func cutLinesWide(string, []cuts) int { return 0 }

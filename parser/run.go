@@ -1,0 +1,88 @@
+package parser
+
+import (
+	"math"
+
+	"weir/internal/borrow"
+	"weir/internal/table"
+	"weir/metric"
+)
+
+const runLength = table.MaxGuess
+
+// run is the short cut for lines of the form
+//
+//	name:number|suffix
+//
+// whose spelling is in the cache. Parser.line reads the same lines to the same
+// effect. Lines take each step together: a short loop keeps its variables in
+// registers, and lets the waits for the cache's memory overlap.
+type run struct {
+	lines   [runLength]cuts
+	hashes  [runLength]uint64
+	found   [runLength]*table.Entry[form]
+	samples [runLength]metric.Sample
+}
+
+// readRun reads up to runLength lines, and returns how many bytes they take.
+func (p *Parser) readRun(text string) int {
+	r := &p.run
+	lines := r.lines[:cutLines(text[:min(len(text), math.MaxInt32)], r.lines[:])]
+	r.readValues(text, lines)
+	for i := range lines {
+		r.hashes[i] = p.cache.hash(text, &lines[i])
+	}
+	p.cache.entries.Guess(r.hashes[:len(lines)], r.found[:])
+
+	for i, generation := 0, p.cache.generation; i < len(lines); i++ {
+		from := i
+		if i = r.match(text, from, len(lines)); i > from {
+			p.sink.Add(r.samples[from:i])
+		}
+		if i == len(lines) {
+			break
+		}
+		if p.line(text[lines[i].start:lines[i].end]); p.cache.generation != generation {
+			lines = lines[:i+1] // what was found for the rest is gone
+		}
+	}
+	end := int(lines[len(lines)-1].end)
+	if end < len(text) && text[end] == '\r' {
+		end++
+	}
+	return min(end+1, len(text))
+}
+
+// readValues reads each line's number, and marks the suffix after it. A line
+// without a number gets an empty suffix, which no spelling has.
+func (r *run) readValues(text string, lines []cuts) {
+	for i := range lines {
+		c := &lines[i]
+		if c.end > c.values && text[c.end-1] == '\r' {
+			c.end--
+		}
+		value, n := 0.0, 8
+		if int(c.values)+8 <= len(text) {
+			value, n = shortDecimal(borrow.Word(text, int(c.values)))
+		}
+		if n == 8 {
+			value, n = leadingDecimal(text[c.values:])
+		}
+		if r.samples[i].Value, c.suffix = value, c.values+int32(n); n == 0 {
+			c.suffix = c.end
+		}
+	}
+}
+
+// match completes samples from line i on, and returns the first line that
+// cannot take the short cut.
+func (r *run) match(text string, i, lines int) int {
+	for ; i < lines; i++ {
+		e := r.found[i]
+		if e == nil || !e.Value.quick || !isKeyOf(e.Key(), text, &r.lines[i]) {
+			break
+		}
+		e.Value.fill(&r.samples[i])
+	}
+	return i
+}
