@@ -1,0 +1,78 @@
+// Package unit parses, compares, converts and prints units of measurement.
+//
+// There is one model and two spellings of it. Metrics 2.0 writes "MB/s" and
+// "req"; the subset of the Unified Code for Units of Measure (UCUM) that
+// monitoring APIs use writes "MBy/s" and "{req}". A Unit that was read in one
+// can be printed in the other, and converts to any Unit of its dimension.
+package unit
+
+import (
+	"math/big"
+	"slices"
+)
+
+// Unit is a unit of measurement. The zero value is the dimensionless 1. A Unit
+// never changes, so goroutines may share it.
+type Unit struct {
+	terms []term   // as written, for printing
+	scale *big.Rat // the size in base units; nil for the zero value
+	dim   dimension
+}
+
+// A term is one part of a unit, such as the "/10ms" of "MiBy/10ms".
+type term struct {
+	divides bool
+	number  number
+	prefix  prefix
+	atom    atom
+	note    string // the annotation, without its braces
+}
+
+// Parse reads a unit in either spelling, trying Metrics 2.0 first. Text that
+// both can read has the same meaning in both.
+func Parse(s string) (Unit, error) {
+	terms, first := scanMetrics20(nil, s)
+	if first.none() {
+		return newUnit(terms), nil
+	}
+	others, second := scanUCUM(s)
+	switch {
+	case second.none():
+		return newUnit(others), nil
+	case len(terms) > len(others):
+		// The spelling that got further is the one that the writer meant.
+		return Unit{}, first.in(s)
+	}
+	return Unit{}, second.in(s)
+}
+
+func newUnit(terms []term) Unit {
+	u := Unit{terms: slices.Clip(terms), scale: big.NewRat(1, 1)}
+	for _, t := range terms {
+		if t.divides {
+			u.scale.Quo(u.scale, t.scale())
+			u.dim.add(t.atom.dim, -1)
+		} else {
+			u.scale.Mul(u.scale, t.scale())
+			u.dim.add(t.atom.dim, 1)
+		}
+	}
+	return u
+}
+
+// String returns the UCUM spelling.
+func (u Unit) String() string { return u.UCUM() }
+
+// Equal reports whether two units have the same size and dimension.
+// Annotations are comments, so "{req}/s", "1/s" and "Hz" are all equal.
+func (u Unit) Equal(v Unit) bool {
+	return u.dim == v.dim && u.size().Cmp(v.size()) == 0
+}
+
+// size returns the scale, which the caller must not change.
+func (u Unit) size() *big.Rat {
+	if u.scale == nil {
+		return big.NewRat(1, 1)
+	}
+	return u.scale
+}
