@@ -10,7 +10,7 @@ import (
 func (r report) markdown() string {
 	m := r.Machine
 	var text strings.Builder
-	text.WriteString(fmt.Sprintf("%s, Linux %s, %s, net.core.rmem_max %s.\nThe daemon has one core and the sender another. Figures are medians.\n",)
+	fmt.Fprintf(&text, "%s, Linux %s, %s, net.core.rmem_max %s.\nThe daemon has one core and the sender another. Figures are medians.\n",
 		m.CPU, m.Kernel, m.Go, m.RmemMax)
 	for _, h := range r.Scenarios {
 		fmt.Fprintf(&text, "\n**%s**: %s.\n\n%s%s", h.Name, h.caption(), h.table(), h.notes())
@@ -81,7 +81,7 @@ func (h heat) notes() string {
 			fmt.Fprintf(&text, "- %s: %d of %d runs failed. The last:\n  ```\n  %s\n  ```\n", e.Name, n, n+len(e.Trials), last)
 		}
 	}
-	if text == "" {
+	if text.Len() == 0 {
 		return ""
 	}
 	return "\n" + text.String()
