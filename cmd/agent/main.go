@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"weir/internal/agent"
 	"weir/internal/config"
@@ -43,12 +44,14 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintln(stderr, err)
 		return 2
 	}
-	a, err := agent.New(cfg, stdout, logging.New(stderr, cfg.Log.Level))
+	log := logging.NewWriter(stderr)
+	defer log.Close(time.Second / 2)
+	a, err := agent.New(cfg, stdout, logging.New(log, cfg.Log.Level))
 	if err == nil {
 		err = a.Run(ctx)
 	}
 	if err != nil {
-		fmt.Fprintln(stderr, "weir:", err)
+		fmt.Fprintln(log, "weir:", err)
 		return 1
 	}
 	return 0
