@@ -2,8 +2,11 @@ package flush
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"os"
+	"syscall"
 )
 
 // Writer returns a transport that writes to w, and does not close it.
@@ -44,7 +47,11 @@ type file struct {
 }
 
 func (f *file) open() error {
-	opened, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+	// Without O_NONBLOCK, a named pipe that nobody reads would hang the start.
+	opened, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE|syscall.O_NONBLOCK, 0o644)
+	if errors.Is(err, syscall.ENXIO) {
+		return fmt.Errorf("%w; a named pipe needs a reader first", err)
+	}
 	if err == nil {
 		f.file, f.w, f.torn = opened, opened, endsInsideLine(f.path)
 	}

@@ -20,6 +20,8 @@ const (
 	lastRetry  = 10 * time.Second
 )
 
+var errStuck = errors.New("a write has not returned within the timeout")
+
 // SinkOptions are a sink's limits.
 type SinkOptions struct {
 	// QueueSize bounds the bytes of blocks that wait. Past it, the oldest go.
@@ -145,7 +147,17 @@ func (s *Sink) send(ctx context.Context, chunk []byte) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, s.options.Timeout)
 	defer cancel()
-	return s.transport.Send(ctx, chunk)
+	// A write to a pipe or a disk cannot be interrupted, but it can be reported.
+	reported := make(chan struct{})
+	watchdog := time.AfterFunc(s.options.Timeout+time.Second, func() {
+		defer close(reported)
+		s.settle(0, errStuck)
+	})
+	err := s.transport.Send(ctx, chunk)
+	if !watchdog.Stop() {
+		<-reported
+	}
+	return err
 }
 
 // settle books the outcome of a send, and reports whether it is final.

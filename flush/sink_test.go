@@ -255,3 +255,21 @@ func TestBrokenSinkHoldsNothingUp(t *testing.T) {
 		})
 	}
 }
+
+func TestAWriteThatHangsIsReportedAndWaitedFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, 1<<20, func(context.Context, int) error {
+			time.Sleep(time.Minute)
+			return nil
+		})
+		r.flush("a")
+		time.Sleep(2 * sendTimeout)
+		if s := r.Stats(); s.Failures != 1 || s.Queued != 1 || s.LastError != errStuck.Error() {
+			t.Errorf("while stuck: %+v", s)
+		}
+		r.stop(time.Hour)
+		if s := r.Stats(); s.Delivered != 1 || s.LastError != "" || len(r.sent) != 1 {
+			t.Errorf("afterwards: %+v, with %q sent", s, r.sent)
+		}
+	})
+}

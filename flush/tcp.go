@@ -10,9 +10,8 @@ import (
 )
 
 // TCP returns a transport that keeps a connection to HOST:PORT. If that breaks,
-// or takes nothing for a whole attempt, it sends the whole chunk again on a new
-// one, which suits a receiver for which a repeated line is harmless, as it is
-// for carbon.
+// it sends the whole chunk again on a new one, which suits a receiver for which a
+// repeated line is harmless, as it is for carbon.
 func TCP(address string) Transport { return &tcp{address: address} }
 
 type tcp struct {
@@ -30,8 +29,9 @@ func (t *tcp) Send(ctx context.Context, chunk []byte) error {
 	switch {
 	case err == nil:
 		t.written = 0
-	case n > 0 && errors.Is(err, os.ErrDeadlineExceeded):
-		// The peer is slow, not gone. Starting over might never get further.
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		// Not reading is how carbon says that its cache is full. Each new
+		// connection would swallow another buffer of lines that it may never read.
 		t.written += n
 	default:
 		t.Close()

@@ -111,16 +111,15 @@ func TestTCPResumesForASlowPeer(t *testing.T) {
 	wantText(t, transport, func() net.Conn { return conn }, slices.Concat(chunk[1:], next), chunk, next)
 }
 
-func TestTCPStartsOverWhenThePeerNeverReads(t *testing.T) {
+func TestTCPWaitsForAPeerThatDoesNotRead(t *testing.T) {
 	peer, transport := startCarbon(t)
 	chunk := flood(t)
 	must(t, transport.connect(t.Context()))
-	for attempt := 0; transport.conn != nil; attempt++ {
-		if err := sendWithin(50*time.Millisecond, transport, chunk); !errors.Is(err, os.ErrDeadlineExceeded) || attempt > 100 {
-			t.Fatalf("attempt %d: got %v, want a few timeouts and then a closed connection", attempt, err)
+	for range 8 {
+		if err := sendWithin(20*time.Millisecond, transport, chunk); !errors.Is(err, os.ErrDeadlineExceeded) {
+			t.Fatalf("got %v, want a timeout", err)
 		}
 	}
-	peer.accept()
 	wantText(t, transport, peer.accept, chunk, chunk)
 }
 
