@@ -71,7 +71,7 @@ func (c *cache) find(line string, at *cuts) *table.Entry[form] {
 // offer may give the series an alias in f, and keep f for the spelling that find
 // has just missed.
 func (c *cache) offer(f *form, series *metric.Series, cost cost) {
-	if cost == fleeting || len(c.key) > table.MaxText {
+	if cost == fleeting || len(c.key) > table.MaxKey {
 		return
 	}
 	if cost == cheap && c.aliases >= cheapAliases {
@@ -85,7 +85,7 @@ func (c *cache) offer(f *form, series *metric.Series, cost cost) {
 	f.alias, f.aliased = c.sink.Alias(series), true
 	c.aliases++
 	c.aliasBytes += aliasSize + len(series.ID) + len(series.Meta)
-	c.entries.Insert(c.keyHash, borrow.String(c.key), "").Value = *f
+	c.entries.Insert(c.keyHash, borrow.String(c.key)).Value = *f
 }
 
 func (c *cache) clear() {

@@ -68,6 +68,9 @@ func (c *clock) advance() metric.Period {
 	ended := c.period(c.stamp)
 	c.stamp = c.boundaryAfter(latest(c.now(), c.stamp))
 	c.start = c.stamp.Add(-c.interval)
+	if skipped := c.start.Sub(ended.Stamp); skipped > 0 {
+		c.log.Warn("the clock jumped or the agent was held up, so some intervals have no flush", "skipped", skipped)
+	}
 	return ended
 }
 

@@ -24,7 +24,7 @@ func TestClock(t *testing.T) {
 		{"odd interval", 7 * time.Second, 0, "3-7@7 7-14@14 14-21@21 21-23@28", false},
 		{"small step back", 10 * time.Second, -45 * time.Second, "3-10@10 10-20@20 20-30@30 30-32@40", false},
 		{"large step back", 10 * time.Second, -105 * time.Second, "3-10@10 -95--90@-90 -90--80@-80 -80--78@-70", true},
-		{"step forward", 10 * time.Second, 1005 * time.Second, "3-10@10 10-20@20 1010-1020@1020 1020-1022@1030", false},
+		{"step forward", 10 * time.Second, 1005 * time.Second, "3-10@10 10-20@20 1010-1020@1020 1020-1022@1030", true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

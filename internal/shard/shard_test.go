@@ -51,14 +51,12 @@ func TestSeriesLimit(t *testing.T) {
 	r.own.send(sample(metric.Counter, "own", 1))
 	r.own.Publish()
 	r.expect(t, "counter a 2, counter b 1, counter own 1")
-	if got, want := r.Stats(), (Stats{Routed: 4, Aggregated: 3, OverLimit: 1, SamplesOverLimit: 2, Series: 2}); got != want || example != "c" {
+	if got, want := r.Stats(), (Stats{Routed: 4, Aggregated: 3, OverLimit: 1, SamplesOverLimit: 2}); got != want || example != "c" {
 		t.Errorf("got %+v and the example %q, want %+v", got, example, want)
 	}
 
-	r.send(sample(metric.Counter, "a", 1))
-	r.expect(t, "counter a 1")
-	r.send(sample(metric.Counter, "c", 1), sample(metric.Counter, "b", 1))
-	r.expect(t, "counter c 1")
+	r.send(sample(metric.Counter, "c", 1), sample(metric.Counter, "b", 1), sample(metric.Counter, "a", 1))
+	r.expect(t, "counter b 1, counter c 1")
 }
 
 func BenchmarkAggregate(b *testing.B) {

@@ -37,7 +37,7 @@ type store struct {
 }
 
 func (s *store) create(hash uint64, key string, g *Group) *entry {
-	e := s.table.Insert(hash, key, "")
+	e := s.table.Insert(hash, key)
 	switch kind, id := splitKey(key); kind {
 	case metric.Timer:
 		e.Value.state = push(&s.timers, metric.NewDistribution(g.layout(id)))
@@ -88,12 +88,8 @@ func (s *store) mergeMeta(v *series, latest string) {
 	s.metas[v.meta-1] = append(s.metas[v.meta-1][:0], latest...)
 }
 
-// compact frees the memory of expired series, once they are a quarter of all.
-// It reports whether entries have moved.
-func (s *store) compact() bool {
-	if s.expired == 0 || s.expired < s.table.Len()/4 {
-		return false
-	}
+// compact frees the memory of expired series. It moves all entries.
+func (s *store) compact() {
 	var kept store
 	kept.table = s.table.Filter(func(e *entry) bool {
 		v := &e.Value
@@ -112,5 +108,4 @@ func (s *store) compact() bool {
 		return true
 	})
 	*s = kept
-	return true
 }

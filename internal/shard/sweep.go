@@ -34,6 +34,9 @@ type sweeper struct {
 func (s *shard) sweep(period metric.Period) []*metric.Block {
 	s.sweeping = &sweeper{snapshot: metric.NewSnapshot(period)}
 	closing := s.epoch
+	// Only series that have stayed away for an interval count. If none were kept
+	// while idle, every sweep would otherwise rebuild the table.
+	wasteful := s.expired > 0 && s.expired >= s.table.Len()/4
 	s.epoch = odd + even - closing
 	n := 0
 	for e := range s.table.All() {
@@ -47,7 +50,8 @@ func (s *shard) sweep(period metric.Period) []*metric.Block {
 	}
 	blocks := s.sweeping.snapshot.Blocks()
 	s.sweeping = nil
-	if s.compact() {
+	if wasteful {
+		s.compact()
 		for _, l := range s.lanes {
 			clear(l.aliases.entries)
 		}
@@ -60,11 +64,6 @@ func (s *shard) sweep(period metric.Period) []*metric.Block {
 func (s *shard) close(e *entry) {
 	v := &e.Value
 	kind, id := splitKey(e.Key())
-	keep := s.group.options.KeepIdle[kind]
-	if v.idle > keep {
-		s.expire(v)
-		return
-	}
 	point := metric.Point{ID: id, Meta: s.metaOf(v), Kind: kind, Flags: v.flags, Value: v.value}
 	switch kind {
 	case metric.Timer:
@@ -77,8 +76,11 @@ func (s *shard) close(e *entry) {
 	}
 	s.sweeping.snapshot.Add(&point)
 
-	// A gauge that has been flushed for the last time is gone for a later delta.
-	if kind != metric.Gauge || v.idle == keep {
+	if v.idle >= s.group.options.KeepIdle[kind] {
+		s.expire(v)
+		return
+	}
+	if kind != metric.Gauge {
 		v.value = 0
 	}
 	v.idle = min(v.idle+1, Forever-1)
@@ -86,7 +88,7 @@ func (s *shard) close(e *entry) {
 }
 
 func (s *shard) expire(v *series) {
-	v.epoch = expired
+	v.epoch, v.value = expired, 0
 	s.expired++
 	if v.meta != 0 {
 		s.metas[v.meta-1] = nil

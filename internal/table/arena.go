@@ -2,8 +2,8 @@ package table
 
 import "unsafe"
 
-// MaxText is the most that an entry's key and tail may hold together.
-const MaxText = 60 << 10
+// MaxKey is the most that a key may hold.
+const MaxKey = 60 << 10
 
 const (
 	chunkSize = 64 << 10
@@ -12,22 +12,17 @@ const (
 	cacheLine = 64
 )
 
-// Entry is a value in a table. Its key and tail follow it in memory, so an
+// Entry is a value in a table. Its key follows it in memory, so an
 // Entry must not be copied.
 type Entry[V any] struct {
-	Value           V
-	hash            uint32
-	keyLen, tailLen uint16
+	Value  V
+	hash   uint32
+	keyLen uint16
 }
 
 // Key returns the entry's key, which is valid until the table is cleared.
 func (e *Entry[V]) Key() string {
 	return unsafe.String((*byte)(unsafe.Add(unsafe.Pointer(e), unsafe.Sizeof(*e))), e.keyLen)
-}
-
-// Tail returns the text that was stored beside the key, valid for as long.
-func (e *Entry[V]) Tail() string {
-	return unsafe.String((*byte)(unsafe.Add(unsafe.Pointer(e), unsafe.Sizeof(*e)+uintptr(e.keyLen))), e.tailLen)
 }
 
 // lastByte reads both ends of an entry.
@@ -57,24 +52,23 @@ func (a *arena[V]) size(text int) int {
 	return (int(unsafe.Sizeof(Entry[V]{})) + text + align - 1) &^ (align - 1)
 }
 
-func (a *arena[V]) add(hash uint32, key, tail string) (*Entry[V], uint32) {
-	if len(key)+len(tail) > MaxText {
+func (a *arena[V]) add(hash uint32, key string) (*Entry[V], uint32) {
+	if len(key) > MaxKey {
 		panic("table: entry too long")
 	}
-	size, last := a.size(len(key)+len(tail)), len(a.chunks)-1
-	// A chunk is never quite filled, so that an empty tail points into it too.
+	size, last := a.size(len(key)), len(a.chunks)-1
+	// A chunk is never quite filled, so that an empty key points into it too.
 	if last < 0 || len(a.chunks[last])+size >= chunkSize {
 		a.grow()
 		last++
 	}
 	offset := len(a.chunks[last])
 	a.chunks[last] = a.chunks[last][:offset+size]
-	text := a.chunks[last][offset+int(unsafe.Sizeof(Entry[V]{})):]
-	copy(text[copy(text, key):], tail)
+	copy(a.chunks[last][offset+int(unsafe.Sizeof(Entry[V]{})):], key)
 
 	position := uint32(last*perChunk+offset/align) + 1
 	e := a.at(position)
-	*e = Entry[V]{hash: hash, keyLen: uint16(len(key)), tailLen: uint16(len(tail))}
+	*e = Entry[V]{hash: hash, keyLen: uint16(len(key))}
 	return e, position
 }
 
@@ -95,7 +89,7 @@ func (a *arena[V]) all(yield func(*Entry[V]) bool) {
 			if !yield(e) {
 				return
 			}
-			offset += a.size(int(e.keyLen) + int(e.tailLen))
+			offset += a.size(int(e.keyLen))
 		}
 	}
 }

@@ -14,14 +14,14 @@ func TestEntriesAtTheEndOfAChunk(t *testing.T) {
 
 // testChunkEnd ends an entry on every byte around the end of the first chunk.
 func testChunkEnd[V comparable](t *testing.T, value V) {
-	const room = chunkSize - MaxText
-	longest := strings.Repeat("k", MaxText-1)
+	const room = chunkSize - MaxKey
+	longest := strings.Repeat("k", MaxKey)
 	for length := room - 200; length <= room; length++ {
-		texts := [][2]string{{longest, "t"}, {longest[:length], ""}, {"", ""}, {"", "tail"}, {"key", ""}}
+		texts := []string{longest, longest[:length], "", "", "key"}
 		var a arena[V]
 		var added []*Entry[V]
 		for _, text := range texts {
-			e, position := a.add(0, text[0], text[1])
+			e, position := a.add(0, text)
 			if position == 0 || a.at(position) != e || uintptr(unsafe.Pointer(e))%align != 0 {
 				t.Fatalf("length %d: entry %p has position %d", length, e, position)
 			}
@@ -31,7 +31,7 @@ func testChunkEnd[V comparable](t *testing.T, value V) {
 		}
 		i := 0
 		for e := range a.all {
-			if e != added[i] || e.Value != value || [2]string{e.Key(), e.Tail()} != texts[i] {
+			if e != added[i] || e.Value != value || e.Key() != texts[i] {
 				t.Fatalf("length %d: entry %d is damaged", length, i)
 			}
 			i++
@@ -40,7 +40,7 @@ func testChunkEnd[V comparable](t *testing.T, value V) {
 			t.Fatalf("length %d: %d entries, want %d", length, i, len(texts))
 		}
 		if len(a.chunks[0]) == chunkSize {
-			t.Fatalf("length %d: an empty tail points past the chunk", length)
+			t.Fatalf("length %d: an empty key points past the chunk", length)
 		}
 	}
 }
@@ -48,8 +48,8 @@ func testChunkEnd[V comparable](t *testing.T, value V) {
 func TestTextPastTheLimitPanics(t *testing.T) {
 	defer func() {
 		if recover() == nil {
-			t.Error("an entry of more than MaxText bytes was taken")
+			t.Error("an entry of more than MaxKey bytes was taken")
 		}
 	}()
-	new(arena[int]).add(0, strings.Repeat("k", MaxText), "t")
+	new(arena[int]).add(0, strings.Repeat("k", MaxKey+1))
 }

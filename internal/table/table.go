@@ -45,8 +45,8 @@ func (t *Table[V]) Find(hash uint64, key string) *Entry[V] {
 }
 
 // Insert adds an entry with the zero value for a key that is not in the table.
-// The entry keeps a copy of key and of tail, which together may have MaxText bytes.
-func (t *Table[V]) Insert(hash uint64, key, tail string) *Entry[V] {
+// The entry keeps a copy of key, which may have MaxKey bytes.
+func (t *Table[V]) Insert(hash uint64, key string) *Entry[V] {
 	if t.len++; t.len > len(t.slots)/2 {
 		old := t.slots
 		t.slots = make([]uint64, 2*len(old))
@@ -56,7 +56,7 @@ func (t *Table[V]) Insert(hash uint64, key, tail string) *Entry[V] {
 			}
 		}
 	}
-	e, position := t.entries.add(uint32(hash), key, tail)
+	e, position := t.entries.add(uint32(hash), key)
 	t.place(hash<<32 | uint64(position))
 	return e
 }
@@ -136,7 +136,7 @@ func (t *Table[V]) Filter(keep func(*Entry[V]) bool) *Table[V] {
 	kept := New[V]()
 	for e := range t.All() {
 		if keep(e) {
-			kept.Insert(uint64(e.hash), e.Key(), e.Tail()).Value = e.Value
+			kept.Insert(uint64(e.hash), e.Key()).Value = e.Value
 		}
 	}
 	return kept

@@ -22,8 +22,7 @@ type model struct {
 	order  []int
 }
 
-func keyOf(n int) string  { return strings.Repeat(strconv.Itoa(n)+".", min(n, 1+n%40)) }
-func tailOf(n int) string { return strings.Repeat("t", n%7*(n%50)) }
+func keyOf(n int) string { return strconv.Itoa(n) + strings.Repeat("t", n%7*(n%50)) }
 
 func (m *model) find(n int) *Entry[int] {
 	e := m.table.Find(m.hash(n), keyOf(n))
@@ -31,8 +30,8 @@ func (m *model) find(n int) *Entry[int] {
 	if (e != nil) != present {
 		m.Fatalf("key %d: found is %v, want %v", n, e != nil, present)
 	}
-	if present && (e.Value != want || e.Key() != keyOf(n) || e.Tail() != tailOf(n)) {
-		m.Fatalf("key %d: got %q, %q, %d, want the value %d", n, e.Key(), e.Tail(), e.Value, want)
+	if present && (e.Value != want || e.Key() != keyOf(n)) {
+		m.Fatalf("key %d: got %q, %d, want the value %d", n, e.Key(), e.Value, want)
 	}
 	return e
 }
@@ -40,7 +39,7 @@ func (m *model) find(n int) *Entry[int] {
 func (m *model) add(n, amount int) {
 	e := m.find(n)
 	if e == nil {
-		e = m.table.Insert(m.hash(n), keyOf(n), tailOf(n))
+		e = m.table.Insert(m.hash(n), keyOf(n))
 		m.order = append(m.order, n)
 	}
 	e.Value += amount
@@ -109,16 +108,16 @@ func TestAgreesWithAMap(t *testing.T) {
 func numbered(size int) *Table[int] {
 	table := New[int]()
 	for n := range size {
-		table.Insert(spread(n), strconv.Itoa(n), "").Value = n
+		table.Insert(spread(n), strconv.Itoa(n)).Value = n
 	}
 	return table
 }
 
 func TestEntriesDoNotMove(t *testing.T) {
 	table := New[int]()
-	first := table.Insert(1, "first", "")
+	first := table.Insert(1, "first")
 	for n := range 20_000 {
-		table.Insert(spread(n), strconv.Itoa(n), "")
+		table.Insert(spread(n), strconv.Itoa(n))
 	}
 	if got := table.Find(1, "first"); got != first {
 		t.Errorf("the entry moved from %p to %p", first, got)
@@ -162,7 +161,7 @@ func TestClearKeepsMemoryForReuse(t *testing.T) {
 	allocs := testing.AllocsPerRun(3, func() {
 		table.Clear()
 		for n, key := range keys {
-			table.Insert(uint64(n), key, "")
+			table.Insert(uint64(n), key)
 		}
 	})
 	if allocs != 0 {
@@ -191,7 +190,7 @@ func BenchmarkFind(b *testing.B) {
 	table, seed := New[[4]float64](), maphash.MakeSeed()
 	for n := range size {
 		key := fmt.Sprintf(format, n)
-		table.Insert(maphash.String(seed, key), key, "")
+		table.Insert(maphash.String(seed, key), key)
 	}
 	keys, hashes := make([]string, size), make([]uint64, size)
 	for i, n := range rand.New(rand.NewPCG(3, 3)).Perm(size) {
@@ -218,7 +217,7 @@ func TestGuess(t *testing.T) {
 	var hashes []uint64
 	for i := range uint64(10) {
 		hashes = append(hashes, i<<20+5)
-		table.Insert(hashes[i], "key", "").Value = int(i)
+		table.Insert(hashes[i], "key").Value = int(i)
 	}
 	hashes = append(hashes, 99<<20+5, 4, 40)
 	found := make([]*Entry[int], len(hashes))
