@@ -11,11 +11,11 @@ import (
 // blocks makes a block for each word, with a point named after each letter.
 func blocks(words string) (all []*metric.Block) {
 	for word := range strings.FieldsSeq(words) {
-		snapshot := metric.NewSnapshot(metric.Period{})
+		snapshot := new(metric.Snapshot)
 		for _, letter := range word {
 			snapshot.Add(&metric.Point{ID: string(letter), Kind: metric.Gauge})
 		}
-		all = append(all, snapshot.Blocks()...)
+		all = append(all, snapshot.Blocks(metric.Period{})...)
 	}
 	return all
 }

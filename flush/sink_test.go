@@ -170,7 +170,7 @@ func TestSinkDelivers(t *testing.T) {
 
 func TestSinkSplitsALargeSnapshot(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		snapshot := metric.NewSnapshot(metric.Period{})
+		snapshot := new(metric.Snapshot)
 		var want strings.Builder
 		for i := range 1000 {
 			id := fmt.Sprintf("%01000d", i)
@@ -178,13 +178,13 @@ func TestSinkSplitsALargeSnapshot(t *testing.T) {
 			want.WriteString(id)
 		}
 		r := start(t, roomFor(1), works)
-		r.Enqueue(snapshot.Blocks())
+		r.Enqueue(snapshot.Blocks(metric.Period{}))
 		r.stop(time.Minute)
 		if strings.Join(r.sent, "") != want.String() {
 			t.Errorf("the text did not arrive whole: %+v", r.Stats())
 		}
 		for _, chunk := range r.sent {
-			if len(chunk) > chunkSize+snapshot.Blocks()[0].Size() {
+			if len(chunk) > chunkSize+snapshot.Blocks(metric.Period{})[0].Size() {
 				t.Errorf("a chunk has %d bytes", len(chunk))
 			}
 		}

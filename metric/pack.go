@@ -5,6 +5,27 @@ import (
 	"math"
 )
 
+func packPoint(out []byte, p *Point) []byte {
+	out = append(out, byte(p.Kind), byte(p.Origin), byte(p.Flags))
+	out = packString(packString(out, p.ID), p.Meta)
+	if p.Origin == Relayed {
+		out = binary.AppendUvarint(out, uint64(p.Time))
+	}
+	switch {
+	case p.Kind == Timer:
+		return packSummary(binary.AppendUvarint(out, p.Share), p.Summary)
+	case p.Kind == Event:
+		return packString(out, p.Text)
+	case p.HasRate:
+		return packFloats(append(out, 1), p.Value, p.Rate)
+	}
+	return packFloats(append(out, 0), p.Value)
+}
+
+func packString(out []byte, s string) []byte {
+	return append(binary.AppendUvarint(out, uint64(len(s))), s...)
+}
+
 func packFloats(out []byte, values ...float64) []byte {
 	for _, v := range values {
 		out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))
@@ -61,6 +82,27 @@ func (u *unpacker) floats(dst []float64) []float64 {
 		dst = append(dst, u.float())
 	}
 	return dst
+}
+
+// point unpacks into p, and into s if it is a timer.
+func (u *unpacker) point(p *Point, s *Summary) {
+	*p = Point{Kind: Kind(u.byte()), Origin: Origin(u.byte()), Flags: Flags(u.byte())}
+	p.ID, p.Meta = u.string(), u.string()
+	if p.Origin == Relayed {
+		p.Time = int64(u.uvarint())
+	}
+	switch p.Kind {
+	case Timer:
+		p.Share, p.Summary = u.uvarint(), s
+		u.summary(s)
+		s.Settle()
+	case Event:
+		p.Text = u.string()
+	default:
+		if p.HasRate, p.Value = u.byte() == 1, u.float(); p.HasRate {
+			p.Rate = u.float()
+		}
+	}
 }
 
 func (u *unpacker) summary(s *Summary) {

@@ -20,6 +20,7 @@ type Origin uint8
 const (
 	Aggregated Origin = iota // from senders' lines
 	Own                      // one of the agent's figures about itself
+	Relayed                  // one line, with its own time
 )
 
 // Point is what one series has to say about one period. A point that is passed
@@ -33,4 +34,13 @@ type Point struct {
 
 	Value   float64  // a counter's total, a gauge's level or a set's size
 	Summary *Summary // a timer's values
+	// Share is the number of timers that Summary merges, if the point is their
+	// average. Its counts and sums are then divided by this. Otherwise it is 0.
+	Share uint64
+	// Rate is how fast a Metrics 2.0 counter grew, a second, if HasRate.
+	Rate    float64
+	HasRate bool
+
+	Time int64  // of a relayed point, in Unix microseconds
+	Text string // of an event
 }

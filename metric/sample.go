@@ -15,11 +15,12 @@ const (
 	Gauge               // a level that lasts
 	Timer               // a distribution of values
 	Set                 // a number of distinct members
+	Event               // a text, which is only ever relayed
 )
 
 // String returns the kind's name in lower case.
 func (k Kind) String() string {
-	return [...]string{"counter", "gauge", "timer", "set"}[k]
+	return [...]string{"counter", "gauge", "timer", "set", "event"}[k]
 }
 
 // Op says how a sample changes its series.
@@ -30,7 +31,11 @@ const (
 	Add     Op = iota // add Value times Weight to a counter or a gauge
 	Replace           // make Value the value of a counter or a gauge
 	Observe           // add Value to a timer, where it stands for Weight events
-	Include           // add Member to a set
+	Include           // add Whole to a set
+	Average           // make a gauge the mean of an interval's Values
+	Read              // make Value, at Time, the reading of a total that only grows
+	Advance           // the same, for a reading that is Value past the one before
+	Relay             // pass Value times Weight on with its own Time, and change no series
 )
 
 // Flags are facts about a series that are no part of its identity. The latest
@@ -39,7 +44,9 @@ type Flags uint8
 
 // The flags.
 const (
-	Millis Flags = 1 << iota // the values are milliseconds
+	Millis   Flags = 1 << iota // the values are milliseconds
+	Once                       // it is flushed only for intervals in which it has samples
+	Verbatim                   // its name is a whole Graphite path, which takes no prefix
 )
 
 // Series names a series. One that is passed to a function is borrowed: its
@@ -47,6 +54,8 @@ const (
 type Series struct {
 	ID   string // name and intrinsic tags, as package tags writes them
 	Meta string // meta tags, likewise
+	// Text is an event's title, a line feed, and its body.
+	Text string
 	Kind Kind
 }
 
@@ -59,7 +68,10 @@ type Sample struct {
 	Value float64
 	// Weight is the inverse of the sample rate, and 1 where there is none.
 	Weight float64
-	Member uint64 // from HashMember
+	// Whole is a set's member, from HashMember. For Read it is Value without
+	// rounding if that is a whole number too large for a float, and otherwise 0.
+	Whole uint64
+	Time  int64 // in Unix microseconds, for the operations that name it
 
 	Alias Alias
 	Op    Op

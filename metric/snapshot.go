@@ -1,9 +1,6 @@
 package metric
 
-import (
-	"encoding/binary"
-	"iter"
-)
+import "iter"
 
 // blockSize is the length at which a block is closed. It keeps the text that
 // a sink makes from one block small.
@@ -34,15 +31,7 @@ func (b *Block) Points() iter.Seq[*Point] {
 		var summary Summary
 		in := unpacker{b.data}
 		for range b.count {
-			point = Point{Kind: Kind(in.byte()), Origin: Origin(in.byte()), Flags: Flags(in.byte())}
-			point.ID, point.Meta = in.string(), in.string()
-			if point.Kind == Timer {
-				in.summary(&summary)
-				summary.Settle()
-				point.Summary = &summary
-			} else {
-				point.Value = in.float()
-			}
+			in.point(&point, &summary)
 			if !yield(&point) {
 				return
 			}
@@ -50,29 +39,17 @@ func (b *Block) Points() iter.Seq[*Point] {
 	}
 }
 
-// Snapshot packs the points of one period into blocks.
+// Snapshot packs the points of one period into blocks. The zero value is empty.
 type Snapshot struct {
-	period Period
 	blocks []*Block
 	open   []byte
 	count  int // of points in open
+	size   int // of blocks
 }
-
-// NewSnapshot returns a snapshot without points.
-func NewSnapshot(period Period) *Snapshot { return &Snapshot{period: period} }
 
 // Add copies p into the snapshot.
 func (s *Snapshot) Add(p *Point) {
-	out := s.open
-	out = append(out, byte(p.Kind), byte(p.Origin), byte(p.Flags))
-	out = append(binary.AppendUvarint(out, uint64(len(p.ID))), p.ID...)
-	out = append(binary.AppendUvarint(out, uint64(len(p.Meta))), p.Meta...)
-	if p.Kind == Timer {
-		out = packSummary(out, p.Summary)
-	} else {
-		out = packFloats(out, p.Value)
-	}
-	s.open = out
+	s.open = packPoint(s.open, p)
 	s.count++
 	if len(s.open) >= blockSize {
 		s.closeBlock()
@@ -81,13 +58,20 @@ func (s *Snapshot) Add(p *Point) {
 
 func (s *Snapshot) closeBlock() {
 	if s.count > 0 {
-		s.blocks = append(s.blocks, &Block{s.period, s.count, string(s.open)})
+		s.blocks = append(s.blocks, &Block{count: s.count, data: string(s.open)})
+		s.size += len(s.open)
 		s.open, s.count = s.open[:0], 0
 	}
 }
 
-// Blocks returns all the points added so far.
-func (s *Snapshot) Blocks() []*Block {
+// Size returns the bytes that the points take.
+func (s *Snapshot) Size() int { return s.size + len(s.open) }
+
+// Blocks returns all the points added so far, as those of a period.
+func (s *Snapshot) Blocks(period Period) []*Block {
 	s.closeBlock()
+	for _, b := range s.blocks {
+		b.Period = period
+	}
 	return s.blocks
 }

@@ -12,12 +12,22 @@ func randomPoint(rng *rand.Rand) Point {
 	p := Point{
 		ID:   strconv.Itoa(rng.Int()) + strings.Repeat(".x", rng.IntN(100)),
 		Meta: strings.Repeat(";k=é", rng.IntN(3)),
-		Kind: Kind(rng.IntN(4)), Origin: Origin(rng.IntN(2)), Flags: Flags(rng.IntN(2)),
+		Kind: Kind(rng.IntN(5)), Origin: Origin(rng.IntN(3)), Flags: Flags(rng.IntN(8)),
 	}
-	if p.Kind != Timer {
-		p.Value = anyFinite(rng)
+	if p.Origin == Relayed {
+		p.Time = rng.Int64()
+	}
+	if p.Kind == Event {
+		p.Text = "title\n" + p.ID
 		return p
 	}
+	if p.Kind != Timer {
+		if p.Value, p.HasRate = anyFinite(rng), rng.IntN(2) == 0; p.HasRate {
+			p.Rate = anyFinite(rng)
+		}
+		return p
+	}
+	p.Share = rng.Uint64N(3)
 	layout, n := &Layout{Exact: 50, Bounds: []float64{0, 10}[:rng.IntN(3)]}, rng.IntN(100)
 	if rng.IntN(100) == 0 {
 		layout.Exact, n = blockSize/4, blockSize/4 // twice as large as a block
@@ -31,17 +41,17 @@ func TestSnapshotGivesBackEveryPoint(t *testing.T) {
 	start := time.Unix(1_700_000_003, 0)
 	period := Period{Start: start, End: start.Add(5 * time.Second), Stamp: start.Add(7 * time.Second), Interval: 10 * time.Second}
 	for _, n := range []int{0, 1, 3000} {
-		rng, snapshot, points := rand.New(rand.NewPCG(6, 6)), NewSnapshot(period), make([]Point, n)
+		rng, snapshot, points := rand.New(rand.NewPCG(6, 6)), new(Snapshot), make([]Point, n)
 		for i := range points {
 			points[i] = randomPoint(rng)
 			snapshot.Add(&points[i])
 			if i == 100 {
-				snapshot.Blocks() // does not end the snapshot
+				snapshot.Blocks(Period{}) // does not end the snapshot
 			}
 		}
 		for range 2 { // as two sinks would
 			rest := points
-			for _, block := range snapshot.Blocks() {
+			for _, block := range snapshot.Blocks(period) {
 				if block.Period != period || block.Len() == 0 || block.Len() > len(rest) {
 					t.Fatalf("a block of %d points for %v, with %d to come", block.Len(), block.Period, len(rest))
 				}
@@ -76,11 +86,11 @@ func wantPoints(t *testing.T, block *Block, points []Point) {
 
 func TestBlocksAreFilledToTheirSize(t *testing.T) {
 	const points, slack = 5000, 512
-	snapshot, id := NewSnapshot(Period{}), strings.Repeat("x", 50)
+	snapshot, id := new(Snapshot), strings.Repeat("x", 50)
 	for range points {
 		snapshot.Add(&Point{ID: id})
 	}
-	blocks := snapshot.Blocks()
+	blocks := snapshot.Blocks(Period{})
 	if least := points * len(id) / blockSize; len(blocks) < least {
 		t.Fatalf("%d blocks, want %d or more", len(blocks), least)
 	}
@@ -92,10 +102,10 @@ func TestBlocksAreFilledToTheirSize(t *testing.T) {
 }
 
 func TestPointsStopsWhenAsked(t *testing.T) {
-	snapshot, calls := NewSnapshot(Period{}), 0
+	snapshot, calls := new(Snapshot), 0
 	snapshot.Add(&Point{ID: "a"})
 	snapshot.Add(&Point{ID: "b"})
-	snapshot.Blocks()[0].Points()(func(*Point) bool {
+	snapshot.Blocks(Period{})[0].Points()(func(*Point) bool {
 		calls++
 		return false
 	})

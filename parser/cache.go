@@ -25,25 +25,10 @@ const (
 type cost uint8
 
 const (
-	dear     cost = iota
-	cheap         // a plain name
-	fleeting      // it has an exemplar, so it will hardly come again
+	cheap cost = iota // a plain name
+	dear
+	fleeting // it has an exemplar or a time, so it will hardly come again
 )
-
-// form is what a spelling means: all of a sample but its value.
-type form struct {
-	weight  float64
-	alias   metric.Alias
-	op      metric.Op
-	flags   metric.Flags
-	typ     statsdType
-	aliased bool // if not, the series is in Parser.series
-	quick   bool // any plain number makes a good sample of it
-}
-
-func (f *form) fill(s *metric.Sample) {
-	s.Weight, s.Alias, s.Op, s.Flags, s.Lead = f.weight, f.alias, f.op, f.flags, true
-}
 
 // cache remembers the form of each good spelling. A spelling is a line without
 // its values.
@@ -68,9 +53,9 @@ func (c *cache) find(line string, at *cuts) *table.Entry[form] {
 	return c.entries.Find(c.keyHash, borrow.String(c.key))
 }
 
-// offer may give the series an alias in f, and keep f for the spelling that find
+// offer may give the series aliases in f, and keep f for the spelling that find
 // has just missed.
-func (c *cache) offer(f *form, series *metric.Series, cost cost) {
+func (c *cache) offer(f *form, series []metric.Series, cost cost) {
 	if cost == fleeting || len(c.key) > table.MaxKey {
 		return
 	}
@@ -79,12 +64,15 @@ func (c *cache) offer(f *form, series *metric.Series, cost cost) {
 			return
 		}
 		c.clear()
-	} else if c.aliases == MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
+	} else if c.aliases+len(series) > MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
 		c.clear()
 	}
-	f.alias, f.aliased = c.sink.Alias(series), true
-	c.aliases++
-	c.aliasBytes += aliasSize + len(series.ID) + len(series.Meta)
+	for i := range series {
+		f.targets[i].alias = c.sink.Alias(&series[i])
+		c.aliases++
+		c.aliasBytes += aliasSize + len(series[i].ID) + len(series[i].Meta)
+	}
+	f.aliased = true
 	c.entries.Insert(c.keyHash, borrow.String(c.key)).Value = *f
 }
 

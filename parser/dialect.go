@@ -3,25 +3,116 @@ package parser
 import (
 	"strings"
 
+	"weir/internal/borrow"
 	"weir/tags"
 )
 
-// cutNameTags reads the tags that are written into a name, and returns the rest.
-func (r *resolver) cutNameTags(name string) (path string) {
-	path, list, _ := strings.Cut(name, ";")
-	r.readTags(list, ";", "=")
+// A nameDialect writes tags into the name.
+type nameDialect struct {
+	dialect Dialect
+	between string
+	closer  string // ends the tags, if the name may go on after them
+}
+
+// nameDialectFor returns the dialect whose tags a byte opens.
+func nameDialectFor(opener byte) nameDialect {
+	switch opener {
+	case ';':
+		return nameDialect{Graphite, ";", ""}
+	case ',':
+		return nameDialect{InfluxDB, ",", ""}
+	case '#':
+		return nameDialect{Librato, ",", ""}
+	}
+	return nameDialect{SignalFx, ",", "]"}
+}
+
+const openers = ";,#["
+
+// readTags gathers a spelling's intrinsic tags in written, and returns its name
+// without them.
+func (r *resolver) readTags(s *spelling) (path string) {
+	r.written = r.written[:0]
+	switch s.format {
+	case carbon2Format:
+		for word := range strings.FieldsSeq(s.name) {
+			r.written = append(r.written, splitTag(word, "="))
+		}
+		for word := range strings.FieldsSeq(s.tags) {
+			r.addMeta(splitTag(word, "="))
+		}
+		return ""
+	case plaintextFormat:
+		path, list, _ := strings.Cut(s.name, ";")
+		r.readList(list, ";", "=")
+		return path
+	}
+	path = r.cutNameTags(s.name)
+	if s.host != "" {
+		r.written = append(r.written, tags.Tag{Key: tags.Host, Value: s.host})
+	}
+	if r.options.reads(DogStatsD) {
+		r.readList(s.tags, ",", ":")
+	}
 	return path
 }
 
-// readTags reads a list with one separator between tags and another within each.
-func (r *resolver) readTags(list, between, within string) {
+// addMeta keeps the tags that say how to read a series out of its meta tags,
+// wherever a sender puts them.
+func (r *resolver) addMeta(tag tags.Tag) {
+	if marksDotted(tag.Key) {
+		r.written = append(r.written, tag)
+	} else {
+		r.builder.AddMeta(tag.Key, tag.Value)
+	}
+}
+
+// cutNameTags reads the tags that are written into a name. The dialect that
+// opens first has all that follows, up to its closer.
+func (r *resolver) cutNameTags(name string) (path string) {
+	start := len(r.text)
+	for mayClose := true; ; {
+		i := strings.IndexAny(name, openers)
+		if i < 0 {
+			r.text = append(r.text, name...)
+			return borrow.String(r.text[start:])
+		}
+		d, rest := nameDialectFor(name[i]), name[i+1:]
+		list, after, opens := rest, "", r.options.reads(d.dialect) && (d.dialect == Graphite || startsWithTag(rest))
+		if opens && d.closer != "" {
+			// Once a closer is missing it stays so; looking again would be quadratic.
+			if opens = mayClose; opens {
+				list, after, mayClose = strings.Cut(rest, d.closer)
+				opens = mayClose
+			}
+		}
+		if opens {
+			r.readList(list, d.between, "=")
+			r.text, name = append(r.text, name[:i]...), after
+		} else {
+			r.text, name = append(r.text, name[:i+1]...), rest
+		}
+	}
+}
+
+func startsWithTag(s string) bool {
+	i := strings.IndexAny(s, "=]"+openers)
+	return i > 0 && s[i] == '='
+}
+
+// readList reads tags with one separator between them and another within each.
+func (r *resolver) readList(list, between, within string) {
 	for list != "" {
 		var tag string
 		tag, list, _ = strings.Cut(list, between)
-		key, value, ok := strings.Cut(tag, within)
-		if !ok {
-			value = "true"
-		}
-		r.written = append(r.written, tags.Tag{Key: key, Value: value})
+		r.written = append(r.written, splitTag(tag, within))
 	}
+}
+
+func splitTag(tag, within string) tags.Tag {
+	key, value, ok := strings.Cut(tag, within)
+	if !ok {
+		value = "true"
+	}
+	return tags.Tag{Key: key, Value: value}
 }

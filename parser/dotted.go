@@ -29,13 +29,13 @@ func dottedStyle(path string) nodeStyle {
 	return found
 }
 
-func marksDotted(key string) bool { return key == tags.Unit || key == tags.MType }
+func marksDotted(key string) bool { return key == tags.Unit || key == tags.MType || key == oldMType }
 
-// addPath adds the nodes that are tags as tags, and the others as the name.
-func (r *resolver) addPath(path string, style nodeStyle) {
-	if style == undotted {
+// addNodes adds the nodes that are tags as tags, and the others as the name.
+func (r *resolver) addNodes(path string, style nodeStyle) (hasUnit bool) {
+	if !r.options.reads(Dotted) {
 		r.builder.AddNodes(path)
-		return
+		return false
 	}
 	for node := range strings.SplitSeq(path, ".") {
 		key, value, ok := strings.Cut(node, "=")
@@ -44,8 +44,10 @@ func (r *resolver) addPath(path string, style nodeStyle) {
 		}
 		if ok {
 			r.builder.Add(key, value)
+			hasUnit = hasUnit || key == tags.Unit
 		} else {
 			r.builder.AddNodes(node)
 		}
 	}
+	return hasUnit
 }

@@ -2,6 +2,7 @@ package parser
 
 import (
 	"strings"
+	"unicode"
 
 	"weir/internal/numeral"
 	"weir/metric"
@@ -16,6 +17,7 @@ const (
 	millisType                      // ms
 	histogramType                   // h, d
 	setType                         // s
+	untyped                         // a line in Graphite's or Carbon 2.0's form
 )
 
 func parseType(s string) (statsdType, bool) {
@@ -35,11 +37,11 @@ func parseType(s string) (statsdType, bool) {
 }
 
 func (t statsdType) kind() metric.Kind {
-	return [...]metric.Kind{metric.Counter, metric.Gauge, metric.Timer, metric.Timer, metric.Set}[t]
+	return [...]metric.Kind{metric.Counter, metric.Gauge, metric.Timer, metric.Timer, metric.Set, metric.Gauge}[t]
 }
 
 func (t statsdType) op() metric.Op {
-	return [...]metric.Op{metric.Add, metric.Replace, metric.Observe, metric.Observe, metric.Include}[t]
+	return [...]metric.Op{metric.Add, metric.Replace, metric.Observe, metric.Observe, metric.Include, metric.Replace}[t]
 }
 
 func (t statsdType) flags() metric.Flags {
@@ -51,10 +53,11 @@ func (t statsdType) flags() metric.Flags {
 
 // fields is what follows the name in a StatsD line:
 //
-//	values|type[|@rate][:values|type[|@rate]]...[|#tags][|other]...
+//	values|type[|@rate][:values|type[|@rate]]...[|#tags][|Ttime][|other]...
 type fields struct {
 	clauses []clause // the sound ones
 	tags    string
+	time    int64 // in Unix microseconds, or 0
 }
 
 type clause struct {
@@ -65,7 +68,7 @@ type clause struct {
 
 // split reads s into f, and returns the first thing that is wrong with it.
 func (f *fields) split(s string) (why Reason) {
-	f.clauses, f.tags = f.clauses[:0], ""
+	f.clauses, f.tags, f.time = f.clauses[:0], "", 0
 	for {
 		values, rest, ok := strings.Cut(s, "|")
 		if !ok {
@@ -86,7 +89,9 @@ func (f *fields) addClause(values, s string) (rest string, why Reason) {
 	typ, ok := parseType(word)
 	if !ok {
 		if typ, ok = parseType(trim(word)); !ok {
-			why = BadType
+			if why = BadType; runsOn(word, "cgmhds") {
+				return "", why
+			}
 		}
 	}
 	c := clause{values, typ, 1}
@@ -108,6 +113,9 @@ func (f *fields) option(c *clause, s string) (rest string, why Reason) {
 		word, rest := cutWord(s[1:])
 		rate, ok := parseNumber(word)
 		if c.weight = 1 / rate; !ok || rate <= 0 || !numeral.IsFinite(c.weight) {
+			if !ok && runsOn(word, ".0123456789") {
+				rest = ""
+			}
 			return rest, BadRate
 		}
 		return rest, accepted
@@ -119,12 +127,20 @@ func (f *fields) option(c *clause, s string) (rest string, why Reason) {
 	case s == "":
 	case s[0] == '#':
 		f.tags = s[1:]
-	case s[0] == '.' || s[0]-'0' <= 9:
+	case s[0] == 'T' && (len(s) == 1 || !unicode.IsLetter(rune(s[1]))):
+		f.time, why = parseTime(s[1:])
+		return rest, why
+	case strings.IndexByte("+-.0123456789", s[0]) >= 0:
 		// Most likely a rate without its @. Skipping it would undercount.
 		return rest, BadField
 	}
 	return rest, accepted
 }
+
+// runsOn reports whether a bad type or rate starts as a good one would. Then
+// two lines have most likely run together, as in "a:1|cb:2|c", and the second
+// value must not go to the first series.
+func runsOn(word, starts string) bool { return word != "" && strings.IndexByte(starts, word[0]) >= 0 }
 
 // cutWord splits s before its first bar or colon.
 func cutWord(s string) (word, rest string) {

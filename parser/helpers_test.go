@@ -2,8 +2,11 @@ package parser
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"weir/metric"
 )
@@ -42,11 +45,24 @@ func (t *transcript) AddTo(series *metric.Series, s *metric.Sample) {
 	case metric.Observe:
 		entry = fmt.Sprint(s.Value, "x", s.Weight)
 	case metric.Include:
-		entry = fmt.Sprintf("has %x", s.Member)
+		entry = fmt.Sprintf("has %x", s.Whole)
+	case metric.Average:
+		entry = fmt.Sprint("~", s.Value)
+	case metric.Read:
+		entry = fmt.Sprint("reads ", s.Value, "/", s.Whole)
+	case metric.Advance:
+		entry = fmt.Sprint("advances ", s.Value)
+	case metric.Relay:
+		entry = fmt.Sprint(s.Value*s.Weight, "@", strconv.FormatFloat(float64(s.Time)/1e6, 'f', -1, 64))
 	}
 	entry = fmt.Sprint(series.Kind, " ", series.ID, " ", entry)
-	if s.Flags&metric.Millis != 0 {
-		entry += " ms"
+	for bit, name := range []string{" ms", " once", " verbatim"} {
+		if s.Flags>>bit&1 != 0 {
+			entry += name
+		}
+	}
+	if series.Text != "" {
+		entry += fmt.Sprintf(" %q", series.Text)
 	}
 	if series.Meta != "" {
 		entry += " meta" + series.Meta
@@ -69,8 +85,16 @@ func (t *transcript) take() string {
 }
 
 func newParser(o Options) (*Parser, *transcript) {
+	o.Interval = 10 * time.Second
 	t := new(transcript)
-	return New(t, o), t
+	return must(New(t, o)), t
+}
+
+func must(p *Parser, err error) *Parser {
+	if err != nil {
+		panic(err)
+	}
+	return p
 }
 
 type cases []struct{ in, want string }
@@ -78,6 +102,18 @@ type cases []struct{ in, want string }
 // check parses each payload twice, since the second time comes from the cache.
 func (cs cases) check(t *testing.T, o Options) {
 	t.Helper()
+	atNow(t, func(t *testing.T) { cs.compare(t, o) })
+}
+
+// atNow runs a test at the virtual time 1800000000.5.
+func atNow(t *testing.T, test func(*testing.T)) {
+	synctest.Test(t, func(t *testing.T) {
+		time.Sleep(time.Until(time.UnixMilli(1_800_000_000_500)))
+		test(t)
+	})
+}
+
+func (cs cases) compare(t *testing.T, o Options) {
 	p, found := newParser(o)
 	for _, c := range cs {
 		for _, pass := range []string{"first", "again"} {

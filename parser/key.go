@@ -47,7 +47,7 @@ func (h *hasher) hash(text string, c *cuts) uint64 {
 
 func isKeyOf(key, text string, c *cuts) bool {
 	start, head, suffix, end := int(c.start), int(c.values-c.start), int(c.suffix), int(c.end)
-	if len(key) != head+end-suffix || suffix == end {
+	if len(key) != head+end-suffix {
 		return false
 	}
 	if head < 8 {
@@ -65,7 +65,7 @@ func isKeyOf(key, text string, c *cuts) bool {
 
 // lastWord returns up to 8 of the n bytes before end, which is at least 8.
 func lastWord(s string, end, n int) uint64 {
-	return borrow.Word(s, end-8) >> (8 * uint(8-min(n, 8)) & 63)
+	return borrow.Word(s, end-8) >> (8 * uint(8-min(n, 8)))
 }
 
 func mix(a, b uint64) uint64 {

@@ -2,42 +2,109 @@ package parser
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
+	"weir/internal/borrow"
 	"weir/metric"
 	"weir/tags"
+	"weir/tags/unit"
 )
 
-func isMTypeTag(t tags.Tag) bool { return t.Key == tags.MType && t.Value != "" }
+// Keys as older tools write them.
+const (
+	oldMType = "target_type"
+	oldHost  = "server"
+)
 
-// describe completes the Metrics 2.0 series in the builder, and returns its kind.
-func (r *resolver) describe(typ statsdType) (metric.Kind, Reason) {
+func isMTypeTag(t tags.Tag) bool { return (t.Key == tags.MType || t.Key == oldMType) && t.Value != "" }
+
+// metrics20 resolves a series that its sender has described.
+func (r *resolver) metrics20(s *spelling, path string, style nodeStyle) Reason {
 	b := &r.builder
+	hasUnit := r.addNodes(path, style) || slices.ContainsFunc(r.written, func(t tags.Tag) bool { return t.Key == tags.Unit })
+	r.addWritten()
+	if r.options.Strict {
+		switch {
+		case b.Get(tags.MType) == "" && b.Get(oldMType) == "":
+			return NoMType
+		case !hasUnit:
+			return NoUnit
+		}
+	}
+	return r.describe(s.typ)
+}
+
+// describe completes the Metrics 2.0 series in the builder, and adds it to the result.
+func (r *resolver) describe(typ statsdType) Reason {
+	b := &r.builder
+	r.modernise()
 	mtype := cmp.Or(b.Get(tags.MType), tags.Gauge)
 	if !tags.IsMType(mtype) {
-		return 0, BadMType
+		return BadMType
 	}
-	if b.Name() == "" {
-		r.nameFromTags()
+	if r.options.Strict && !unit.Known(b.Get(tags.Unit)) {
+		return UnknownUnit
 	}
+	r.nameFromTags()
+
 	// Series that would be flushed under one name must be one series. So the
 	// mtype is the one that is flushed, and it decides between counter and gauge.
-	kind := typ.kind()
+	kind, t := typ.kind(), target{op: typ.op(), metrics20: true}
 	switch {
 	case kind == metric.Timer || kind == metric.Set:
 		mtype = tags.Gauge
 		r.makeRoomForStatistics()
 	case kind == metric.Counter || mtype == tags.Count:
-		kind, mtype = metric.Counter, tags.Count
+		if kind, mtype = metric.Counter, tags.Count; typ == untyped {
+			t.op = metric.Add
+		}
+	case mtype == tags.Counter:
+		t.op = metric.Read
+	case mtype == tags.Rate && typ == untyped:
+		t.op = metric.Average
+	}
+	if typ == untyped {
+		t.flags = metric.Once
 	}
 	b.Add(tags.MType, mtype)
-	return kind, accepted
+	return r.finish(kind, t)
 }
 
+// modernise rewrites old spellings, so that they meet the new in one series.
+func (r *resolver) modernise() {
+	b := &r.builder
+	if old := b.Remove(oldMType); b.Get(tags.MType) == "" {
+		b.Add(tags.MType, old)
+	}
+	// Beside a host, a server is something else.
+	if b.Get(tags.Host) == "" && !r.policy.names(oldHost) {
+		b.Add(tags.Host, b.Remove(oldHost))
+	}
+	for _, key := range [...]string{tags.Unit, tags.OrigUnit} {
+		r.scratch = unit.AppendCurrent(r.scratch[:0], b.Remove(key))
+		b.Add(key, borrow.String(r.scratch))
+	}
+	for _, stat := range [...]struct{ old, current string }{{"lower", "min"}, {"upper", "max"}} {
+		if rest, ok := strings.CutPrefix(b.Get(tags.Stat), stat.old); ok && isPercentileSuffix(rest) {
+			r.scratch = append(append(r.scratch[:0], stat.current...), rest...)
+			b.Add(tags.Stat, borrow.String(r.scratch))
+		}
+	}
+}
+
+// isPercentileSuffix accepts nothing, or the likes of "_90", "_99_9" and "_top10".
+func isPercentileSuffix(s string) bool {
+	number := strings.TrimPrefix(strings.TrimPrefix(s, "_"), "top")
+	return s == "" || s[0] == '_' && number != "" && strings.Trim(number, "0123456789_.") == ""
+}
+
+// nameFromTags gives a series without a key one.
 func (r *resolver) nameFromTags() {
 	b := &r.builder
-	for _, name := range [...]string{b.Get(tags.What), b.Get("metric"), "metric"} {
-		if b.AddNodes(name); b.Name() != "" {
-			return
+	for _, name := range [...]string{b.Get(tags.What), b.Get(tags.Metric), tags.Metric} {
+		if b.Name() == "" {
+			b.AddNodes(name)
 		}
 	}
 }

@@ -71,6 +71,14 @@ func shortDecimal(word uint64) (v float64, n int) {
 	return float64(int64(digits)) / powersOfTen[((end-whole)>>3-hasPoint)&7], end >> 3
 }
 
+// digitsAtEnd counts the last bytes of a little-endian word that may be part of
+// a plain number, which are those from "." to "9". It expects ASCII.
+func digitsAtEnd(word uint64) int {
+	const each = 0x0101010101010101
+	within := (word | 0x80*each - '.'*each) &^ (word | 0x80*each - ('9'+1)*each)
+	return bits.LeadingZeros64(^within&(0x80*each)) >> 3
+}
+
 var powersOfTen = [8]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7}
 
 // oneIf compiles to no branch.

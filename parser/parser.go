@@ -1,6 +1,6 @@
 // Package parser turns payloads into samples. It does no I/O and no logging.
 //
-// A line's values are parsed every time (statsd.go). The rest of it, its
+// A line's values are parsed every time (statsd.go, timed.go). The rest of it, its
 // spelling, is resolved to a series once (series.go) and then remembered
 // (cache.go). Lines with one plain number and a known spelling, which are
 // nearly all, take a short cut (run.go). No line of a known series allocates.
@@ -27,50 +27,68 @@ type Sink interface {
 	Refuse(line string, why Reason)
 }
 
-// Options say how to read lines.
-type Options struct {
-	// AbsoluteGauges makes a signed value set a gauge, and not change it.
-	AbsoluteGauges bool
-	// MetaKeys are tags that never change a series' identity.
-	MetaKeys []string
-	// ExemplarKeys are meta tags whose values are new on most lines.
-	ExemplarKeys []string
-}
-
 // Parser reads the payloads of one goroutine.
 type Parser struct {
-	sink           Sink
-	absoluteGauges bool
-	cache          cache
-	resolver       *resolver
+	sink     Sink
+	options  Options
+	cache    cache
+	resolver *resolver
+	clock    clock
 
 	// Reused for every line.
 	run    run
 	fields fields
-	series metric.Series
 	sample [1]metric.Sample
+	text   []byte // of an event
 }
 
-// New returns a parser that hands its findings to sink.
-func New(sink Sink, o Options) *Parser {
-	return &Parser{sink: sink, absoluteGauges: o.AbsoluteGauges, cache: newCache(sink), resolver: newResolver(o)}
+// New returns a parser that hands its findings to sink. Only a bad rule is an error.
+func New(sink Sink, o Options) (*Parser, error) {
+	r, err := newResolver(o)
+	if err != nil {
+		return nil, err
+	}
+	return &Parser{sink: sink, options: o, cache: newCache(sink), resolver: r, clock: clock{tolerance: o.Interval}}, nil
 }
 
 // Parse reads every line in a payload. The last needs no line end.
 func (p *Parser) Parse(payload []byte) {
+	p.clock.reset()
 	for text := borrow.String(payload); text != ""; {
 		text = text[p.readRun(text):]
 	}
 }
 
 // line reads any line.
-func (p *Parser) line(line string) {
-	if line = trim(line); line == "" {
-		return
+func (p *Parser) line(raw string) {
+	for raw != "" {
+		var piece string
+		piece, raw = cutAtStrayEnd(raw)
+		if line := trim(piece); line == "" {
+			continue
+		} else if why := p.read(line, piece); why != accepted {
+			p.sink.Refuse(line, why)
+		}
 	}
-	if why := p.statsd(line); why != accepted {
-		p.sink.Refuse(line, why)
+}
+
+// read tells the formats apart by their shape.
+func (p *Parser) read(line, raw string) Reason {
+	if strings.HasPrefix(line, "_e{") {
+		_, rest, _ := strings.Cut(raw, "_e{") // its text may end in spaces, which its length counts
+		return p.event(rest)
 	}
+	if rest, ok := strings.CutPrefix(line, "_sc|"); ok {
+		return p.serviceCheck(rest)
+	}
+	why, hasType := p.statsd(line)
+	if !hasType {
+		// Tags in the other formats may hold colons and bars.
+		if timedWhy, ok := p.timed(line); ok {
+			return timedWhy
+		}
+	}
+	return why
 }
 
 // trim removes what senders leave around a line or a field: spaces, control

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -20,14 +21,21 @@ func TestLines(t *testing.T) {
 		{"\ufeffa:1|c\x00\x00", "counter a +1"},
 		{"  a:1|c|#k:v \t", "counter a;k=v +1"},
 		{"a:1|c|#k:é", "counter a;k=é +1"},
+		{"a:1|c\rb:2|c|#k:v\x00c:3|g\r", "counter a +1, counter b;k=v +2, gauge c =3"},
+		{"a\rb:1|c|#k:x\ry,z:1|@0.5", "counter a_b;k=x_y;z=1 +2"},
+		{"a:1|cb:200|c\na:1|c b:200|c\na:1|c|@0.5b:200|c", "bad_type, bad_type, bad_rate"},
 		{"a:1|c\nnonsense\nb:2|c", "counter a +1, no_value, counter b +2"},
 	}.check(t, Options{})
 }
 
 func TestKnownSeriesAllocateNothing(t *testing.T) {
-	p := New(discard{}, Options{MetaKeys: []string{"pid"}, ExemplarKeys: []string{"trace_id"}})
+	p := must(New(discard{}, Options{
+		MetaKeys: []string{"pid"}, ExemplarKeys: []string{"trace_id"}, Rules: []Rule{{Match: "old.{host}.*", Key: "new", Keep: true}},
+	}))
 	for _, line := range []string{
 		"a.b:1|c", "a b:-1.5e3|g", "a:1:2:3|ms|@0.1", "a:x|s", "a:1|c:2|ms", "a:0x10|c",
+		"a,k=v:1|c", "a[k=v]b:1|c", "old.web1.x:1|c|#trace_id:1", "a 1 1700000000", "what=a unit=Mbps  m=1 2 -1", "a:1|g|T1700000000",
+		"_sc|a|0|#k:v", "_e{1,4}:a|b\\nc|p:low",
 		"a;k=v:1|c|#x:y,pid:7|c:ci-1", "what=a.unit=B:1|g", "a:1|h|#trace_id:12", "a:x|c", "a:1|zz", "():1|c",
 	} {
 		payload := []byte(line)
@@ -50,7 +58,13 @@ func TestEveryReasonHasItsOwnWords(t *testing.T) {
 // inspect checks what every later stage relies on, and that the cache and the
 // short cut change nothing.
 func inspect(t *testing.T, payload string) {
-	options := Options{MetaKeys: []string{"k"}}
+	atNow(t, func(t *testing.T) { inspectNow(t, payload) })
+}
+
+func inspectNow(t *testing.T, payload string) {
+	options := Options{MetaKeys: []string{"k"}, Rules: []Rule{
+		{Match: "b.{part...}", Key: "new", Tags: map[string]string{"unit": "B"}, Keep: true}, {Match: "k*", Drop: true},
+	}}
 	p, i := newParser(options)
 	i.inspect = func(series *metric.Series, s *metric.Sample) {
 		unsafe := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
@@ -74,8 +88,11 @@ func inspect(t *testing.T, payload string) {
 	}
 	lines := 0
 	for line := range strings.SplitSeq(payload, "\n") {
-		if trim(line) != "" {
-			lines++
+		for line != "" {
+			var piece string
+			if piece, line = cutAtStrayEnd(line); trim(piece) != "" {
+				lines++
+			}
 		}
 	}
 	if i.leads+i.refused != lines {
@@ -86,7 +103,7 @@ func inspect(t *testing.T, payload string) {
 // soup strings together pieces of the grammar.
 func soup(rng *rand.Rand) string {
 	pieces := strings.Split("a|b.c|.|:|:|:|1|2.5|-3|1e308|@|@0.1|#|,|;|=|k|_is_|unit|mtype=|count|[|]|T| |  |\n|\r|\xff|é|\u2028", "|")
-	pieces = append(pieces, "|", "|c", "|g", "|ms", "|s", "|#", ":1|c", ":2|ms")
+	pieces = append(pieces, "|", "|c", "|g", "|ms", "|s", "|#", ":1|c", ":2|ms", "_sc|", "_e{1,1}:", "|T1800000000")
 	var b strings.Builder
 	if rng.IntN(2) == 0 {
 		b.WriteString([]string{"a", "a.longer.name"}[rng.IntN(2)] + ":" + []string{"1", "2.5", "007.", "-1", "1234567890123456"}[rng.IntN(5)])
@@ -94,6 +111,11 @@ func soup(rng *rand.Rand) string {
 	}
 	for range rng.IntN(12) / (1 + b.Len()/4) {
 		b.WriteString(pieces[rng.IntN(len(pieces))])
+	}
+	if rng.IntN(3) == 0 {
+		b.WriteString([]string{" ", "  ", " mtype=count  ", ".unit=B "}[rng.IntN(4)])
+		b.WriteString([]string{"1", "2.50", "123456789", "1234567.", "-1", "x1", "1/2", "1.2.3"}[rng.IntN(8)])
+		b.WriteString([]string{" 1800000000", " 1800000010", " 1800000011", " 1700000000", "\t1800000000"}[rng.IntN(5)])
 	}
 	return b.String()
 }
@@ -121,15 +143,17 @@ func BenchmarkParse(b *testing.B) {
 		{"sampled", "shop.svc07.route%05d.hits:1|c|@0.1\n"},
 		{"tagged", "shop.http.hits:1|c|#service:svc07,env:prod,route:r%05d\n"},
 		{"dotted", "what=hits.route=r%05d.unit=req.mtype=count:1|c\n"},
+		{"carbon2", "what=hits route=r%05d unit=req mtype=count  1 {now}\n"},
+		{"plaintext", "shop.svc07.route%05d.hits 1 {now}\n"},
 		{"uncached", "shop.http.hits:1|c|#service:svc07,env:prod,trace_id:%05d\n"},
 	} {
 		b.Run(load.name, func(b *testing.B) {
 			const lines = 10_000
 			var payload []byte
 			for i := range lines {
-				payload = fmt.Appendf(payload, load.format, i)
+				payload = fmt.Appendf(payload, strings.Replace(load.format, "{now}", fmt.Sprint(time.Now().Unix()), 1), i)
 			}
-			p := New(discard{}, Options{ExemplarKeys: []string{"trace_id"}})
+			p := must(New(discard{}, Options{ExemplarKeys: []string{"trace_id"}, Interval: time.Hour}))
 			for b.Loop() {
 				p.Parse(payload)
 			}

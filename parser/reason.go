@@ -18,6 +18,15 @@ const (
 	TooManyTags
 	InvalidUTF8
 	BadMType
+	NoMType
+	NoUnit
+	UnknownUnit
+	BadTime
+	BadEvent
+	BadCheck
+	// These are no fault of the line.
+	Dropped
+	NoEventSink
 	endOfReasons
 )
 
@@ -29,6 +38,9 @@ func Reasons() []Reason {
 	}
 	return all
 }
+
+// IsFault reports whether the line was wrong, and not just unwanted.
+func (r Reason) IsFault() bool { return r < Dropped }
 
 // String returns the name under which the reason is counted.
 func (r Reason) String() string {
@@ -45,7 +57,7 @@ func (r Reason) Explain() string {
 func (r Reason) describe() (name, text string) {
 	switch r {
 	case NoValue:
-		return "no_value", "there is no value; a line looks like name:1|c"
+		return "no_value", "there is no value; a line looks like name:1|c, or path 1 TIMESTAMP"
 	case NoType:
 		return "no_type", "a value has no type after it, such as |c"
 	case BadType:
@@ -65,9 +77,25 @@ func (r Reason) describe() (name, text string) {
 	case TooManyTags:
 		return "too_many_tags", "there are too many tags"
 	case InvalidUTF8:
-		return "invalid_utf8", "a tag is not valid UTF-8"
+		return "invalid_utf8", "a tag, a path or an event is not valid UTF-8"
 	case BadMType:
 		return "bad_mtype", "mtype is not one of count, rate, gauge, counter and timestamp"
+	case NoMType:
+		return "no_mtype", "strict Metrics 2.0 needs an mtype tag"
+	case NoUnit:
+		return "no_unit", "strict Metrics 2.0 needs a unit tag, which may be empty"
+	case UnknownUnit:
+		return "unknown_unit", "strict Metrics 2.0 does not know the unit"
+	case BadTime:
+		return "bad_time", "the timestamp is not in Unix seconds"
+	case BadEvent:
+		return "bad_event", "an event is not _e{TITLE LENGTH,TEXT LENGTH}:title|text, with lengths in bytes"
+	case BadCheck:
+		return "bad_check", "a service check is not _sc|name|status, with a status from 0 to 3"
+	case Dropped:
+		return "dropped", "an upgrade rule drops the series"
+	case NoEventSink:
+		return "no_event_sink", "events go to JSON sinks, and there is none"
 	}
 	return "unknown", ""
 }

@@ -2,6 +2,7 @@ package parser
 
 import (
 	"math"
+	"strings"
 
 	"weir/internal/borrow"
 	"weir/internal/table"
@@ -10,9 +11,10 @@ import (
 
 const runLength = table.MaxGuess
 
-// run is the short cut for lines of the form
+// run is the short cut for lines of the forms
 //
 //	name:number|suffix
+//	series number now
 //
 // whose spelling is in the cache. Parser.line reads the same lines to the same
 // effect. Lines take each step together: a short loop keeps its variables in
@@ -28,7 +30,7 @@ type run struct {
 func (p *Parser) readRun(text string) int {
 	r := &p.run
 	lines := r.lines[:cutLines(text[:min(len(text), math.MaxInt32)], r.lines[:])]
-	r.readValues(text, lines)
+	p.readValues(text, lines)
 	for i := range lines {
 		r.hashes[i] = p.cache.hash(text, &lines[i])
 	}
@@ -53,25 +55,46 @@ func (p *Parser) readRun(text string) int {
 	return min(end+1, len(text))
 }
 
-// readValues reads each line's number, and marks the suffix after it. A line
-// without a number gets an empty suffix, which no spelling has.
-func (r *run) readValues(text string, lines []cuts) {
+// readValues reads each line's number, and marks the spelling around it. A line
+// of another form gets an empty spelling, which is in no cache.
+func (p *Parser) readValues(text string, lines []cuts) {
 	for i := range lines {
-		c := &lines[i]
-		if c.end > c.values && text[c.end-1] == '\r' {
+		c, s := &lines[i], &p.run.samples[i]
+		if c.end > c.start && text[c.end-1] == '\r' {
 			c.end--
 		}
-		value, n := 0.0, 8
-		if int(c.values)+8 <= len(text) {
-			value, n = shortDecimal(borrow.Word(text, int(c.values)))
+		if c.values < c.end {
+			value, n := 0.0, 8
+			if int(c.values)+8 <= len(text) {
+				value, n = shortDecimal(borrow.Word(text, int(c.values)))
+			}
+			if n == 8 {
+				value, n = leadingDecimal(text[c.values:])
+			}
+			if s.Value, c.suffix = value, c.values+int32(n); n > 0 && c.suffix < c.end && text[c.suffix] == '|' {
+				continue
+			}
 		}
-		if n == 8 {
-			value, n = leadingDecimal(text[c.values:])
-		}
-		if r.samples[i].Value, c.suffix = value, c.values+int32(n); n == 0 {
-			c.suffix = c.end
+		if c.suffix = c.end; !p.readCurrent(text, c, s) {
+			c.values = c.start
 		}
 	}
+}
+
+// readCurrent reads the number of a line that ends in the present time.
+func (p *Parser) readCurrent(text string, c *cuts, s *metric.Sample) bool {
+	end := int(c.end) - stampLength
+	if end-int(c.start) < 8 || !p.clock.isCurrentStamp(text[end:c.end]) {
+		return false
+	}
+	start := end - digitsAtEnd(borrow.Word(text, end-8))
+	value, n := shortDecimal(borrow.Word(text, start))
+	if start+8 == end {
+		start = int(c.start) + strings.LastIndexByte(text[c.start:end], ' ') + 1
+		value, n = leadingDecimal(text[start:])
+	}
+	s.Value, c.values = value, int32(start)
+	return n > 0 && start+n == end && start > int(c.start) && text[start-1] == ' '
 }
 
 // match completes samples from line i on, and returns the first line that
@@ -82,7 +105,8 @@ func (r *run) match(text string, i, lines int) int {
 		if e == nil || !e.Value.quick || !isKeyOf(e.Key(), text, &r.lines[i]) {
 			break
 		}
-		e.Value.fill(&r.samples[i])
+		s, t := &r.samples[i], &e.Value.targets[0]
+		s.Weight, s.Alias, s.Op, s.Flags, s.Lead = e.Value.weight, t.alias, t.op, t.flags, true
 	}
 	return i
 }

@@ -55,7 +55,7 @@ func TestMetaKeys(t *testing.T) {
 
 func TestPlainNamesResolveToThemselves(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
-	r := newResolver(Options{})
+	r, _ := newResolver(Options{AddTags: map[string]string{"dc": "x"}})
 	pieces := []string{"a", "Z", "9", "-", "_", ".", "i", "s", "_is", "unit", " ", "=", ";", "/", "é"}
 	plain := 0
 	for range 100_000 {
@@ -65,12 +65,27 @@ func TestPlainNamesResolveToThemselves(t *testing.T) {
 		}
 		if name := b.String(); r.plain.match(name) {
 			plain++
-			if series, why := r.build(name, "", counterType); series.ID != name {
-				t.Fatalf("%q resolves to %q (%v), not to itself", name, series.ID, why)
+			r.resolve(&spelling{name: name})
+			short := r.series[0]
+			r.series = nil
+			if why := r.build(&spelling{name: name}); len(r.series) != 1 || r.series[0] != short || short.ID != name+";dc=x" {
+				t.Fatalf("%q resolves to %v (%v), not to %v", name, r.series, why, short)
 			}
 		}
 	}
 	if plain < 10_000 {
 		t.Errorf("only %d names were plain", plain)
 	}
+}
+
+func TestTagsThatTheOperatorAddsAndDrops(t *testing.T) {
+	cases{
+		{"a:1|c", "counter a;dc=x;env=prod +1 meta;agent=weir"},
+		{"a:1|c|#dc:own,env:own,pod:1,name:n", "counter a;dc=own;env=prod +1 meta;agent=weir"},
+		{"a;pod=1 1 1700000000", "gauge a;dc=x;env=prod 1@1700000000 verbatim meta;agent=weir"},
+		{"what=a server=s  pod=1 2 1800000000", "gauge a;dc=x;env=prod;mtype=gauge =2 once meta;agent=weir"},
+	}.check(t, Options{
+		AddTags:  map[string]string{"dc": "x", "env": "prod", "agent": "weir"},
+		DropKeys: []string{"env", "pod", "name", "server", "what"}, MetaKeys: []string{"agent"},
+	})
 }

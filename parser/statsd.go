@@ -4,58 +4,51 @@ import (
 	"cmp"
 	"strings"
 
-	"weir/internal/numeral"
 	"weir/metric"
 )
 
 // statsd adds every good sample of a StatsD line, and returns its first fault.
-func (p *Parser) statsd(line string) Reason {
+// Without a known type anywhere, the line may be in another format.
+func (p *Parser) statsd(line string) (why Reason, hasType bool) {
 	name, rest, ok := strings.Cut(line, ":")
 	if !ok {
-		return NoValue
+		return NoValue, false
 	}
 	bar := strings.IndexByte(rest, '|')
 	if bar < 0 {
-		return NoType
+		return NoType, false
 	}
 	values := int32(len(name) + 1)
 	if e := p.cache.find(line, &cuts{0, values, values + int32(bar), int32(len(line))}); e != nil {
-		return p.values(&e.Value, rest[:bar], true, accepted)
+		return p.values(&e.Value, rest[:bar], 0, true, accepted), true
 	}
 
-	why := p.fields.split(rest)
+	why = p.fields.split(rest)
+	cost := cheap
+	if len(p.fields.clauses) > 1 || why != accepted || p.fields.time != 0 {
+		cost = fleeting // the suffix holds more than a spelling
+	}
 	for i, c := range p.fields.clauses {
-		var fault Reason
-		if p.series, fault = p.resolver.resolve(name, p.fields.tags, c.typ); fault != accepted {
-			return first(why, fault)
+		f, fault := p.learn(&spelling{name: name, tags: p.fields.tags, typ: c.typ}, c.weight, cost)
+		if fault != accepted {
+			return first(why, fault), true
 		}
-		f := c.form()
-		// The suffix of a line with several clauses holds values.
-		if len(p.fields.clauses) == 1 && why == accepted {
-			p.cache.offer(&f, &p.series, p.resolver.cost)
+		var time int64
+		if c.typ == counterType || c.typ == gaugeType { // as in DogStatsD
+			time = p.fields.time
 		}
-		why = p.values(&f, c.values, i == len(p.fields.clauses)-1, why)
+		why = p.values(&f, c.values, time, i == len(p.fields.clauses)-1, why)
 	}
-	return why
-}
-
-func (c clause) form() form {
-	if c.typ == gaugeType {
-		c.weight = 1
-	}
-	const harmless = 1e100 // times any plain number
-	return form{weight: c.weight, op: c.typ.op(), flags: c.typ.flags(), typ: c.typ, quick: c.typ != setType && c.weight < harmless}
+	return why, len(p.fields.clauses) > 0 || why != BadType
 }
 
 // values adds one clause's samples. It takes and returns the line's first
 // fault. The lead is a line's last sample, when it is known to be good.
-func (p *Parser) values(f *form, values string, isLast bool, why Reason) Reason {
-	s := &p.sample[0]
+func (p *Parser) values(f *form, values string, time int64, isLast bool, why Reason) Reason {
+	r := reading{time: time}
 	if f.typ == setType {
-		f.fill(s)
-		s.Member = metric.HashMember(cmp.Or(values, "0")) // as in Etsy StatsD
-		p.emit(f, isLast && why == accepted)
-		return why
+		r.whole = metric.HashMember(cmp.Or(values, "0")) // as in Etsy StatsD
+		return first(why, p.emit(f, &r, isLast && why == accepted))
 	}
 	if values = strings.Trim(values, ":"); values == "" {
 		return first(why, NoValue)
@@ -65,35 +58,13 @@ func (p *Parser) values(f *form, values string, isLast bool, why Reason) Reason 
 		if text, values, _ = strings.Cut(values, ":"); text == "" {
 			continue
 		}
-		f.fill(s)
-		fault := p.readNumber(s, f.typ, text)
-		if why = first(why, fault); fault == accepted {
-			p.emit(f, isLast && values == "" && why == accepted)
+		fault := r.readNumber(f, text)
+		if fault == accepted {
+			sign := trim(text)[0]
+			r.change = f.typ == gaugeType && !p.options.AbsoluteGauges && (sign == '+' || sign == '-')
+			fault = p.emit(f, &r, isLast && values == "" && why == accepted)
 		}
+		why = first(why, fault)
 	}
 	return why
-}
-
-func (p *Parser) readNumber(s *metric.Sample, typ statsdType, text string) Reason {
-	var ok bool
-	switch s.Value, ok = parseNumber(text); {
-	case !ok, typ == counterType && !numeral.IsFinite(s.Value*s.Weight):
-		return BadValue
-	case typ == millisType && s.Value < 0:
-		return NegativeTimer
-	case typ == gaugeType && !p.absoluteGauges:
-		if sign := trim(text)[0]; sign == '+' || sign == '-' {
-			s.Op = metric.Add
-		}
-	}
-	return accepted
-}
-
-// emit hands Parser.sample on.
-func (p *Parser) emit(f *form, lead bool) {
-	if p.sample[0].Lead = lead; f.aliased {
-		p.sink.Add(p.sample[:])
-	} else {
-		p.sink.AddTo(&p.series, &p.sample[0])
-	}
 }

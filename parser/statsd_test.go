@@ -42,6 +42,7 @@ func TestRates(t *testing.T) {
 		{"a:1|ms|@1e-320", "bad_rate"},
 		{"a:1e300|c|@1e-300", "bad_value"},
 		{"a:1|c|0.5", "bad_field"},
+		{"a:1|c|-0.5", "bad_field"},
 	}.check(t, Options{})
 }
 

@@ -43,6 +43,15 @@ func (b *Builder) AddNodes(nodes string) {
 	}
 }
 
+// SetPath makes the name a Graphite path that a sender chose in full, changed
+// only as AppendPath does.
+func (b *Builder) SetPath(path string) {
+	if !utf8.ValidString(path) {
+		b.fault = InvalidUTF8
+	}
+	b.name = AppendPath(b.name[:0], path)
+}
+
 // Name returns the name so far.
 func (b *Builder) Name() string { return borrow.String(b.name) }
 
@@ -104,6 +113,11 @@ func (b *Builder) Remove(key string) string {
 	value := b.tags[i].Value
 	b.tags = slices.Delete(b.tags, i, i+1)
 	return value
+}
+
+// Drop takes a tag out, whether it is intrinsic or meta.
+func (b *Builder) Drop(key string) {
+	b.tags = slices.DeleteFunc(b.tags, func(e entry) bool { return e.Key == key })
 }
 
 // Demote turns an intrinsic tag, if it is there, into a meta tag.

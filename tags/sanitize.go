@@ -38,6 +38,19 @@ func AppendName(dst []byte, name string) []byte {
 	return dst
 }
 
+// AppendPath appends a Graphite path without its empty nodes, and with "_" for
+// what carbon cannot take.
+func AppendPath(dst []byte, path string) []byte {
+	start := len(dst)
+	for node := range strings.SplitSeq(path, ".") {
+		if node != "" && len(dst) > start {
+			dst = append(dst, '.')
+		}
+		dst = appendSafe(dst, node, false)
+	}
+	return dst
+}
+
 func isJavaScriptSpace(r rune) bool {
 	const nextLine, byteOrderMark = 0x85, 0xfeff
 	return unicode.IsSpace(r) && r != nextLine || r == byteOrderMark
@@ -50,6 +63,14 @@ func AppendKey(dst []byte, key string) []byte {
 		dst = append(dst, '_')
 	}
 	return appendSafe(dst, key, true)
+}
+
+// SafeKeys returns keys as AppendKey writes them, which is how IDs have them.
+func SafeKeys(keys []string) (safe []string) {
+	for _, key := range keys {
+		safe = append(safe, string(AppendKey(nil, key)))
+	}
+	return safe
 }
 
 // AppendValue appends a tag value, with "_" for what carbon cannot take.

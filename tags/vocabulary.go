@@ -5,6 +5,7 @@ const (
 	MType    = "mtype"     // how to read the values; its presence marks a series as Metrics 2.0
 	Unit     = "unit"      // what the values are measured in
 	What     = "what"      // what is measured
+	Metric   = "metric"    // the same, as some Carbon 2.0 senders call it
 	Host     = "host"      // where it is measured
 	Stat     = "stat"      // which statistic of other values this is
 	BinMax   = "bin_max"   // the upper bound of a histogram's bin
@@ -14,6 +15,12 @@ const (
 // AgentHost is the key under which a sink writes the agent's host name when
 // the series has a Host tag of its own.
 const AgentHost = "weir_host"
+
+// Values that stand for all others of a tag.
+const (
+	Sum     = "_sum_"
+	Average = "_avg_"
+)
 
 // The values of MType.
 const (

@@ -1,56 +1,98 @@
-// Package graphite writes points in carbon's plaintext protocol.
+// Package graphite writes points in carbon's plaintext protocol, or as Carbon 2.0.
 package graphite
 
 import (
 	"strconv"
+	"time"
 
 	"weir/flush"
 	"weir/flush/internal/host"
+	"weir/internal/borrow"
 	"weir/internal/numeral"
 	"weir/internal/statistic"
 	"weir/metric"
 	"weir/tags"
 )
 
-// New returns an encoder that names StatsD series in the given namespace.
-func New(o flush.Options, namespace Namespace) flush.Encoder {
+// New returns an encoder that gives StatsD series their paths in a namespace,
+// and writes paths and tags in a naming.
+func New(o flush.Options, namespace Namespace, naming Naming) flush.Encoder {
 	return &encoder{
 		statistics: statistic.Select(o.TimerStats, o.Percentiles),
 		host:       host.NewMarker(o),
 		paths:      namespace.paths(),
+		appendName: [...]namer{Tagged: appendTagged, Dotted: appendDotted, Carbon2: appendCarbon2}[naming],
 	}
+}
+
+// Naming is a way to write a path and its tags. Under each, two series never
+// share a name.
+type Naming uint8
+
+// The namings.
+const (
+	Tagged  Naming = iota // path;k=v
+	Dotted                // path.k=v, for a carbon without tags
+	Carbon2               // metric=path k=v  meta=v
+)
+
+// A namer appends all of a line that stands before the value.
+type namer func(dst []byte, path, list, meta string) []byte
+
+func appendTagged(dst []byte, path, list, _ string) []byte {
+	return append(append(append(dst, path...), list...), ' ')
 }
 
 type encoder struct {
 	statistics *statistic.Selection
 	host       host.Marker
 	paths      paths
+	appendName namer
 
 	// The block in hand.
 	out     []byte
 	skipped int
 	seconds float64 // in an interval
-	lineEnd []byte  // a space, the stamp and a line feed
 
-	derived, rateUnit []byte // scratch for Metrics 2.0
+	// The point in hand.
+	meta, suffix string
+	stamp        int64
+	lineEnd      []byte // a space, the stamp and a line feed
+
+	path, derived, rateUnit []byte // scratch
 }
 
 func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 	e.out, e.skipped, e.seconds = dst, 0, b.Interval.Seconds()
-	e.lineEnd = append(strconv.AppendInt(append(e.lineEnd[:0], ' '), b.Stamp.Unix(), 10), '\n')
 	for p := range b.Points() {
+		e.meta, e.suffix = p.Meta, e.paths.suffix
+		if p.Origin == metric.Relayed {
+			e.setStamp(time.UnixMicro(p.Time))
+		} else {
+			e.setStamp(b.Stamp)
+		}
 		name, list := tags.Split(p.ID)
 		switch list = e.host.Tag(list); {
+		case p.Kind == metric.Event: // Graphite has none
 		case p.Origin == metric.Own:
 			e.own(p, name, list)
+		case p.Flags&metric.Verbatim != 0:
+			e.suffix = ""
+			e.line("", name, "", list, p.Value)
 		case tags.Get(list, tags.MType) != "":
 			e.metrics20(p, name, list)
 		default:
 			e.statsd(p, name, list)
 		}
 	}
-	dst, e.out = e.out, nil
+	dst, e.out, e.meta = e.out, nil, ""
 	return dst, e.skipped
+}
+
+func (e *encoder) setStamp(t time.Time) {
+	if stamp := t.Unix(); stamp != e.stamp || e.lineEnd == nil {
+		e.stamp, e.lineEnd = stamp, append(strconv.AppendInt(append(e.lineEnd[:0], ' '), stamp, 10), '\n')
+	}
 }
 
 // line writes one value. The path is prefix, name, and a last node if any.
@@ -59,10 +101,11 @@ func (e *encoder) line(prefix, name, last, list string, value float64) {
 		e.skipped++
 		return
 	}
-	out := append(append(append(e.out, e.host.Prefix...), prefix...), name...)
+	path := append(append(append(e.path[:0], e.host.Prefix...), prefix...), name...)
 	if last != "" {
-		out = append(append(out, '.'), last...)
+		path = append(append(path, '.'), last...)
 	}
-	out = append(append(append(out, e.paths.suffix...), list...), ' ')
-	e.out = append(numeral.Append(out, value), e.lineEnd...)
+	path = append(path, e.suffix...)
+	e.path = path
+	e.out = append(numeral.Append(e.appendName(e.out, borrow.String(path), list, e.meta), value), e.lineEnd...)
 }

@@ -41,7 +41,7 @@ func check(t *testing.T, e flush.Encoder, want string, points ...metric.Point) i
 }
 
 func TestHostAsTag(t *testing.T) {
-	check(t, New(flush.Options{HostTag: "web1.example", TimerStats: []string{"upper"}}, legacy()), `
+	check(t, New(flush.Options{HostTag: "web1.example", TimerStats: []string{"upper"}}, legacy(), Tagged), `
 		stats.c;host=web1.example 0.5
 		stats_counts.c;host=web1.example 5
 		stats.gauges.g;az=b;host=web1.example;rack=2 1
@@ -59,12 +59,12 @@ func TestHostAsPrefixStartsEveryPath(t *testing.T) {
 	own := flushtest.Block(own(metric.Gauge, "statsd.numStats", 6), own(metric.Counter, "weir.h.read", 7))
 	for _, namespace := range []Namespace{legacy(), prefixed(), {}} {
 		for _, block := range []*metric.Block{flushtest.Mixed(1), own} {
-			plain, _ := New(flush.Options{}, namespace).Append(nil, block)
+			plain, _ := New(flush.Options{}, namespace, Tagged).Append(nil, block)
 			var want strings.Builder
 			for line := range strings.Lines(string(plain)) {
 				want.WriteString("web1_example." + line)
 			}
-			got, _ := New(flush.Options{HostPrefix: "web1.example"}, namespace).Append(nil, block)
+			got, _ := New(flush.Options{HostPrefix: "web1.example"}, namespace, Tagged).Append(nil, block)
 			if len(got) == 0 || string(got) != want.String() {
 				t.Errorf("%+v: got\n%swant\n%s", namespace, got, &want)
 			}
@@ -73,7 +73,7 @@ func TestHostAsPrefixStartsEveryPath(t *testing.T) {
 }
 
 func TestOverflowedValuesAreSkippedAndCounted(t *testing.T) {
-	e := New(flush.Options{TimerStats: []string{"upper", "sum", "sum_squares"}}, legacy())
+	e := New(flush.Options{TimerStats: []string{"upper", "sum", "sum_squares"}}, legacy(), Tagged)
 	skipped := check(t, e, `
 		stats.timers.t.upper 1e+308
 		rt;mtype=gauge;stat=max 1e+308
@@ -90,9 +90,9 @@ func TestOverflowedValuesAreSkippedAndCounted(t *testing.T) {
 }
 
 func TestNoAllocationForAPoint(t *testing.T) {
-	flushtest.CheckAllocations(t, New(flush.Options{Percentiles: []float64{90, -10}, HostTag: "web1"}, prefixed()))
+	flushtest.CheckAllocations(t, New(flush.Options{Percentiles: []float64{90, -10}, HostTag: "web1"}, prefixed(), Tagged))
 }
 
 func BenchmarkAppend(b *testing.B) {
-	flushtest.Benchmark(b, New(flush.Options{Percentiles: []float64{90}}, legacy()))
+	flushtest.Benchmark(b, New(flush.Options{Percentiles: []float64{90}}, legacy(), Tagged))
 }

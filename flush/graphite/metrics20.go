@@ -15,17 +15,24 @@ func (e *encoder) metrics20(p *metric.Point, name, list string) {
 		e.line("", name, "", borrow.String(e.derived), value)
 	}
 	unit := tags.Get(list, tags.Unit)
+	deriveRate := func(value float64) {
+		e.rateUnit = tags.AppendPerSecond(e.rateUnit[:0], unit)
+		derive(value, tag(tags.MType, tags.Rate), tag(tags.Unit, borrow.String(e.rateUnit)))
+	}
 	switch p.Kind {
 	case metric.Gauge:
-		derive(p.Value)
+		if derive(p.Value); p.HasRate {
+			deriveRate(p.Rate)
+		}
 	case metric.Counter:
-		derive(p.Value)
-		e.rateUnit = tags.AppendPerSecond(e.rateUnit[:0], unit)
-		derive(p.Value/e.seconds, tag(tags.MType, tags.Rate), tag(tags.Unit, borrow.String(e.rateUnit)))
+		// Nothing says how long a relayed count took.
+		if derive(p.Value); p.Origin != metric.Relayed {
+			deriveRate(p.Value / e.seconds)
+		}
 	case metric.Set:
 		derive(p.Value, tag(tags.Stat, "unique"))
 	case metric.Timer:
-		e.statistics.Each(p.Summary, e.seconds, func(s *statistic.Statistic, value float64) {
+		e.statistics.Each(p, e.seconds, func(s *statistic.Statistic, value float64) {
 			if s.Stat != "" {
 				changes := describe(s, unit)
 				derive(value, changes[:]...)

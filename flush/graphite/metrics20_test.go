@@ -46,11 +46,11 @@ func TestDerivedSeriesDescribeThemselves(t *testing.T) {
 			rt;az=b;bin_max=inf;mtype=count;orig_unit=ms;port=80;stat=count;unit=event 1`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			check(t, New(flush.Options{Percentiles: []float64{99.9, -50}}, prefixed()), c.want, c.point)
+			check(t, New(flush.Options{Percentiles: []float64{99.9, -50}}, prefixed(), Tagged), c.want, c.point)
 		})
 	}
 }
 
 func TestMetrics20TakesTheSuffixButNoPrefix(t *testing.T) {
-	check(t, New(flush.Options{}, Namespace{Prefix: "p", Gauge: "g", Suffix: "eu"}), "temp.eu;mtype=gauge 4", gauge("temp;mtype=gauge", 4))
+	check(t, New(flush.Options{}, Namespace{Prefix: "p", Gauge: "g", Suffix: "eu"}, Tagged), "temp.eu;mtype=gauge 4", gauge("temp;mtype=gauge", 4))
 }

@@ -58,7 +58,7 @@ func (e *encoder) statsd(p *metric.Point, name, list string) {
 	case metric.Set:
 		e.line(e.paths.set, name, "count", list, p.Value)
 	case metric.Timer:
-		e.statistics.Each(p.Summary, e.seconds, func(s *statistic.Statistic, value float64) {
+		e.statistics.Each(p, e.seconds, func(s *statistic.Statistic, value float64) {
 			e.line(e.paths.timer, name, s.Name, list, value)
 		})
 	}

@@ -65,7 +65,7 @@ func TestNamespaces(t *testing.T) {
 			weir.h.read.eu.a 6`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			check(t, New(flush.Options{TimerStats: []string{"upper"}}, c.namespace), c.want,
+			check(t, New(flush.Options{TimerStats: []string{"upper"}}, c.namespace, Tagged), c.want,
 				counter("c;k=v", 5), gauge("g", -1.5), set("s", 2), flushtest.Timer("t;k=v", nil, 3),
 				own(metric.Gauge, "statsd.numStats", 4), own(metric.Counter, "weir.h.read", 6))
 		})
@@ -74,7 +74,7 @@ func TestNamespaces(t *testing.T) {
 
 func TestTimers(t *testing.T) {
 	bounds := []float64{0.5, 30, math.Inf(1)}
-	check(t, New(flush.Options{Percentiles: []float64{99.9, -50}}, legacy()), `
+	check(t, New(flush.Options{Percentiles: []float64{99.9, -50}}, legacy(), Tagged), `
 		stats.timers.t.count 2
 		stats.timers.t.count_ps 0.2
 		stats.timers.t.lower 10
@@ -103,5 +103,5 @@ func TestTimers(t *testing.T) {
 }
 
 func TestMetaTagsAreLeftOut(t *testing.T) {
-	check(t, New(flush.Options{}, legacy()), "stats.gauges.g;k=v 1", metric.Point{Kind: metric.Gauge, ID: "g;k=v", Meta: ";pid=7", Value: 1})
+	check(t, New(flush.Options{}, legacy(), Tagged), "stats.gauges.g;k=v 1", metric.Point{Kind: metric.Gauge, ID: "g;k=v", Meta: ";pid=7", Value: 1})
 }

@@ -2,6 +2,7 @@
 package json
 
 import (
+	"strings"
 	"time"
 
 	"weir/flush"
@@ -32,10 +33,19 @@ type encoder struct {
 
 func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 	e.out, e.skipped = dst, 0
-	e.times = appendTime(appendTime(e.times[:0], `,"start":`, b.Start), `,"end":`, b.End)
+	e.times = appendTimes(e.times[:0], b.Start, b.End)
 	for p := range b.Points() {
 		e.identity(p)
-		e.out = append(append(e.out, e.times...), `,"values":{`...)
+		if p.Origin == metric.Relayed {
+			e.out = appendTimes(e.out, time.UnixMicro(p.Time), time.UnixMicro(p.Time))
+		} else {
+			e.out = append(e.out, e.times...)
+		}
+		if p.Kind == metric.Event {
+			title, text, _ := strings.Cut(p.Text, "\n")
+			e.out = appendString(appendKey(appendString(appendKey(e.out, "title"), title), "text"), text)
+		}
+		e.out = append(e.out, `,"values":{`...)
 		e.values(p, b.Interval.Seconds())
 		e.out = append(e.out, "}}\n"...)
 	}
@@ -61,14 +71,17 @@ func (e *encoder) identity(p *metric.Point) {
 func (e *encoder) values(p *metric.Point, seconds float64) {
 	switch p.Kind {
 	case metric.Counter:
-		e.value("count", p.Value)
-		e.value("rate", p.Value/seconds)
+		if e.value("count", p.Value); p.Origin != metric.Relayed {
+			e.value("rate", p.Value/seconds)
+		}
 	case metric.Gauge:
-		e.value("value", p.Value)
+		if e.value("value", p.Value); p.HasRate {
+			e.value("rate", p.Rate)
+		}
 	case metric.Set:
 		e.value("count", p.Value)
 	case metric.Timer:
-		e.statistics.Each(p.Summary, seconds, func(s *statistic.Statistic, value float64) { e.value(s.Name, value) })
+		e.statistics.Each(p, seconds, func(s *statistic.Statistic, value float64) { e.value(s.Name, value) })
 	}
 }
 
@@ -78,6 +91,10 @@ func (e *encoder) value(key string, value float64) {
 		return
 	}
 	e.out = numeral.Append(appendKey(e.out, key), value)
+}
+
+func appendTimes(dst []byte, start, end time.Time) []byte {
+	return appendTime(appendTime(dst, `,"start":`, start), `,"end":`, end)
 }
 
 func appendTime(dst []byte, key string, t time.Time) []byte {

@@ -94,11 +94,11 @@ func TestStatsAddUp(t *testing.T) {
 		}
 		err = json.NewDecoder(response.Body).Decode(&s)
 		response.Body.Close()
-		if l := s.Lines; err != nil || l.Pending > l.Received || l.Received != l.Aggregated+l.Pending+l.Refused {
+		if l := s.Lines; err != nil || l.Pending > l.Received || l.Received != l.Aggregated+l.Relayed+l.Pending+l.Refused {
 			t.Fatalf("%+v does not add up: %v", l, err)
 		}
 	}
-	if l := s.Lines; s.Datagrams.Read != 3 || l.Received != 4 || l.Reasons["bad_value"] != 1 || l.Reasons["no_value"] != 1 || s.Series.Count != 2 {
+	if l := s.Lines; s.Datagrams.Read != 3 || l.Received != 4 || l.Reasons["bad_value"] != 1 || l.Reasons["no_value"] != 1 || s.Series != 2 {
 		t.Errorf("got %+v", s)
 	}
 }

@@ -73,20 +73,30 @@ func number(t *testing.T, text string) float64 {
 	return v
 }
 
+// splitLine returns a name, a value and perhaps a stamp. Only a name in Carbon
+// 2.0 has spaces, and it needs the stamp.
+func splitLine(line string) []string {
+	fields := strings.Split(line, " ")
+	if n := len(fields); strings.Contains(line, "  ") {
+		return []string{strings.Join(fields[:n-2], " "), fields[n-2], fields[n-1]}
+	}
+	return fields
+}
+
 func (c *textCase) run(t *testing.T, r *rig) {
 	for _, d := range c.datagrams {
 		r.send(strings.ReplaceAll(d, "{now}", strconv.FormatInt(time.Now().Unix(), 10)))
 	}
 	got := map[string][]string{}
 	for _, line := range r.next() {
-		fields := strings.Fields(line)
+		fields := splitLine(line)
 		if len(fields) != 3 || got[fields[0]] != nil {
 			t.Fatalf("%q is repeated, or is no carbon line", line)
 		}
 		got[fields[0]] = fields[1:]
 	}
 	for _, line := range c.want {
-		want := strings.Fields(line)
+		want := splitLine(line)
 		value, roughly := strings.CutPrefix(want[1], "~")
 		tolerance := 1e-9
 		if roughly {
@@ -99,14 +109,31 @@ func (c *textCase) run(t *testing.T, r *rig) {
 		}
 		delete(got, want[0])
 	}
-	own := regexp.MustCompile(`(^|\.)(statsd|weir)\.`)
+	own := regexp.MustCompile(`(^|[.=])(statsd|weir)\.`)
 	for path, point := range got {
 		if number(t, point[0]); !c.more && !own.MatchString(path) {
 			t.Errorf("unexpected %s %s", path, point)
 		}
 	}
-	if bad := strconv.FormatUint(r.stats().Lines.bad(), 10); bad != c.bad {
+	if bad := strconv.FormatUint(r.stats().Lines.bad, 10); bad != c.bad {
 		t.Errorf("%s bad lines, want %s\n%s", bad, c.bad, r.log.take())
+	}
+}
+
+// TestManual runs each example block of the manual, with the TOML block that
+// stands right before it, if any.
+func TestManual(t *testing.T) {
+	example := regexp.MustCompile("(?:```toml\n([^`]*)```\n\n)?```example\n([^`]*)```")
+	for _, page := range []string{"input.md", "metrics20.md", "output.md"} {
+		text, err := os.ReadFile("../../docs/" + page)
+		found := example.FindAllStringSubmatch(string(text), -1)
+		if err != nil || len(found) == 0 {
+			t.Fatalf("%s has no examples: %v", page, err)
+		}
+		for _, blocks := range found {
+			c := readCases(t, "== example\n"+blocks[2])[0]
+			t.Run(page, func(t *testing.T) { withRig(t, blocks[1], c.run) })
+		}
 	}
 }
 

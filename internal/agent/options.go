@@ -5,12 +5,15 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/rollup"
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/parser"
+	"weir/tags"
 )
 
 // These turn settings into each stage's own options, so that no stage knows
@@ -28,14 +31,35 @@ func hostname(cfg config.Config) (string, error) {
 }
 
 func parserOptions(cfg config.Config) parser.Options {
+	var off parser.Dialect
+	d := cfg.Dialects
+	for dialect, on := range map[parser.Dialect]bool{
+		parser.DogStatsD: d.DogStatsD, parser.Graphite: d.Graphite, parser.InfluxDB: d.InfluxDB, parser.Librato: d.Librato,
+		parser.SignalFx: d.SignalFx, parser.Dotted: d.Dotted, parser.Carbon2: d.Carbon2, parser.Plaintext: d.Plaintext,
+	} {
+		if !on {
+			off |= dialect
+		}
+	}
+	var rules []parser.Rule
+	for _, u := range cfg.Upgrades {
+		rules = append(rules, parser.Rule{Match: u.Match, Key: u.Key, Tags: u.AllTags(), Keep: u.Keep, Drop: u.Drop})
+	}
 	return parser.Options{
 		AbsoluteGauges: !cfg.Gauges.Deltas,
+		Off:            off,
+		Strict:         cfg.Metrics20.Strict,
+		NoEvents:       !slices.ContainsFunc(cfg.Sinks, func(s config.Sink) bool { return s.Type == config.JSON }),
+		Interval:       time.Duration(cfg.Interval),
+		Rules:          rules,
+		DropKeys:       cfg.Tags.Drop,
+		AddTags:        cfg.Tags.Add,
 		MetaKeys:       cfg.Tags.Meta,
 		ExemplarKeys:   cfg.Tags.Exemplar,
 	}
 }
 
-func shardOptions(cfg config.Config, onFull func(id string)) shard.Options {
+func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard.Options {
 	intervals := func(e config.Expiry) uint32 {
 		return uint32(min(time.Duration(e)/time.Duration(cfg.Interval), shard.Forever))
 	}
@@ -44,7 +68,9 @@ func shardOptions(cfg config.Config, onFull func(id string)) shard.Options {
 		MaxSeries:    cfg.Limits.MaxSeries,
 		ExactSamples: cfg.Timers.ExactSamples,
 		ExactMembers: cfg.Sets.ExactMembers,
-		OnFull:       onFull,
+		OnRefuse:     onRefuse,
+		Interval:     time.Duration(cfg.Interval),
+		MaxRelayed:   int64(cfg.Limits.MaxRelayed),
 	}
 	o.KeepIdle[metric.Counter] = intervals(cfg.Counters.Expire)
 	o.KeepIdle[metric.Gauge] = intervals(cfg.Gauges.Expire)
@@ -53,5 +79,19 @@ func shardOptions(cfg config.Config, onFull func(id string)) shard.Options {
 	for _, view := range cfg.Views {
 		o.Views = append(o.Views, shard.View{Match: view.Match, Bounds: view.Buckets})
 	}
+	for _, r := range cfg.Rollups {
+		o.Rollups = append(o.Rollups, rollupRule(r))
+	}
 	return o
+}
+
+func rollupRule(r config.Rollup) rollup.Rule {
+	rule := rollup.Rule{Match: r.Match, Across: tags.SafeKeys(r.Across)}
+	if r.Sum {
+		rule.Values = append(rule.Values, tags.Sum)
+	}
+	if r.Avg {
+		rule.Values = append(rule.Values, tags.Average)
+	}
+	return rule
 }

@@ -4,13 +4,13 @@ import (
 	"context"
 	"io"
 	"log/slog"
+	"slices"
 	"sync"
 
 	"weir/internal/config"
 	"weir/internal/shard"
 	"weir/listener"
 	"weir/metric"
-	"weir/parser"
 )
 
 // A source is where a reader's payloads come from.
@@ -32,28 +32,40 @@ func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slo
 	if err != nil {
 		return nil, err
 	}
-	p := &pipeline{sources: sources, reporter: &reporter{prefix: ownPrefix(host), log: log}}
+	p := &pipeline{sources: sources, reporter: newReporter(cfg, host, log)}
+	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.offer))
+	options := parserOptions(cfg)
+	for range sources {
+		r, err := newReader(p.shards.Router(), options)
+		if err != nil {
+			return nil, err
+		}
+		p.readers = append(p.readers, r)
+	}
+	// No rule may rename or drop the agent's own counters.
+	options.Rules = nil
+	if p.reporter.etsy, err = newReader(p.shards.OwnRouter(), options); err != nil {
+		return nil, err
+	}
 	if p.sinks, err = startSinks(cfg, host, stdout, log); err != nil {
 		return nil, err
 	}
-	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.overLimit.offer))
-	options := parserOptions(cfg)
-	for range sources {
-		p.readers = append(p.readers, newReader(p.shards.Router(), options))
-	}
-	p.reporter.etsy = newReader(p.shards.OwnRouter(), parser.Options{})
-	p.reporter.reported.Sinks = make([]SinkStats, len(p.sinks))
 	p.shards.Start()
 	return p, nil
 }
 
 // flush ends an interval. It never waits for a sink.
 func (p *pipeline) flush(period metric.Period) {
+	p.shards.Sync() // so that what they refuse counts in this interval
 	p.reporter.countAsEtsy(p.stats())
-	blocks := p.shards.Flush(period)
-	blocks = append(blocks, p.reporter.report(p.stats(), period, blocks, p.readers)...)
+	flushed := p.shards.Flush(period)
+	points := slices.Concat(flushed.Series, flushed.Relayed, p.reporter.report(p.stats(), period, flushed.Series, p.readers))
 	for _, s := range p.sinks {
-		s.Enqueue(blocks)
+		if s.kind == config.JSON {
+			s.Enqueue(slices.Concat(flushed.Events, points))
+		} else {
+			s.Enqueue(points)
+		}
 	}
 }
 

@@ -21,10 +21,10 @@ type refusals struct {
 	example example
 }
 
-func newReader(router *shard.Router, o parser.Options) *reader {
-	r := &reader{Router: router, refusals: make([]refusals, len(parser.Reasons())+1)}
-	r.parser = parser.New(r, o)
-	return r
+func newReader(router *shard.Router, o parser.Options) (r *reader, err error) {
+	r = &reader{Router: router, refusals: make([]refusals, len(parser.Reasons())+1)}
+	r.parser, err = parser.New(r, o)
+	return r, err
 }
 
 func (r *reader) Payload(b []byte) { r.parser.Parse(b) }

@@ -15,6 +15,7 @@ import (
 	"weir/flush/graphite"
 	"weir/flush/json"
 	"weir/internal/config"
+	"weir/tags"
 )
 
 type sink struct {
@@ -35,7 +36,7 @@ func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.
 		}
 		s := sink{kind: c.Type, address: redact(c.Address)}
 		sinkLog := log.With("sink", s.kind, "address", s.address)
-		if c.Type == config.Graphite && c.HostInNames == config.Off && isRemote(c.Address, hostname) {
+		if c.Type == config.Graphite && c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && isRemote(c.Address, hostname) {
 			sinkLog.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
 		}
 		s.Sink = flush.StartSink(newEncoder(cfg, c, hostname), transport, flush.SinkOptions{
@@ -57,10 +58,11 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 	if c.Type == config.JSON {
 		return json.New(o)
 	}
+	naming := map[string]graphite.Naming{config.Dotted: graphite.Dotted, config.Carbon2: graphite.Carbon2}[c.Naming]
 	return graphite.New(o, graphite.Namespace{
 		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix,
 		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
-	})
+	}, naming)
 }
 
 func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {

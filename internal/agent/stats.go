@@ -2,24 +2,29 @@ package agent
 
 import (
 	"weir/flush"
+	"weir/internal/shard"
 	"weir/parser"
 )
 
-// seriesLimit is the reason under which the shards' refusals are counted.
-const seriesLimit = "series_limit"
+// shardReason names and explains one of the shards' refusals.
+func shardReason(why shard.Refusal) (name, text string) {
+	switch why {
+	case shard.SeriesLimit:
+		return "series_limit", "there are more series than limits.max_series allows"
+	case shard.RelayLimit:
+		return "relay_limit", "the interval's relayed points take more than limits.max_relayed allows"
+	}
+	return "late", "an old count would overwrite a total that has been flushed"
+}
 
 // Stats are the agent's accounts since its start.
 type Stats struct {
-	Datagrams Datagrams   `json:"datagrams"`
-	Lines     Lines       `json:"lines"`
-	Series    Series      `json:"series"`
-	Sinks     []SinkStats `json:"sinks"`
-}
-
-// Series says how many there are, and what limits.max_series has kept out.
-type Series struct {
-	Count          int    `json:"count"`
-	RefusedSamples uint64 `json:"refused_samples"`
+	Datagrams Datagrams `json:"datagrams"`
+	Lines     Lines     `json:"lines"`
+	// RefusedSamples has what the shards refused, also of lines that fed other series.
+	RefusedSamples map[string]uint64 `json:"refused_samples"`
+	Series         int               `json:"series"`
+	Sinks          []SinkStats       `json:"sinks"`
 }
 
 // Datagrams accounts for all that reached a socket.
@@ -30,18 +35,18 @@ type Datagrams struct {
 }
 
 // Lines accounts for every line that is not blank. Received is the sum of the
-// next three.
+// next four.
 type Lines struct {
 	Received   uint64 `json:"received"`
 	Aggregated uint64 `json:"aggregated"`
+	Relayed    uint64 `json:"relayed"`
 	Pending    uint64 `json:"pending"` // on their way to a shard
 	Refused    uint64 `json:"refused"`
 	// Reasons divides Refused.
 	Reasons map[string]uint64 `json:"refused_by_reason"`
-}
 
-// bad returns the lines that were refused for a fault of their own.
-func (l Lines) bad() uint64 { return l.Refused - l.Reasons[seriesLimit] }
+	bad uint64 // refused for a fault of their own
+}
 
 // SinkStats accounts for every point that was flushed to one sink.
 type SinkStats struct {
@@ -52,13 +57,16 @@ type SinkStats struct {
 
 func (p *pipeline) stats() Stats {
 	shards := p.shards.Stats()
-	s := Stats{Series: Series{shards.Series, shards.SamplesOverLimit}, Lines: Lines{
-		Received:   shards.Routed,
-		Aggregated: shards.Aggregated,
-		Pending:    shards.Routed - shards.Aggregated - shards.OverLimit,
-		Refused:    shards.OverLimit,
-		Reasons:    map[string]uint64{seriesLimit: shards.OverLimit},
+	s := Stats{Series: shards.Series, RefusedSamples: map[string]uint64{}, Lines: Lines{
+		Received: shards.Routed, Aggregated: shards.Aggregated, Relayed: shards.Relayed,
+		Reasons: map[string]uint64{}, bad: shards.Refused[shard.Late],
 	}}
+	for why := range shard.Refusals {
+		name, _ := shardReason(why)
+		s.Lines.Reasons[name], s.RefusedSamples[name] = shards.Refused[why], shards.RefusedSamples[why]
+		s.Lines.Refused += shards.Refused[why]
+	}
+	s.Lines.Pending = shards.Routed - shards.Aggregated - shards.Relayed - s.Lines.Refused
 	for _, why := range parser.Reasons() {
 		var n uint64
 		for _, r := range p.readers {
@@ -66,7 +74,9 @@ func (p *pipeline) stats() Stats {
 		}
 		s.Lines.Received += n
 		s.Lines.Refused += n
-		s.Lines.Reasons[why.String()] = n
+		if s.Lines.Reasons[why.String()] = n; why.IsFault() {
+			s.Lines.bad += n
+		}
 	}
 	for _, source := range p.sources {
 		socket := source.Stats()

@@ -32,9 +32,13 @@ func check(cfg *Config, tree table) problems {
 	c.percentiles(at("timers", "percentiles"), cfg.Timers.Percentiles)
 	c.add(at("timers", "exact_samples"), between(cfg.Timers.ExactSamples, 1, maxExact))
 	c.add(at("sets", "exact_members"), between(cfg.Sets.ExactMembers, 1, maxExact))
-	c.tagKeys(at("tags", "meta"), cfg.Tags.Meta)
-	c.tagKeys(at("tags", "exemplar"), cfg.Tags.Exemplar)
+	c.tags(cfg.Tags)
 	c.add(at("limits", "max_series"), atLeast(cfg.Limits.MaxSeries, 1))
+	c.add(at("limits", "max_relayed"), atLeast(cfg.Limits.MaxRelayed, 64<<10))
+	c.upgrades(cfg, tree)
+	for i, rollup := range cfg.Rollups {
+		c.rollup(at("rollup", i), rollup, cfg.Tags)
+	}
 	for i, view := range cfg.Views {
 		c.view(at("view", i), view)
 	}
@@ -73,17 +77,6 @@ func (c *checker) percentiles(p path, list []float64) {
 			c.addf(p.to(i), "must be between -100 and 100 and not 0; got %v", v)
 		case slices.Contains(list[:i], v):
 			c.addf(p.to(i), "%v is listed twice", v)
-		}
-	}
-}
-
-func (c *checker) tagKeys(p path, keys []string) {
-	for i, key := range keys {
-		switch key {
-		case "":
-			c.addf(p.to(i), "a tag key cannot be empty")
-		case "mtype", "target_type", "unit":
-			c.addf(p.to(i), "%q is always part of a series' identity", key)
 		}
 	}
 }

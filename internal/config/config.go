@@ -20,16 +20,20 @@ type Config struct {
 	Shards          int      `toml:"shards"`
 	ShutdownTimeout Duration `toml:"shutdown_timeout"`
 
-	Log      Log      `toml:"log"`
-	Listen   Listen   `toml:"listen"`
-	Counters Counters `toml:"counters"`
-	Gauges   Gauges   `toml:"gauges"`
-	Timers   Timers   `toml:"timers"`
-	Sets     Sets     `toml:"sets"`
-	Tags     Tags     `toml:"tags"`
-	Limits   Limits   `toml:"limits"`
-	Views    []View   `toml:"view"`
-	Sinks    []Sink   `toml:"sink"`
+	Log       Log       `toml:"log"`
+	Listen    Listen    `toml:"listen"`
+	Counters  Counters  `toml:"counters"`
+	Gauges    Gauges    `toml:"gauges"`
+	Timers    Timers    `toml:"timers"`
+	Sets      Sets      `toml:"sets"`
+	Dialects  Dialects  `toml:"dialects"`
+	Metrics20 Metrics20 `toml:"metrics20"`
+	Tags      Tags      `toml:"tags"`
+	Limits    Limits    `toml:"limits"`
+	Upgrades  []Upgrade `toml:"upgrade"`
+	Rollups   []Rollup  `toml:"rollup"`
+	Views     []View    `toml:"view"`
+	Sinks     []Sink    `toml:"sink"`
 }
 
 // Log is the [log] table.
@@ -68,15 +72,54 @@ type Sets struct {
 	ExactMembers int    `toml:"exact_members"`
 }
 
+// Dialects is the [dialects] table.
+type Dialects struct {
+	DogStatsD bool `toml:"dogstatsd"`
+	Graphite  bool `toml:"graphite"`
+	InfluxDB  bool `toml:"influxdb"`
+	Librato   bool `toml:"librato"`
+	SignalFx  bool `toml:"signalfx"`
+	Dotted    bool `toml:"dotted"`
+	Carbon2   bool `toml:"carbon2"`
+	Plaintext bool `toml:"plaintext"`
+}
+
+// Metrics20 is the [metrics20] table.
+type Metrics20 struct {
+	Strict bool `toml:"strict"`
+}
+
 // Tags is the [tags] table.
 type Tags struct {
-	Meta     []string `toml:"meta"`
-	Exemplar []string `toml:"exemplar"`
+	Add      map[string]string `toml:"add"` // with its variables filled in
+	Drop     []string          `toml:"drop"`
+	Meta     []string          `toml:"meta"`
+	Exemplar []string          `toml:"exemplar"`
 }
 
 // Limits is the [limits] table.
 type Limits struct {
-	MaxSeries int `toml:"max_series"`
+	MaxSeries  int  `toml:"max_series"`
+	MaxRelayed Size `toml:"max_relayed"`
+}
+
+// Upgrade is one [[upgrade]].
+type Upgrade struct {
+	Match string            `toml:"match"`
+	Key   string            `toml:"key"`
+	Tags  map[string]string `toml:"tags"`
+	Unit  string            `toml:"unit"`
+	MType string            `toml:"mtype"`
+	Keep  bool              `toml:"keep"`
+	Drop  bool              `toml:"drop"`
+}
+
+// Rollup is one [[rollup]].
+type Rollup struct {
+	Match  string   `toml:"match"`
+	Across []string `toml:"across"`
+	Sum    bool     `toml:"sum"`
+	Avg    bool     `toml:"avg"`
 }
 
 // View is one [[view]].
@@ -95,6 +138,7 @@ type Sink struct {
 	Timeout     Duration `toml:"timeout"`
 
 	// The rest is for Graphite alone.
+	Naming          string `toml:"naming" only:"graphite"`
 	LegacyNamespace bool   `toml:"legacy_namespace" only:"graphite"`
 	GlobalPrefix    string `toml:"global_prefix" only:"graphite"`
 	GlobalSuffix    string `toml:"global_suffix" only:"graphite"`
@@ -110,6 +154,9 @@ const (
 	JSON     = "json"     // Sink.Type
 	Stdout   = "-"        // Sink.Address
 	Off      = "off"      // Config.HTTP and Sink.HostInNames
+	Tagged   = "tagged"   // Sink.Naming
+	Dotted   = "dotted"   // Sink.Naming
+	Carbon2  = "carbon2"  // Sink.Naming
 	AsTag    = "tag"      // Sink.HostInNames
 	AsPrefix = "prefix"   // Sink.HostInNames
 )
@@ -139,8 +186,9 @@ func Default() Config {
 		Gauges:          Gauges{Expire: Expiry(24 * time.Hour), Deltas: true},
 		Timers:          Timers{Expire: idle, Percentiles: []float64{90}, ExactSamples: 1024},
 		Sets:            Sets{Expire: idle, ExactMembers: 10_000},
+		Dialects:        Dialects{true, true, true, true, true, true, true, true},
 		Tags:            Tags{Exemplar: []string{"trace_id", "span_id"}},
-		Limits:          Limits{MaxSeries: 2_000_000},
+		Limits:          Limits{MaxSeries: 2_000_000, MaxRelayed: 64 << 20},
 	}
 }
 
@@ -152,6 +200,7 @@ func DefaultSink(sinkType string) Sink {
 		HostInNames:     Off,
 		QueueSize:       128 << 20,
 		Timeout:         Duration(10 * time.Second),
+		Naming:          Tagged,
 		LegacyNamespace: true,
 		GlobalPrefix:    "stats",
 		PrefixCounter:   "counters",

@@ -43,6 +43,7 @@ func (c *checker) sink(p path, s *Sink) {
 		c.add(p.to("address"), tidyJSONAddress(&s.Address))
 	}
 	c.add(p.to("host_in_names"), checkWord(s.HostInNames, Off, AsTag, AsPrefix))
+	c.add(p.to("naming"), checkWord(s.Naming, Tagged, Dotted, Carbon2))
 	for i, stat := range s.TimerStats {
 		c.add(p.to("timer_stats").to(i), checkTimerStat(stat))
 	}

@@ -27,8 +27,7 @@ type address struct {
 
 // aliases is what a lane's aliases stand for.
 type aliases struct {
-	// entries is the hot half. It has nil for a series that must be looked up,
-	// and for one with meta tags, which each sample must bring up to date.
+	// entries is the hot half. It has nil where a sample must go the long way.
 	entries   []*entry
 	addresses []address
 }

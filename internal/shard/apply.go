@@ -19,8 +19,8 @@ type pass struct {
 	text   string
 	warmed int
 
-	refused struct{ lines, samples uint64 }
-	// later holds the window's samples for timers and sets.
+	tally tally
+	// later holds the window's samples for timers and other aggregates.
 	later [window]struct{ sample, state uint32 }
 }
 
@@ -33,14 +33,12 @@ func (s *shard) apply(b *batch, l *lane) {
 			if sample := &samples[later.sample]; sample.Op == metric.Observe {
 				s.timers[later.state].Add(sample.Value, sample.Weight)
 			} else {
-				s.sets[later.state].Add(sample.Member)
+				s.aggregates[later.state].add(sample)
 			}
 		}
 	}
 	if !l.own {
-		s.aggregated.Add(b.lines - p.refused.lines)
-		s.overLimit.Add(p.refused.lines)
-		s.samplesOverLimit.Add(p.refused.samples)
+		s.counts.add(b.lines, &p.tally)
 	}
 }
 
@@ -50,7 +48,7 @@ func (s *shard) update(p *pass, samples []metric.Sample) (later int) {
 	for i := range samples {
 		sample := &samples[i]
 		var e *entry
-		if known, index := p.lane.aliases.entries, indexOf(sample.Alias); index < len(known) && sample.Op != define {
+		if known, index := p.lane.aliases.entries, indexOf(sample.Alias); index < len(known) && sample.Op < metric.Relay {
 			e = known[index]
 		}
 		if e == nil || e.Value.epoch != s.epoch {
@@ -59,7 +57,7 @@ func (s *shard) update(p *pass, samples []metric.Sample) (later int) {
 			}
 		}
 		// Operations come in no order that a processor could guess, so every
-		// sample takes the same steps. Timers and sets never read their value.
+		// sample takes the same steps. Other aggregates pay no heed to the value.
 		v := &e.Value
 		base := math.Float64bits(v.value)
 		if sample.Op != metric.Add {
@@ -79,31 +77,37 @@ func (s *shard) update(p *pass, samples []metric.Sample) (later int) {
 func (s *shard) find(p *pass, sample *metric.Sample) *entry {
 	aliases, index := &p.lane.aliases, indexOf(sample.Alias)
 	var at address
-	switch {
-	case sample.Op == define:
-		aliases.define(sample.Alias, s.nextName(p))
-		return nil
-	case sample.Alias == unaliased:
-		at = s.nextName(p)
-	default:
+	var text string
+	if sample.Alias == unaliased || sample.Op == define {
+		at, text = s.nextName(p)
+	} else {
 		at = aliases.addresses[index]
+	}
+	switch sample.Op {
+	case define:
+		aliases.define(sample.Alias, at)
+		return nil
+	case metric.Relay:
+		s.relay(p, sample, at, text)
+		return nil
 	}
 	e := s.table.Find(at.hash, at.key)
 	if e == nil || e.Value.epoch != s.epoch {
 		if e = s.admit(e, at, p.lane.own); e == nil {
-			s.refuse(p, sample, at.key)
+			s.refuse(p, sample, at, SeriesLimit)
 			return nil
 		}
 	}
 	if at.meta != "" {
-		s.mergeMeta(&e.Value, at.meta)
-	} else if sample.Alias != unaliased {
+		s.mergeMeta(&e.Value, at.meta, aliases, index)
+	}
+	if sample.Alias != unaliased {
 		aliases.entries[index] = e
 	}
 	return e
 }
 
-func (s *shard) nextName(p *pass) address {
+func (s *shard) nextName(p *pass) (at address, text string) {
 	if p.warmed == 0 {
 		var hashes [window]uint64
 		p.warmed = min(window, len(p.names))
@@ -113,9 +117,10 @@ func (s *shard) nextName(p *pass) address {
 		s.table.Warm(hashes[:p.warmed])
 	}
 	n := p.names[0]
-	at := address{n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen]}
-	p.names, p.text, p.warmed = p.names[1:], p.text[len(at.key)+len(at.meta):], p.warmed-1
-	return at
+	at = address{n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen]}
+	rest := p.text[len(at.key)+len(at.meta):]
+	p.names, p.text, p.warmed = p.names[1:], rest[n.textLen:], p.warmed-1
+	return at, rest[:n.textLen]
 }
 
 // admit brings a series into the open interval, and returns nil if there is no
@@ -131,20 +136,12 @@ func (s *shard) admit(e *entry, at address, own bool) *entry {
 		return nil
 	}
 	if e == nil {
-		e = s.create(at.hash, at.key, s.group)
+		e = s.create(at, s.group)
 	} else {
-		s.expired--
+		s.revive(e, s.group)
 	}
-	e.Value.epoch, e.Value.own = s.epoch, own
+	if e.Value.epoch = s.epoch; own {
+		e.Value.traits |= isOwn
+	}
 	return e
-}
-
-func (s *shard) refuse(p *pass, sample *metric.Sample, key string) {
-	if p.refused.samples++; p.refused.samples == 1 {
-		_, id := splitKey(key)
-		s.group.options.OnFull(id)
-	}
-	if sample.Lead {
-		p.refused.lines++
-	}
 }

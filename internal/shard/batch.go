@@ -7,13 +7,14 @@ type batch struct {
 	samples []metric.Sample
 	// names has one series for each sample that is unaliased or defines an alias.
 	names []name
-	text  []byte // each name's key and then its meta tags
+	text  []byte // each name's key, meta tags and text
 	lines uint64 // the samples that lead a sender's line
 }
 
 type name struct {
 	hash            uint64
 	keyLen, metaLen uint16
+	textLen         uint32
 }
 
 // textPerSample is the room for a typical key. Longer ones fill a batch sooner.
@@ -37,8 +38,8 @@ func (b *batch) add(s *metric.Sample) {
 
 // addName copies a series. Its key is its kind and its ID.
 func (b *batch) addName(hash uint64, s *metric.Series) {
-	b.names = append(b.names, name{hash, uint16(1 + len(s.ID)), uint16(len(s.Meta))})
-	b.text = append(append(append(b.text, byte(s.Kind)), s.ID...), s.Meta...)
+	b.names = append(b.names, name{hash, uint16(1 + len(s.ID)), uint16(len(s.Meta)), uint32(len(s.Text))})
+	b.text = append(append(append(append(b.text, byte(s.Kind)), s.ID...), s.Meta...), s.Text...)
 }
 
 func (b *batch) reset() {

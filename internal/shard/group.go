@@ -3,7 +3,7 @@
 // A Group has one shard a core, and each series lives in the one that its hash
 // picks. A reader's Router gathers samples into batches and passes them down a
 // lane of its own to each shard, so no line takes a lock and one sender's lines
-// stay in order. A shard applies them (shard.go) and, once an interval, sweeps
+// stay in order. A shard applies them (apply.go) and, once an interval, sweeps
 // its series into a snapshot (sweep.go).
 package shard
 
@@ -12,23 +12,29 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
+	"weir/internal/rollup"
 	"weir/metric"
 )
 
 // Options say how to aggregate.
 type Options struct {
 	Shards    int // at most 1,024
+	Interval  time.Duration
 	MaxSeries int
+	// MaxRelayed bounds the bytes of relayed points and events in one interval.
+	MaxRelayed int64
 	// KeepIdle is, by kind, the number of intervals without a sample for which
 	// a series is still flushed.
 	KeepIdle     [metric.Set + 1]uint32
 	ExactSamples int
 	ExactMembers int
 	Views        []View
-	// OnFull is told the ID of a sample that MaxSeries keeps out. It is called
-	// from the shards' goroutines, at most once a batch.
-	OnFull func(id string)
+	Rollups      []rollup.Rule
+	// OnRefuse is told the ID of a refused sample. It is called from the shards'
+	// goroutines, at most once a batch for each reason.
+	OnRefuse func(why Refusal, id string)
 }
 
 // View gives histogram bins to the timers whose name fits a glob.
@@ -44,7 +50,9 @@ type Group struct {
 	layouts []metric.Layout // one for each view, then the one without bins
 	shards  []*shard
 	routers []*Router
-	series  atomic.Int64 // that count toward MaxSeries
+	series  atomic.Int64  // that count toward MaxSeries
+	relayed atomic.Int64  // bytes that count toward MaxRelayed
+	rollups *rollup.Table // during a flush
 	running sync.WaitGroup
 }
 
@@ -75,44 +83,48 @@ func (g *Group) Stop() {
 	g.running.Wait()
 }
 
-// Flush ends the interval and returns a point for each series. It includes
-// all that routers had published before the call.
-func (g *Group) Flush(period metric.Period) []*metric.Block {
-	blocks := make([][]*metric.Block, len(g.shards))
-	var swept sync.WaitGroup
+// Flushed is the outcome of an interval.
+type Flushed struct {
+	Series  []*metric.Block // a point for each series and each roll-up
+	Relayed []*metric.Block
+	Events  []*metric.Block
+}
+
+// Flush ends the interval. It includes all that routers had published before the call.
+func (g *Group) Flush(period metric.Period) (all Flushed) {
+	g.rollups = rollup.NewTable(g.options.Rollups, g.options.ExactSamples, g.options.ExactMembers)
+	parts := make([]Flushed, len(g.shards))
+	g.each(func(i int, s *shard) {
+		parts[i].Series = s.sweep(period)
+		parts[i].Relayed, parts[i].Events = s.takeRelayed(period)
+	})
+	for _, part := range append(parts, Flushed{Series: g.rollups.Blocks(period)}) {
+		all = Flushed{append(all.Series, part.Series...), append(all.Relayed, part.Relayed...), append(all.Events, part.Events...)}
+	}
+	g.rollups = nil
+	return all
+}
+
+// Sync waits until the shards have applied all that routers have published.
+func (g *Group) Sync() { g.each(func(int, *shard) {}) }
+
+// each runs do in every shard's goroutine, and waits.
+func (g *Group) each(do func(int, *shard)) {
+	var done sync.WaitGroup
 	for i, s := range g.shards {
-		swept.Add(1)
+		done.Add(1)
 		s.requests <- func() {
-			defer swept.Done()
-			blocks[i] = s.sweep(period)
+			defer done.Done()
+			do(i, s)
 		}
 	}
-	swept.Wait()
-	return slices.Concat(blocks...)
+	done.Wait()
 }
 
-// Stats are running totals, in good lines. Those that were routed and are
-// neither aggregated nor refused are still in a lane.
-type Stats struct {
-	Routed, Aggregated, OverLimit uint64
-	// SamplesOverLimit covers the lines that feed several series, of which only one is refused.
-	SamplesOverLimit uint64
-	Series           int
-}
-
-// Stats may be called from any goroutine.
-func (g *Group) Stats() Stats {
-	stats := Stats{Series: int(g.series.Load())}
-	for _, s := range g.shards {
-		stats.Aggregated += s.aggregated.Load()
-		stats.OverLimit += s.overLimit.Load()
-		stats.SamplesOverLimit += s.samplesOverLimit.Load()
-	}
-	// Read last, so that it is never behind the shards.
-	for _, r := range g.routers {
-		stats.Routed += r.routed.Load()
-	}
-	return stats
+// hash places a series: the high half picks its shard, and the low half its slot.
+func (g *Group) hash(kind metric.Kind, id string) uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return maphash.String(g.seed, id) + uint64(kind)*goldenRatio
 }
 
 // reserve takes a place for a new series, if there is one.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"weir/metric"
 )
@@ -19,7 +20,8 @@ type rig struct {
 func start(t testing.TB, routers int, change func(*Options)) *rig {
 	o := Options{
 		Shards: 1, MaxSeries: 1 << 30, ExactSamples: 1024, ExactMembers: 1000,
-		KeepIdle: [...]uint32{Forever, Forever, Forever, Forever}, OnFull: func(string) {},
+		KeepIdle: [...]uint32{Forever, Forever, Forever, Forever}, OnRefuse: func(Refusal, string) {},
+		Interval: 10 * time.Second, MaxRelayed: 1 << 20,
 	}
 	change(&o)
 	r := &rig{Group: NewGroup(o)}
@@ -39,7 +41,7 @@ type line struct {
 
 func sample(kind metric.Kind, id string, value float64) *line {
 	op := [...]metric.Op{metric.Add, metric.Replace, metric.Observe, metric.Include}[kind]
-	return &line{metric.Series{ID: id, Kind: kind}, metric.Sample{Op: op, Value: value, Weight: 1, Member: uint64(value), Lead: true}}
+	return &line{metric.Series{ID: id, Kind: kind}, metric.Sample{Op: op, Value: value, Weight: 1, Whole: uint64(value), Lead: true}}
 }
 
 // sender sends two of three lines by alias, and now and then forgets them all.
@@ -74,7 +76,7 @@ func (r *rig) send(lines ...*line) {
 }
 
 func (r *rig) each(visit func(*metric.Point)) {
-	for _, b := range r.Flush(metric.Period{}) {
+	for _, b := range r.Flush(metric.Period{}).Series {
 		for p := range b.Points() {
 			visit(p)
 		}

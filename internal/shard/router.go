@@ -1,7 +1,6 @@
 package shard
 
 import (
-	"hash/maphash"
 	"runtime"
 	"sync/atomic"
 
@@ -36,7 +35,7 @@ type Router struct {
 	lanes     []*lane
 	spare     []*batch // a stack, so that the warmest is used next
 	batchSize int
-	seed      maphash.Seed
+	group     *Group
 	routed    atomic.Uint64
 }
 
@@ -52,7 +51,7 @@ func (g *Group) Router() *Router {
 func (g *Group) OwnRouter() *Router { return g.newRouter(true) }
 
 func (g *Group) newRouter(own bool) *Router {
-	r := &Router{seed: g.seed, batchSize: max(minBatchSize, openSamples/len(g.shards))}
+	r := &Router{group: g, batchSize: max(minBatchSize, openSamples/len(g.shards))}
 	room := ring.NewBell()
 	for _, s := range g.shards {
 		l := &lane{full: ring.New[*batch](laneDepth), empty: ring.New[*batch](2 * laneDepth), work: s.work, room: room, own: own}
@@ -101,10 +100,8 @@ func (r *Router) AddTo(series *metric.Series, s *metric.Sample) {
 	r.addNamed(shard, hash, series, &sample)
 }
 
-// place picks a shard by the high half of the hash. Its table uses the low one.
 func (r *Router) place(series *metric.Series) (hash uint64, shard int) {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	hash = maphash.String(r.seed, series.ID) + uint64(series.Kind)*goldenRatio
+	hash = r.group.hash(series.Kind, series.ID)
 	return hash, int((hash >> 32) * uint64(len(r.open)) >> 32)
 }
 

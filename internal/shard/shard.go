@@ -1,9 +1,8 @@
 package shard
 
 import (
-	"sync/atomic"
-
 	"weir/internal/table"
+	"weir/metric"
 	"weir/ring"
 )
 
@@ -19,7 +18,10 @@ type shard struct {
 	epoch    epoch
 	sweeping *sweeper
 
-	aggregated, overLimit, samplesOverLimit atomic.Uint64
+	relayed, events metric.Snapshot // of the open interval
+	totals          history
+
+	counts counts
 }
 
 func newShard(g *Group) *shard {

@@ -43,7 +43,7 @@ func TestSeriesLimit(t *testing.T) {
 	var example string
 	r := start(t, 1, func(o *Options) {
 		o.MaxSeries, o.KeepIdle = 2, [4]uint32{}
-		o.OnFull = func(id string) { example = strings.Clone(id) }
+		o.OnRefuse = func(_ Refusal, id string) { example = strings.Clone(id) }
 	})
 	follower := sample(metric.Counter, "c", 1)
 	follower.Lead = false
@@ -51,7 +51,7 @@ func TestSeriesLimit(t *testing.T) {
 	r.own.send(sample(metric.Counter, "own", 1))
 	r.own.Publish()
 	r.expect(t, "counter a 2, counter b 1, counter own 1")
-	if got, want := r.Stats(), (Stats{Routed: 4, Aggregated: 3, OverLimit: 1, SamplesOverLimit: 2}); got != want || example != "c" {
+	if got, want := r.Stats(), (Stats{Routed: 4, Aggregated: 3, Refused: [Refusals]uint64{1}, RefusedSamples: [Refusals]uint64{2}}); got != want || example != "c" {
 		t.Errorf("got %+v and the example %q, want %+v", got, example, want)
 	}
 

@@ -3,8 +3,8 @@ package shard
 import (
 	"slices"
 
-	"weir/internal/borrow"
 	"weir/internal/glob"
+	"weir/internal/rollup"
 	"weir/internal/table"
 	"weir/metric"
 	"weir/tags"
@@ -13,38 +13,85 @@ import (
 // series is what every kind keeps. It has no pointers, so the collector never
 // looks at the table; what needs them is in the store's slices.
 type series struct {
-	value float64
-	state uint32 // index into timers or sets
-	meta  uint32 // index into metas plus one, or zero
-	idle  uint32 // intervals that have ended since the latest sample
-	epoch epoch
-	flags metric.Flags
-	own   bool // not counted toward MaxSeries
+	value  float64
+	state  uint32 // index into timers or aggregates
+	meta   uint32 // index into metas plus one, or zero
+	idle   uint32 // intervals that have ended since the latest sample
+	epoch  epoch
+	flags  metric.Flags
+	traits traits
+}
+
+// traits are worked out when a series is made, so that a sweep need not read its tags.
+type traits uint8
+
+const (
+	hasAggregate traits = 1 << iota
+	isReading           // a Metrics 2.0 counter
+	isTotal             // a Metrics 2.0 count, which a late point must not overwrite
+	isRolledUp
+	isOwn // not counted toward MaxSeries
+)
+
+// An aggregate is the state of a series that is more than one number. Timers,
+// which are on the hot path, are not behind this interface.
+type aggregate interface {
+	add(*metric.Sample)
+	// close completes a point and starts the next interval. A set returns its members.
+	close(*metric.Point) *metric.Members
 }
 
 type entry = table.Entry[series]
 
 // store holds a shard's series.
 type store struct {
-	table   *table.Table[series]
-	timers  []metric.Distribution
-	sets    []metric.Members
-	metas   [][]byte
-	expired int // entries that wait for compact
+	table      *table.Table[series]
+	timers     []metric.Distribution
+	aggregates []aggregate
+	metas      []meta
+	expired    int // entries that wait for compact
 
 	changes []tags.Tag // scratch for mergeMeta
 	merged  []byte
 }
 
-func (s *store) create(hash uint64, key string, g *Group) *entry {
-	e := s.table.Insert(hash, key)
-	switch kind, id := splitKey(key); kind {
-	case metric.Timer:
-		e.Value.state = push(&s.timers, metric.NewDistribution(g.layout(id)))
-	case metric.Set:
-		e.Value.state = push(&s.sets, metric.NewMembers(g.options.ExactMembers))
+func (s *store) create(at address, g *Group) *entry {
+	e := s.table.Insert(at.hash, at.key)
+	v := &e.Value
+	kind, id := splitKey(at.key)
+	switch mtype := mtypeOf(id); {
+	case kind == metric.Timer:
+		v.state = push(&s.timers, metric.NewDistribution(g.layout(id)))
+	case mtype == tags.Count:
+		v.traits = isTotal
+	case mtype == tags.Counter:
+		v.traits = isReading
+	}
+	if a := g.newAggregate(kind, id); a != nil {
+		v.state, v.traits = push(&s.aggregates, a), v.traits|hasAggregate
+	}
+	if rollup.Concerns(g.options.Rollups, id) {
+		v.traits |= isRolledUp
 	}
 	return e
+}
+
+func mtypeOf(id string) string {
+	_, list := tags.Split(id)
+	return tags.Get(list, tags.MType)
+}
+
+// newAggregate returns nil for a series that needs none.
+func (g *Group) newAggregate(kind metric.Kind, id string) aggregate {
+	switch mtype := mtypeOf(id); {
+	case kind == metric.Set:
+		return &set{open: metric.NewMembers(g.options.ExactMembers)}
+	case mtype == tags.Rate:
+		return new(mean)
+	case mtype == tags.Counter:
+		return &reading{disorder: 2 * g.options.Interval.Microseconds()}
+	}
+	return nil
 }
 
 func (g *Group) layout(id string) *metric.Layout {
@@ -60,32 +107,26 @@ func push[T any](to *[]T, v T) uint32 {
 	return uint32(len(*to) - 1)
 }
 
-// metaOf returns a series' meta tags, valid until they next change.
-func (s *store) metaOf(v *series) string {
-	if v.meta == 0 {
-		return ""
+// expire empties a series and gives up its place. Its entry stays until compact.
+func (s *store) expire(v *series, g *Group) {
+	if v.traits&isOwn == 0 {
+		g.series.Add(-1)
 	}
-	return borrow.String(s.metas[v.meta-1])
+	if v.traits&hasAggregate != 0 {
+		s.aggregates[v.state] = nil
+	}
+	if v.meta != 0 {
+		s.metas[v.meta-1].release()
+		s.metas[v.meta-1] = meta{}
+	}
+	v.epoch, v.value, v.traits = expired, 0, v.traits&^isOwn
+	s.expired++
 }
 
-// mergeMeta keeps the latest value of each meta tag. If ever new keys would
-// make the list too long, the older ones go.
-func (s *store) mergeMeta(v *series, latest string) {
-	before := s.metaOf(v)
-	if before == latest {
-		return
+func (s *store) revive(e *entry, g *Group) {
+	if s.expired--; e.Value.traits&hasAggregate != 0 {
+		s.aggregates[e.Value.state] = g.newAggregate(splitKey(e.Key()))
 	}
-	if v.meta == 0 {
-		v.meta = 1 + push(&s.metas, nil)
-	}
-	s.changes = s.changes[:0]
-	for key, value := range tags.All(latest) {
-		s.changes = append(s.changes, tags.Tag{Key: key, Value: value})
-	}
-	if s.merged = tags.AppendWith(s.merged[:0], before, s.changes...); len(s.merged) <= tags.MaxLength {
-		latest = borrow.String(s.merged)
-	}
-	s.metas[v.meta-1] = append(s.metas[v.meta-1][:0], latest...)
 }
 
 // compact frees the memory of expired series. It moves all entries.
@@ -96,11 +137,10 @@ func (s *store) compact() {
 		if v.epoch == expired {
 			return false
 		}
-		switch kind, _ := splitKey(e.Key()); kind {
-		case metric.Timer:
+		if kind, _ := splitKey(e.Key()); kind == metric.Timer {
 			v.state = push(&kept.timers, s.timers[v.state])
-		case metric.Set:
-			v.state = push(&kept.sets, s.sets[v.state])
+		} else if v.traits&hasAggregate != 0 {
+			v.state = push(&kept.aggregates, s.aggregates[v.state])
 		}
 		if v.meta != 0 {
 			v.meta = 1 + push(&kept.metas, s.metas[v.meta-1])

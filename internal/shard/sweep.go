@@ -24,7 +24,9 @@ const Forever = math.MaxUint32
 const sweepStep = 2048
 
 type sweeper struct {
-	snapshot *metric.Snapshot
+	slot     int64 // of the closing interval
+	snapshot metric.Snapshot
+	point    metric.Point
 	summary  metric.Summary
 }
 
@@ -32,7 +34,7 @@ type sweeper struct {
 // keeps applying batches, and a sample for a series that it has not reached
 // closes that series first.
 func (s *shard) sweep(period metric.Period) []*metric.Block {
-	s.sweeping = &sweeper{snapshot: metric.NewSnapshot(period)}
+	s.sweeping = &sweeper{slot: s.slotOf(period.Stamp.UnixMicro())}
 	closing := s.epoch
 	// Only series that have stayed away for an interval count. If none were kept
 	// while idle, every sweep would otherwise rebuild the table.
@@ -48,7 +50,7 @@ func (s *shard) sweep(period metric.Period) []*metric.Block {
 			s.drain()
 		}
 	}
-	blocks := s.sweeping.snapshot.Blocks()
+	blocks := s.sweeping.snapshot.Blocks(period)
 	s.sweeping = nil
 	if wasteful {
 		s.compact()
@@ -64,36 +66,43 @@ func (s *shard) sweep(period metric.Period) []*metric.Block {
 func (s *shard) close(e *entry) {
 	v := &e.Value
 	kind, id := splitKey(e.Key())
-	point := metric.Point{ID: id, Meta: s.metaOf(v), Kind: kind, Flags: v.flags, Value: v.value}
-	switch kind {
-	case metric.Timer:
-		point.Summary = &s.sweeping.summary
-		s.timers[v.state].Summarise(point.Summary)
-		s.timers[v.state].Reset()
-	case metric.Set:
-		point.Value = s.sets[v.state].Count()
-		s.sets[v.state].Reset()
+	keep := s.group.options.KeepIdle[kind]
+	if v.flags&metric.Once != 0 {
+		keep = 0
 	}
-	s.sweeping.snapshot.Add(&point)
-
-	if v.idle >= s.group.options.KeepIdle[kind] {
-		s.expire(v)
+	if v.idle <= keep {
+		s.emit(v, kind, id)
+	}
+	if v.traits&isReading != 0 {
+		keep = max(keep, uint32(keepReadings/s.group.options.Interval), 1)
+	}
+	if v.idle >= keep {
+		s.expire(v, s.group)
 		return
-	}
-	if kind != metric.Gauge {
-		v.value = 0
 	}
 	v.idle = min(v.idle+1, Forever-1)
 	v.epoch = s.epoch
 }
 
-func (s *shard) expire(v *series) {
-	v.epoch, v.value = expired, 0
-	s.expired++
-	if v.meta != 0 {
-		s.metas[v.meta-1] = nil
+func (s *shard) emit(v *series, kind metric.Kind, id string) {
+	point := &s.sweeping.point
+	*point = metric.Point{ID: id, Meta: s.metaOf(v), Kind: kind, Flags: v.flags, Value: v.value}
+	var members *metric.Members
+	if kind == metric.Timer {
+		point.Summary = &s.sweeping.summary
+		s.timers[v.state].Summarise(point.Summary)
+		s.timers[v.state].Reset()
+	} else if v.traits&hasAggregate != 0 {
+		members = s.aggregates[v.state].close(point)
 	}
-	if !v.own {
-		s.group.series.Add(-1)
+	if v.value = 0; kind == metric.Gauge {
+		v.value = point.Value
+	}
+	s.sweeping.snapshot.Add(point)
+	if v.traits&isTotal != 0 {
+		s.totals.note(s.group.hash(kind, id), s.sweeping.slot, s.table.Len())
+	}
+	if v.traits&isRolledUp != 0 {
+		s.group.rollups.Add(point, members)
 	}
 }

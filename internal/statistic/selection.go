@@ -27,9 +27,10 @@ type Selection struct {
 	percentiles     []percentile
 	bins            bool
 
-	in   input
-	bin  Statistic
-	text []byte // holds the names in bin
+	in    input
+	share float64 // as in metric.Point
+	bin   Statistic
+	text  []byte // holds the names in bin
 }
 
 type percentile struct {
@@ -70,10 +71,11 @@ func (r row) statistic(suffix string) Statistic {
 	return s
 }
 
-// Each calls visit with every statistic that a settled summary has, for an
+// Each calls visit with every statistic of a timer, for an
 // interval of so many seconds. A statistic is valid only during the call.
-func (s *Selection) Each(summary *metric.Summary, seconds float64, visit func(*Statistic, float64)) {
-	s.in = input{Summary: summary, seconds: seconds}
+func (s *Selection) Each(timer *metric.Point, seconds float64, visit func(*Statistic, float64)) {
+	summary := timer.Summary
+	s.in, s.share = input{Summary: summary, seconds: seconds}, float64(max(timer.Share, 1))
 	s.visit(s.always, visit)
 	if summary.Count == 0 {
 		return
@@ -94,14 +96,18 @@ func (s *Selection) Each(summary *metric.Summary, seconds float64, visit func(*S
 	}
 	if s.bins {
 		for i, bound := range summary.Bounds {
-			visit(s.binBelow(bound), float64(summary.Bins[i]))
+			visit(s.binBelow(bound), float64(summary.Bins[i])/s.share)
 		}
 	}
 }
 
 func (s *Selection) visit(statistics []Statistic, visit func(*Statistic, float64)) {
 	for i := range statistics {
-		visit(&statistics[i], statistics[i].value(&s.in))
+		value := statistics[i].value(&s.in)
+		if statistics[i].Quantity != Level {
+			value /= s.share
+		}
+		visit(&statistics[i], value)
 	}
 }
 

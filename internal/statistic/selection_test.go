@@ -23,7 +23,7 @@ func summarise(bounds []float64, values ...float64) *metric.Summary {
 
 func list(s *Selection, summary *metric.Summary) string {
 	var figures []string
-	s.Each(summary, 10, func(s *Statistic, value float64) { figures = append(figures, fmt.Sprint(s.Name, "=", value)) })
+	s.Each(&metric.Point{Summary: summary}, 10, func(s *Statistic, value float64) { figures = append(figures, fmt.Sprint(s.Name, "=", value)) })
 	return strings.Join(figures, " ")
 }
 

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"weir/metric"
 )
 
 func TestFamiliesDivideTheStatistics(t *testing.T) {
@@ -28,7 +30,7 @@ func TestFamiliesDivideTheStatistics(t *testing.T) {
 func TestNamesAreDistinct(t *testing.T) {
 	names, descriptions := map[string]bool{}, map[string]bool{}
 	selection := Select(nil, []float64{50, -50, 50.5})
-	selection.Each(summarise([]float64{2, 2.5}, 1, 2, 3, 4), 10, func(s *Statistic, _ float64) {
+	selection.Each(&metric.Point{Summary: summarise([]float64{2, 2.5}, 1, 2, 3, 4)}, 10, func(s *Statistic, _ float64) {
 		description := strings.Join([]string{s.Stat, s.BinMax, string('0' + rune(s.Quantity))}, " ")
 		if names[s.Name] || s.Stat != "" && descriptions[description] {
 			t.Errorf("%+v repeats a name", *s)

@@ -30,13 +30,14 @@ func Timer(id string, bounds []float64, values ...float64) metric.Point {
 // the middle of an interval of ten seconds.
 func Block(points ...metric.Point) *metric.Block {
 	stamp := time.Unix(1700000010, 0).In(time.FixedZone("east", 3600))
-	snapshot := metric.NewSnapshot(metric.Period{
+	period := metric.Period{
 		Start: stamp.Add(-7500 * time.Millisecond), End: stamp.Add(-time.Second), Stamp: stamp, Interval: 10 * time.Second,
-	})
+	}
+	var snapshot metric.Snapshot
 	for i := range points {
 		snapshot.Add(&points[i])
 	}
-	blocks := snapshot.Blocks()
+	blocks := snapshot.Blocks(period)
 	if len(blocks) != 1 {
 		panic(fmt.Sprintf("%d points make %d blocks", len(points), len(blocks)))
 	}

@@ -1,0 +1,81 @@
+package graphite
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"strings"
+	"unicode/utf8"
+
+	"weir/tags"
+)
+
+// maxPath leaves room for carbon's directory within the 4,096 bytes of a file's path.
+const maxPath = 3600
+
+// appendDotted makes a node of each tag. Only those nodes have "=", and "%"
+// starts every escape, so a name can be read back in one way only.
+func appendDotted(dst []byte, path, list, _ string) []byte {
+	start := len(dst)
+	for rest, more := path, true; more; {
+		var node string
+		node, rest, more = strings.Cut(rest, ".")
+		from := len(dst)
+		dst = appendEscaped(dst, node, func(b byte) bool { return b != '=' && b != '%' })
+		limit := tags.MaxLastNode
+		if more || list != "" {
+			limit = tags.MaxNode
+		}
+		dst = append(shorten(dst, from, limit), '.')
+	}
+	for key, value := range tags.All(list) {
+		from := len(dst)
+		dst = appendEscaped(append(appendEscaped(dst, key, isPlain), '='), value, isPlain)
+		dst = append(shorten(dst, from, tags.MaxLastNode), '.')
+	}
+	dst = dst[:len(dst)-1]
+	if len(dst)-start > maxPath {
+		cut := start + maxPath - hashLength
+		for dst[cut-1] != '.' {
+			cut--
+		}
+		dst = appendHash(dst[:cut], dst[start:])
+	}
+	return append(dst, ' ')
+}
+
+func isPlain(b byte) bool {
+	return 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z' || '0' <= b && b <= '9' || b == '_' || b == '-'
+}
+
+func appendEscaped(dst []byte, text string, keep func(byte) bool) []byte {
+	const digits = "0123456789ABCDEF"
+	for _, b := range []byte(text) {
+		if keep(b) {
+			dst = append(dst, b)
+		} else {
+			dst = append(dst, '%', digits[b>>4], digits[b&15])
+		}
+	}
+	return dst
+}
+
+// shorten cuts the node at the end of dst to what whisper can store, with a hash
+// of all of it in place of the rest.
+func shorten(dst []byte, from, limit int) []byte {
+	if len(dst)-from <= limit {
+		return dst
+	}
+	cut := from + limit - hashLength
+	for !utf8.RuneStart(dst[cut]) {
+		cut--
+	}
+	return appendHash(dst[:cut], dst[from:])
+}
+
+const hashLength = len("%%") + 32
+
+// appendHash reads all of text before it writes, so text may lie in dst's room.
+func appendHash(dst, text []byte) []byte {
+	sum := sha256.Sum256(text)
+	return hex.AppendEncode(append(dst, "%%"...), sum[:16])
+}

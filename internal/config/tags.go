@@ -1,0 +1,107 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+
+	"weir/tags"
+)
+
+// expandTags fills the variables into tags.add.
+func expandTags(cfg *Config) (found problems) {
+	variable := regexp.MustCompile(`\$(\$|\{[^}]*\}?|\w+)`)
+	for _, key := range slices.Sorted(maps.Keys(cfg.Tags.Add)) {
+		cfg.Tags.Add[key] = variable.ReplaceAllStringFunc(cfg.Tags.Add[key], func(written string) string {
+			value, err := lookUp(written[1:], cfg.Hostname)
+			found.add(at("tags", "add", key), err)
+			return cmp.Or(value, written)
+		})
+	}
+	return found
+}
+
+// lookUp takes what follows a dollar sign.
+func lookUp(name, hostname string) (string, error) {
+	switch last := len(name) - 1; {
+	case name == "$":
+		return name, nil
+	case name[0] == '{' && name[last] != '}':
+		return "", errors.New("has a ${ without its }")
+	case name[0] == '{':
+		name = name[1:last]
+	}
+	value := os.Getenv(name)
+	if name == "HOSTNAME" {
+		// Shells set it without exporting it, and services do not get it at all.
+		if value = cmp.Or(hostname, value); value == "" {
+			return os.Hostname()
+		}
+	}
+	if value == "" {
+		return "", fmt.Errorf("the environment variable %s is not set, or is empty", quote(name))
+	}
+	return value, nil
+}
+
+func (c *checker) tags(t Tags) {
+	c.tagKeys(at("tags", "drop"), t.Drop)
+	c.tagKeys(at("tags", "meta"), t.Meta)
+	c.tagKeys(at("tags", "exemplar"), t.Exemplar)
+	var b tags.Builder
+	b.AddNodes("name")
+	for _, key := range slices.Sorted(maps.Keys(t.Add)) {
+		p := at("tags", "add", key)
+		if c.add(p, checkTagKey(key)); t.Add[key] == "" {
+			c.addf(p, "a tag's value cannot be empty")
+		}
+		if key == tags.Stat || key == tags.BinMax || key == tags.OrigUnit {
+			c.addf(p, "%q is written by Weir, to tell a timer's statistics apart", key)
+		}
+		b.Add(key, t.Add[key])
+	}
+	const mostTags, mostBytes = tags.MaxTags / 2, tags.MaxLength / 2
+	if id, _, fault := b.Build(true); fault != tags.Sound || len(t.Add) > mostTags || len(id) > mostBytes {
+		c.addf(at("tags", "add"), "must be UTF-8, and at most %d tags and %d bytes, to leave room for a series' own", mostTags, mostBytes)
+	}
+}
+
+func (c *checker) tagKeys(p path, keys []string) {
+	for i, key := range keys {
+		c.add(p.to(i), checkTagKey(key))
+	}
+}
+
+func checkTagKey(key string) error {
+	switch key {
+	case "":
+		return errors.New("a tag key cannot be empty")
+	case tags.MType, "target_type", tags.Unit:
+		return fmt.Errorf("%q is always part of a series' identity, and its sender's to give", key)
+	}
+	return nil
+}
+
+func (r *Rollup) setDefaults(table) { *r = Rollup{Match: "*", Sum: true, Avg: true} }
+
+func (c *checker) rollup(p path, r Rollup, t Tags) {
+	if r.Match == "" {
+		c.addf(p.to("match"), `is empty; "*" matches every key`)
+	}
+	if len(r.Across) == 0 {
+		c.addf(p.to("across"), `is required: the keys to merge across, such as ["host"]`)
+	}
+	c.tagKeys(p.to("across"), r.Across)
+	for i, key := range r.Across {
+		if slices.Contains(slices.Concat(t.Meta, t.Exemplar), key) || slices.Contains(t.Drop, key) && t.Add[key] == "" {
+			c.addf(p.to("across").to(i), "[tags] takes %s out of every series' identity, so there is nothing to roll up", quote(key))
+		}
+	}
+	if !r.Sum && !r.Avg {
+		c.addf(p.to("sum"), "with sum and avg both false, the roll-up flushes nothing")
+	}
+}

@@ -1,0 +1,113 @@
+// Package rollup makes the series of Metrics 2.0 that have _sum_ or _avg_ for
+// the value of a tag. Their members live in different shards, so each flush has
+// one table, to which every shard adds.
+package rollup
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"weir/internal/glob"
+	"weir/metric"
+	"weir/tags"
+)
+
+// Rule chooses series to roll up.
+type Rule struct {
+	Match string // a glob on the name
+	// Across has the keys, in their safe form, that become tags.Sum or
+	// tags.Average together. A series needs at least one of them.
+	Across []string
+	Values []string // tags.Sum, tags.Average, or both
+}
+
+// Concerns reports whether a table must be told of a series.
+func Concerns(rules []Rule, id string) bool {
+	name, list := tags.Split(id)
+	return slices.ContainsFunc(rules, func(r Rule) bool {
+		return glob.Match(r.Match, name) && slices.ContainsFunc(r.Across, func(key string) bool { return tags.Get(list, key) != "" })
+	})
+}
+
+// Table holds the roll-ups of one flush.
+type Table struct {
+	rules                      []Rule
+	exactSamples, exactMembers int
+
+	mu      sync.Mutex
+	totals  map[key]*total
+	sent    map[key]bool // roll-ups that a sender has made itself
+	members uint64       // series added so far
+	changes []tags.Tag
+	id      []byte
+}
+
+type key struct {
+	kind metric.Kind
+	id   string
+}
+
+// NewTable returns an empty table.
+func NewTable(rules []Rule, exactSamples, exactMembers int) *Table {
+	return &Table{rules: rules, exactSamples: exactSamples, exactMembers: exactMembers, totals: map[key]*total{}, sent: map[key]bool{}}
+}
+
+// Add takes a series' point, and its members if it is a set. Any goroutine may call it.
+func (t *Table) Add(p *metric.Point, members *metric.Members) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.members++
+	name, list := tags.Split(p.ID)
+	for _, value := range tags.All(list) {
+		if value == tags.Sum || value == tags.Average {
+			t.sent[key{p.Kind, strings.Clone(p.ID)}] = true
+			return
+		}
+	}
+	for _, rule := range t.rules {
+		if !glob.Match(rule.Match, name) {
+			continue
+		}
+		for _, value := range rule.Values {
+			// Two rules may lead one series to one roll-up.
+			if to := t.totalFor(p, rule.Across, value); to != nil && to.latest != t.members {
+				to.latest = t.members
+				to.add(p, members)
+			}
+		}
+	}
+}
+
+func (t *Table) totalFor(p *metric.Point, across []string, value string) *total {
+	name, list := tags.Split(p.ID)
+	t.changes = t.changes[:0]
+	for key := range tags.All(list) {
+		if slices.Contains(across, key) {
+			t.changes = append(t.changes, tags.Tag{Key: key, Value: value})
+		}
+	}
+	if len(t.changes) == 0 {
+		return nil
+	}
+	t.id = tags.AppendWith(append(t.id[:0], name...), list, t.changes...)
+	to := t.totals[key{p.Kind, string(t.id)}]
+	if to == nil {
+		to = t.newTotal(p, value == tags.Average)
+		t.totals[key{p.Kind, string(t.id)}] = to
+	}
+	return to
+}
+
+// Blocks returns the roll-ups. One that a sender has made is not written over.
+func (t *Table) Blocks(period metric.Period) []*metric.Block {
+	maps.DeleteFunc(t.totals, func(k key, _ *total) bool { return t.sent[k] })
+	var snapshot metric.Snapshot
+	var summary metric.Summary
+	for k, total := range t.totals {
+		point := total.point(k, &summary)
+		snapshot.Add(&point)
+	}
+	return snapshot.Blocks(period)
+}

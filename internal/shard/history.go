@@ -1,0 +1,62 @@
+package shard
+
+// minHistory is the number of series that a history can always hold.
+const minHistory = 1 << 16
+
+// history remembers in which slots each series has had a total flushed, also
+// after the series has expired. Where it no longer knows, it says yes: a
+// refusal is counted, and an overwritten total would not be.
+type history struct {
+	spans map[uint64]span // by the series' hash
+	// forgotten covers the slots of every series that had to make room.
+	forgotten span
+}
+
+type span struct {
+	first, last int64
+	recent      uint64 // bit n is for the slot last-n; all zero if the span is empty
+}
+
+func (s span) with(slot int64) span {
+	if s.recent == 0 {
+		return span{slot, slot, 1}
+	}
+	if slot > s.last {
+		s.last, s.recent = slot, s.recent<<(slot-s.last)
+	}
+	s.first, s.recent = min(s.first, slot), s.recent|1<<(s.last-slot)
+	return s
+}
+
+func (s span) has(slot int64) bool {
+	age := s.last - slot
+	return s.recent != 0 && s.first <= slot && age >= 0 && (age >= 64 || s.recent>>age&1 != 0)
+}
+
+// note records a flush. The history holds up to twice as many series as are live.
+func (h *history) note(series uint64, slot int64, live int) {
+	if h.spans == nil {
+		h.spans = map[uint64]span{}
+	}
+	if h.spans[series] = h.spans[series].with(slot); len(h.spans) > max(2*live, minHistory) {
+		h.forget(slot)
+	}
+}
+
+// forget makes room. It keeps the series of this flush and the one before, as far as they fit.
+func (h *history) forget(slot int64) {
+	kept := map[uint64]span{}
+	for series, s := range h.spans {
+		if (s.last == slot || s.last == slot-1) && len(kept) < len(h.spans)*3/4 {
+			kept[series] = s
+			continue
+		}
+		h.forgotten = h.forgotten.with(s.first).with(s.last)
+		h.forgotten.recent = 1<<64 - 1
+	}
+	h.spans = kept
+}
+
+func (h *history) has(series uint64, slot int64) bool {
+	return h.spans[series].has(slot) || h.forgotten.has(slot)
+}

@@ -1,0 +1,87 @@
+package shard
+
+import (
+	"time"
+
+	"weir/metric"
+)
+
+// keepReadings is the least time for which a counter's last reading is kept,
+// since its sender may report less often than Weir flushes.
+const keepReadings = time.Hour
+
+// reading follows a Metrics 2.0 counter, and works out how fast it grows.
+type reading struct {
+	// disorder is how much older than the latest a reading can be by having been
+	// overtaken. One that is older still means that the clock was set back.
+	disorder int64
+
+	latest level
+	time   int64 // of latest, in Unix microseconds; 0 before the first
+	// growth is for the time since the last reading of an earlier rate.
+	growth float64
+	since  int64
+}
+
+// level is a reading, with whole as in metric.Sample.
+type level struct {
+	value float64
+	whole uint64
+}
+
+func (r *reading) add(s *metric.Sample) {
+	next := level{s.Value, s.Whole}
+	if s.Op == metric.Advance {
+		next = level{value: r.latest.value + s.Value}
+	}
+	age := r.time - s.Time
+	switch hasOwnTime := s.Flags&metric.Once != 0; {
+	case r.time == 0 || age > r.disorder:
+		r.growth, r.since = 0, s.Time
+	case age > 0 && hasOwnTime:
+		return // it would look like a reset
+	default:
+		r.growth += growth(r.latest, next)
+		if age > 0 {
+			r.latest = next
+			return
+		}
+	}
+	r.latest, r.time = next, s.Time
+}
+
+// growth takes a fall from the top eighth of 32 or 64 bits for a wrap, and any
+// other for a reset to zero.
+func growth(from, to level) float64 {
+	a, aIsWhole := from.exact()
+	b, bIsWhole := to.exact()
+	switch {
+	case aIsWhole && bIsWhole && (b >= a || a >= 7<<61):
+		return float64(b - a) // which wraps as the counter did
+	case to.value >= from.value && (!aIsWhole || !bIsWhole):
+		return to.value - from.value
+	}
+	for _, top := range [...]float64{1 << 32, 1 << 64} {
+		if from.value >= top/8*7 && from.value <= top {
+			return top - from.value + to.value
+		}
+	}
+	return max(to.value, 0)
+}
+
+func (l level) exact() (uint64, bool) {
+	if l.whole != 0 || l.value < 0 || l.value >= 1<<64 {
+		return l.whole, l.whole != 0
+	}
+	return uint64(l.value), float64(uint64(l.value)) == l.value
+}
+
+func (r *reading) close(p *metric.Point) *metric.Members {
+	p.Value = r.latest.value
+	if r.time > r.since {
+		elapsed := time.Duration(r.time-r.since) * time.Microsecond
+		p.Rate, p.HasRate = r.growth/elapsed.Seconds(), true
+		r.growth, r.since = 0, r.time
+	}
+	return nil
+}

@@ -1,0 +1,81 @@
+package shard
+
+import (
+	"sync/atomic"
+
+	"weir/metric"
+)
+
+// Refusal is a reason why a shard does not take a sample.
+type Refusal uint8
+
+// The refusals.
+const (
+	SeriesLimit Refusal = iota
+	RelayLimit
+	Late
+	Refusals // the number of them
+)
+
+// Stats are running totals, in good lines. Those that were routed and are in
+// no other total are still in a lane.
+type Stats struct {
+	Routed, Aggregated, Relayed uint64
+	Refused                     [Refusals]uint64
+	// RefusedSamples also covers a line that feeds several series, of which one is refused.
+	RefusedSamples [Refusals]uint64
+	Series         int
+}
+
+// Stats may be called from any goroutine.
+func (g *Group) Stats() Stats {
+	stats := Stats{Series: int(g.series.Load())}
+	for _, s := range g.shards {
+		stats.Aggregated += s.counts.aggregated.Load()
+		stats.Relayed += s.counts.relayed.Load()
+		for why := range Refusals {
+			stats.Refused[why] += s.counts.refused[why].lines.Load()
+			stats.RefusedSamples[why] += s.counts.refused[why].samples.Load()
+		}
+	}
+	// Read last, so that it is never behind the shards.
+	for _, r := range g.routers {
+		stats.Routed += r.routed.Load()
+	}
+	return stats
+}
+
+// counts are one shard's totals.
+type counts struct {
+	aggregated, relayed atomic.Uint64
+	refused             [Refusals]struct{ lines, samples atomic.Uint64 }
+}
+
+// tally is what was not aggregated of one batch.
+type tally struct {
+	relayed uint64
+	refused [Refusals]struct{ lines, samples uint64 }
+}
+
+func (c *counts) add(lines uint64, t *tally) {
+	for why, n := range t.refused {
+		if n.samples > 0 {
+			lines -= n.lines
+			c.refused[why].lines.Add(n.lines)
+			c.refused[why].samples.Add(n.samples)
+		}
+	}
+	c.relayed.Add(t.relayed)
+	c.aggregated.Add(lines - t.relayed)
+}
+
+func (s *shard) refuse(p *pass, sample *metric.Sample, at address, why Refusal) {
+	n := &p.tally.refused[why]
+	if n.samples++; n.samples == 1 {
+		_, id := splitKey(at.key)
+		s.group.options.OnRefuse(why, id)
+	}
+	if sample.Lead {
+		n.lines++
+	}
+}

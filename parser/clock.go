@@ -1,0 +1,63 @@
+package parser
+
+import (
+	"math"
+	"time"
+
+	"weir/internal/borrow"
+)
+
+const micros = int64(time.Second / time.Microsecond)
+
+// parseTime reads Unix seconds, and returns microseconds. Whisper holds 32 bits,
+// and a time in milliseconds would make carbon fail a whole batch of writes.
+func parseTime(s string) (int64, Reason) {
+	seconds, ok := parseNumber(s)
+	if !ok || seconds < 1 || seconds >= 1<<32 {
+		return 0, BadTime
+	}
+	return int64(math.Round(seconds * float64(micros))), accepted
+}
+
+// clock reads the time at most once a payload, and only if a line needs it.
+type clock struct {
+	tolerance time.Duration
+	read      int64
+	// current is the two overlapping words of a stamp that has been found current.
+	current [2]uint64
+}
+
+func (c *clock) reset() { c.read, c.current = 0, [2]uint64{} }
+
+// now returns Unix microseconds.
+func (c *clock) now() int64 {
+	if c.read == 0 {
+		c.read = time.Now().UnixMicro()
+	}
+	return c.read
+}
+
+// isCurrent compares whole seconds, since most senders cut off the fraction.
+func (c *clock) isCurrent(t int64) bool {
+	gap := c.now()/micros - t/micros
+	return time.Duration(max(gap, -gap))*time.Second <= c.tolerance
+}
+
+const stampLength = len(" 1800000000")
+
+// isCurrentStamp takes stampLength bytes. Most lines of a payload have the same.
+func (c *clock) isCurrentStamp(stamp string) bool {
+	if stamp[0] != ' ' {
+		return false
+	}
+	words := [2]uint64{borrow.Word(stamp, 0), borrow.Word(stamp, stampLength-8)}
+	if words == c.current {
+		return true
+	}
+	seconds, n := leadingDecimal(stamp[1:])
+	if n != stampLength-1 || seconds >= 1<<32 || seconds < 1 || !c.isCurrent(int64(seconds)*micros) {
+		return false
+	}
+	c.current = words
+	return true
+}

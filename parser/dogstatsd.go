@@ -1,0 +1,121 @@
+package parser
+
+import (
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"weir/internal/borrow"
+	"weir/metric"
+)
+
+// notice holds the optional fields that events and service checks share.
+type notice struct {
+	spelling
+	time int64
+}
+
+// read takes fields that each start with a bar, and skips those it does not know.
+func (n *notice) read(fields string) (why Reason) {
+	inMessage := false
+	for field := range strings.SplitSeq(fields, "|") {
+		key, value, _ := strings.Cut(field, ":")
+		switch {
+		case strings.HasPrefix(field, "#"):
+			n.tags = field[1:]
+		case inMessage: // which may have bars of its own
+		case key == "m":
+			inMessage = true
+		case key == "h":
+			n.host = value
+		case key == "d":
+			if n.time, why = parseTime(value); why != accepted {
+				return why
+			}
+		}
+	}
+	return accepted
+}
+
+// serviceCheck reads what follows "_sc|" as a gauge that does not repeat.
+func (p *Parser) serviceCheck(rest string) Reason {
+	n := notice{spelling: spelling{typ: gaugeType}}
+	n.name, rest, _ = strings.Cut(rest, "|")
+	status, fields, _ := strings.Cut(rest, "|")
+	if len(status) != 1 || status < "0" || status > "3" {
+		return BadCheck
+	}
+	if why := n.read(fields); why != accepted {
+		return why
+	}
+	f, why := p.learn(&n.spelling, 1, fleeting)
+	if why != accepted {
+		return why
+	}
+	for i := range f.targets {
+		f.targets[i].flags |= metric.Once
+	}
+	return p.emit(&f, &reading{value: float64(status[0] - '0'), time: n.time}, true)
+}
+
+// event reads what follows "_e{".
+func (p *Parser) event(rest string) Reason {
+	title, text, fields, ok := splitEvent(rest)
+	if !ok {
+		return BadEvent
+	}
+	if !utf8.ValidString(title) || !utf8.ValidString(text) {
+		return InvalidUTF8
+	}
+	n := notice{spelling: spelling{format: eventFormat, details: fields}}
+	if why := first(n.read(fields), p.resolver.resolve(&n.spelling)); why != accepted {
+		return why
+	}
+	if p.options.NoEvents {
+		return NoEventSink
+	}
+	if n.time == 0 {
+		n.time = p.clock.now()
+	}
+	p.text = append(p.text[:0], title...)
+	for line := range strings.SplitSeq(text, `\n`) {
+		p.text = append(append(p.text, '\n'), line...)
+	}
+	series := &p.resolver.series[0]
+	series.Kind, series.Text = metric.Event, borrow.String(p.text)
+	p.sample[0] = metric.Sample{Op: metric.Relay, Time: n.time, Lead: true}
+	p.sink.AddTo(series, &p.sample[0])
+	return accepted
+}
+
+// splitEvent goes by the stated lengths, since the title and text may hold bars.
+func splitEvent(s string) (title, text, fields string, ok bool) {
+	lengths, s, found := strings.Cut(s, "}:")
+	a, b, _ := strings.Cut(lengths, ",")
+	titleLen, err := strconv.ParseUint(a, 10, 31)
+	textLen, textErr := strconv.ParseUint(b, 10, 31)
+	if !found || err != nil || textErr != nil || titleLen == 0 || titleLen >= uint64(len(s)) || s[titleLen] != '|' {
+		return "", "", "", false
+	}
+	if title, s = s[:titleLen], s[titleLen+1:]; textLen > uint64(len(s)) {
+		return "", "", "", false
+	}
+	fields = trim(s[textLen:])
+	return title, s[:textLen], fields, fields == "" || fields[0] == '|'
+}
+
+// addEventDetails makes meta tags of an event's other fields.
+func (r *resolver) addEventDetails(fields string) {
+	for field := range strings.SplitSeq(fields, "|") {
+		switch key, value, _ := strings.Cut(field, ":"); key {
+		case "k":
+			r.builder.AddMeta("aggregation_key", value)
+		case "p":
+			r.builder.AddMeta("priority", value)
+		case "s":
+			r.builder.AddMeta("source", value)
+		case "t":
+			r.builder.AddMeta("alert_type", value)
+		}
+	}
+}

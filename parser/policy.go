@@ -1,0 +1,61 @@
+package parser
+
+import (
+	"maps"
+	"slices"
+
+	"weir/tags"
+)
+
+// policy is what the operator does to the tags of every series.
+type policy struct {
+	drop, meta, exemplar []string // keys in their safe form
+	add                  []addition
+
+	// isSimple says that a series without tags gets addedList, and nothing else.
+	isSimple  bool
+	addedList string
+}
+
+type addition struct {
+	tags.Tag
+	safeKey string
+}
+
+func newPolicy(o Options) policy {
+	p := policy{drop: tags.SafeKeys(o.DropKeys), meta: tags.SafeKeys(o.MetaKeys), exemplar: tags.SafeKeys(o.ExemplarKeys)}
+	for _, key := range slices.Sorted(maps.Keys(o.AddTags)) {
+		p.add = append(p.add, addition{tags.Tag{Key: key, Value: o.AddTags[key]}, string(tags.AppendKey(nil, key))})
+	}
+	var b tags.Builder
+	b.AddNodes("a")
+	p.apply(&b)
+	id, meta, fault := b.Build(true)
+	_, p.addedList = tags.Split(id)
+	p.isSimple = meta == "" && fault == tags.Sound && tags.MaxLastNode+len(p.addedList) <= tags.MaxLength
+	return p
+}
+
+// names reports whether the operator takes a key out of the identity.
+func (p *policy) names(key string) bool {
+	return slices.Contains(p.drop, key) || slices.Contains(p.meta, key)
+}
+
+func (p *policy) apply(b *tags.Builder) (hasExemplar bool) {
+	for _, key := range p.drop {
+		b.Drop(key)
+	}
+	for _, tag := range p.add {
+		if b.Get(tag.safeKey) == "" {
+			b.Add(tag.Key, tag.Value)
+		}
+	}
+	for _, key := range p.meta {
+		b.Demote(key)
+	}
+	for _, key := range p.exemplar {
+		hasExemplar = hasExemplar || b.Get(key) != ""
+		b.Demote(key)
+	}
+	return hasExemplar
+}

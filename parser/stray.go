@@ -1,0 +1,38 @@
+package parser
+
+import "strings"
+
+// strayEnds are what some senders end lines with, in place of a line feed.
+const strayEnds = "\r\x00"
+
+// cutAtStrayEnd divides a line at a CR or a NUL that has whole StatsD lines on
+// both sides. Anywhere else, such a byte is part of a name or a tag.
+func cutAtStrayEnd(line string) (first, rest string) {
+	if strings.IndexByte(line, '\r') < 0 && strings.IndexByte(line, 0) < 0 || strings.HasPrefix(trim(line), "_e{") {
+		return line, ""
+	}
+	for start, whole := 0, false; ; {
+		end := strings.IndexAny(line[start:], strayEnds)
+		if end < 0 {
+			end = len(line) - start
+		}
+		if isWhole(line[start : start+end]) {
+			if whole {
+				return line[:start], line[start:]
+			}
+			whole = true
+		}
+		if start += end + 1; start > len(line) {
+			return line, ""
+		}
+	}
+}
+
+// isWhole reports whether text has a colon, and a known type after that.
+func isWhole(text string) bool {
+	_, text, _ = strings.Cut(text, ":")
+	_, text, _ = strings.Cut(text, "|")
+	word, _ := cutWord(text)
+	_, ok := parseType(trim(word))
+	return ok
+}

@@ -1,0 +1,74 @@
+package parser
+
+import "strings"
+
+// timed reads a line that ends in a value and a time: Graphite's plaintext, or
+// Carbon 2.0. It reports false for a line of neither shape.
+func (p *Parser) timed(line string) (why Reason, ok bool) {
+	rest, stamp := cutLastField(line)
+	head, value := cutLastField(strings.TrimRight(rest, blanks))
+	if head == "" || !strings.ContainsAny(stamp[:1], "-0123456789") {
+		return 0, false
+	}
+	// With a bar in it, the head could be taken for a StatsD spelling.
+	cacheable := !strings.Contains(head, "|")
+	var f form
+	if e := p.cache.find(line, &cuts{0, int32(len(head)), int32(len(line)), int32(len(line))}); e != nil && cacheable {
+		f = e.Value
+	} else {
+		s, ok := p.spellTimed(head)
+		if !ok {
+			return 0, false
+		}
+		cost := dear
+		if !cacheable {
+			cost = fleeting
+		}
+		if f, why = p.learn(&s, 1, cost); why != accepted {
+			return why, true
+		}
+	}
+
+	var r reading
+	if stamp == "-1" { // as in carbon
+		r.time = p.clock.now()
+	} else if r.time, why = parseTime(stamp); why != accepted {
+		return why, true
+	}
+	if why = r.readNumber(&f, value); why != accepted {
+		return why, true
+	}
+	return p.emit(&f, &r, true), true
+}
+
+const blanks = " \t"
+
+// cutLastField leaves the blanks before the field with the rest.
+func cutLastField(s string) (rest, field string) {
+	i := len(s)
+	for i > 0 && s[i-1] != ' ' && s[i-1] != '\t' {
+		i--
+	}
+	return s[:i], s[i:]
+}
+
+// spellTimed tells the two formats apart by what stands before the value.
+func (p *Parser) spellTimed(head string) (spelling, bool) {
+	intrinsic, meta, hasGap := strings.Cut(head, "  ")
+	words := strings.TrimRight(head, blanks)
+	var isCarbon2 bool
+	if strings.ContainsAny(words, blanks) {
+		// Without a tag or the gap, this is a path with a space in it, or prose.
+		if isCarbon2 = hasGap || strings.Contains(words, "="); !isCarbon2 {
+			return spelling{}, false
+		}
+	} else {
+		// People line up columns, so one word before a gap may still be a path.
+		key, _, isTag := strings.Cut(words, "=")
+		isCarbon2 = hasGap && isTag && !strings.Contains(key, ";") && dottedStyle(words) == undotted
+	}
+	if isCarbon2 {
+		return spelling{format: carbon2Format, name: intrinsic, tags: meta, typ: untyped}, p.options.reads(Carbon2)
+	}
+	return spelling{format: plaintextFormat, name: words, typ: untyped}, p.options.reads(Plaintext)
+}

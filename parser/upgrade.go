@@ -1,0 +1,114 @@
+package parser
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"weir/internal/borrow"
+	"weir/internal/pattern"
+)
+
+// A Rule turns names that are not Metrics 2.0 into a key and tags.
+type Rule struct {
+	// Match is a pattern for the whole name. {part} matches text within a node and
+	// {part...} one or more nodes; * and ** do the same without a name. Each named
+	// part becomes a tag, unless Key or a value in Tags uses it as {part}.
+	Match string
+	// Key is the new name. If it is empty, the tag what or metric gives it.
+	Key string
+	// Tags are added. With a unit or an mtype, the series is Metrics 2.0.
+	Tags map[string]string
+	// Keep feeds the old series as well. Drop refuses the line instead.
+	Keep, Drop bool
+}
+
+type rule struct {
+	match      *pattern.Pattern
+	key        pattern.Template
+	tags       []ruleTag
+	metrics20  bool
+	keep, drop bool
+}
+
+type ruleTag struct {
+	key   string
+	value pattern.Template
+}
+
+func compileRules(rules []Rule) ([]rule, error) {
+	compiled := make([]rule, len(rules))
+	for i, r := range rules {
+		if err := compiled[i].compile(r); err != nil {
+			return nil, fmt.Errorf("upgrade rule %d: %w", i+1, err)
+		}
+	}
+	return compiled, nil
+}
+
+func (c *rule) compile(r Rule) (err error) {
+	c.keep, c.drop = r.Keep, r.Drop
+	if c.match, err = pattern.Compile(r.Match); err != nil {
+		return err
+	}
+	if c.key, err = c.match.Template(r.Key); err != nil {
+		return err
+	}
+	var fixed []ruleTag
+	for _, key := range slices.Sorted(maps.Keys(r.Tags)) {
+		value, err := c.match.Template(r.Tags[key])
+		if err != nil {
+			return err
+		}
+		fixed = append(fixed, ruleTag{key, value})
+	}
+	for i, part := range c.match.Parts() {
+		if !c.key.Uses(i) && !slices.ContainsFunc(fixed, func(t ruleTag) bool { return t.value.Uses(i) }) {
+			c.tags = append(c.tags, ruleTag{part, pattern.Part(i)})
+		}
+	}
+	c.tags = append(c.tags, fixed...)
+	c.metrics20 = slices.ContainsFunc(c.tags, func(t ruleTag) bool { return marksDotted(t.key) })
+	return nil
+}
+
+// findRule returns the first rule that matches, with its parts in r.parts.
+func (r *resolver) findRule(name string) *rule {
+	for i := range r.rules {
+		var ok bool
+		if r.parts, ok = r.rules[i].match.Match(name, r.parts[:0]); ok {
+			return &r.rules[i]
+		}
+	}
+	return nil
+}
+
+// upgrade applies a rule to the series in the builder, whose target is old.
+func (r *resolver) upgrade(rule *rule, typ statsdType, old target) Reason {
+	if rule.drop {
+		return accepted
+	}
+	if rule.keep {
+		if why := r.finish(typ.kind(), old); why != accepted {
+			return why
+		}
+	}
+	b := &r.builder
+	b.Reset()
+	b.AddNodes(r.expand(rule.key))
+	r.addWritten()
+	for _, tag := range rule.tags {
+		b.Remove(tag.key) // also if the rule's value is empty
+		b.Add(tag.key, r.expand(tag.value))
+	}
+	if rule.metrics20 {
+		return r.describe(typ)
+	}
+	r.nameFromTags()
+	return r.finish(typ.kind(), old)
+}
+
+func (r *resolver) expand(t pattern.Template) string {
+	r.scratch = t.Append(r.scratch[:0], r.parts)
+	return borrow.String(r.scratch)
+}
