@@ -27,7 +27,7 @@ func mustParse(t *testing.T, args ...string) plan {
 func TestDefaultsRunEverything(t *testing.T) {
 	p := mustParse(t)
 	got := strings.Join(append(names(p.daemons, daemonName), names(p.scenarios, scenarioName)...), " ")
-	if !strings.HasPrefix(got, "weir floor etsy collectd packed tagged single wide") || p.unbuiltWeir() == nil {
+	if !strings.HasPrefix(got, "weir floor etsy collectd packed tagged dotted carbon2 rules single wide") || p.unbuiltWeir() == nil {
 		t.Errorf("got %s, and %v to build", got, p.unbuiltWeir())
 	}
 }

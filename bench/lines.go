@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 )
 
 // A lineFunc writes one line of series id. A counter line must add 1 and have
@@ -17,6 +18,8 @@ type dialect string
 const (
 	statsd    dialect = "StatsD"
 	dogstatsd dialect = "DogStatsD tags"
+	metrics20 dialect = "Metrics 2.0"
+	upgraded  dialect = "names that rules upgrade"
 )
 
 func plainLine(rng *rand.Rand, id int) (line []byte, counter bool) {
@@ -27,6 +30,35 @@ func plainLine(rng *rand.Rand, id int) (line []byte, counter bool) {
 func taggedLine(rng *rand.Rand, id int) (line []byte, counter bool) {
 	service, route := place(id)
 	return mixedLine(rng, id, "shop.http.", fmt.Sprintf("|#service:svc%02d,env:prod,route:r%05d", service, route))
+}
+
+func dottedLine(rng *rand.Rand, id int) (line []byte, counter bool) {
+	service, route := place(id)
+	return mixedLine(rng, id, fmt.Sprintf("service=svc%02d.route=r%05d.unit=req.what=shop_", service, route), "")
+}
+
+// carbon2Line has a rate where the other loads have a timer, which Carbon 2.0 lacks.
+func carbon2Line(rng *rand.Rand, id int) (line []byte, counter bool) {
+	service, route := place(id)
+	line = fmt.Appendf(nil, "service=svc%02d route=r%05d what=shop_", service, route)
+	switch kind := id % 20; {
+	case kind < 12:
+		return fmt.Appendf(line, "hits unit=req mtype=count  1 %s", stampMark), true
+	case kind < 17:
+		return fmt.Appendf(line, "sent unit=B/s mtype=rate  %.2f %s", math.Exp(3+rng.NormFloat64()), stampMark), false
+	default:
+		return fmt.Appendf(line, "depth unit=job mtype=gauge  %d %s", rng.IntN(5000), stampMark), false
+	}
+}
+
+// upgradeRules returns 100 rules for plainLine: 50 that match nothing, and then
+// one for each service.
+func upgradeRules() string {
+	var rules strings.Builder
+	for i := range 100 {
+		fmt.Fprintf(&rules, "[[upgrade]]\nmatch = 'shop.svc%02d.{route}.{name}'\nkey = 'shop.{name}'\ntags = {service = 'svc%02[1]d'}\nunit = 'req'\n", 99-i)
+	}
+	return rules.String()
 }
 
 // place gives each id its own pair of one of 50 services and a route.

@@ -26,9 +26,16 @@ func allScenarios() []scenario {
 	short := timing{length: 6 * time.Second, settle: 3 * time.Second, interval: 2 * time.Second}
 	long := timing{length: 20 * time.Second, settle: 13 * time.Second, interval: 10 * time.Second}
 	wide := shape{plainLine, statsd, 1_000_000, 1 << 23, mtuPayload}
+	const counts = `;mtype=count;`
 	return []scenario{
 		{name: "packed", load: shape{plainLine, statsd, 10_000, 1 << 20, mtuPayload}, timing: short},
 		{name: "tagged", load: shape{taggedLine, dogstatsd, 10_000, 1 << 20, mtuPayload}, timing: short},
+		{name: "dotted", load: shape{dottedLine, metrics20, 10_000, 1 << 20, mtuPayload}, timing: short, weirPaths: counts},
+		{name: "carbon2", load: shape{carbon2Line, metrics20, 10_000, 1 << 20, mtuPayload}, timing: short, weirPaths: counts},
+		{
+			name: "rules", load: shape{plainLine, upgraded, 10_000, 1 << 20, mtuPayload}, timing: short,
+			weirPaths: counts, weirConfig: upgradeRules(),
+		},
 		{name: "single", load: shape{plainLine, statsd, 10_000, 1 << 18, 0}, rate: 50_000, timing: short},
 		{name: "wide", load: wide, rate: 10_000, timing: long},
 		{name: "wide-flat", load: wide, timing: long},
