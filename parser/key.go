@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"hash/maphash"
 	"math/bits"
 	"math/rand/v2"
 
@@ -18,31 +19,42 @@ func appendKey(dst []byte, text string, c *cuts) []byte {
 // hasher has random seeds, so that senders cannot choose spellings that collide.
 type hasher struct {
 	seed, salt uint64
+	short      maphash.Seed
 }
 
-func newHasher() hasher { return hasher{rand.Uint64(), rand.Uint64()} }
+func newHasher() hasher { return hasher{rand.Uint64(), rand.Uint64(), maphash.MakeSeed()} }
 
-func (h *hasher) hash(text string, c *cuts) uint64 {
-	start, values, suffix, end := int(c.start), int(c.values), int(c.suffix), int(c.end)
-	sum, salt := h.seed, h.salt
-	// A part's last word overlaps the one before, so the lengths go in too.
-	lengths := uint64(values-start)<<32 | uint64(end-suffix)
-	if values-start < 8 {
-		for _, b := range []byte(text[start:values]) {
-			sum = mix(sum^uint64(b), salt)
+// hashAll hashes the spelling of each line.
+func (h hasher) hashAll(text string, lines []cuts, hashes []uint64) {
+	hashes = hashes[:len(lines)]
+	for n := range lines {
+		c := &lines[n]
+		start, values, suffix, end := int(c.start), int(c.values), int(c.suffix), int(c.end)
+		if values-start < 8 {
+			hashes[n] = h.hashShort(text[start:values], text[suffix:end])
+			continue
 		}
-		for _, b := range []byte(text[suffix:end]) {
-			sum = mix(sum^uint64(b), salt)
+		// A part's last word overlaps the one before, so the lengths go in too.
+		sum := h.seed + uint64(values-start)<<32 + uint64(end-suffix)
+		for ; start < values-16; start += 16 {
+			sum = mix(sum^borrow.Word(text, start), h.salt^borrow.Word(text, start+8))
 		}
-		return sum
+		sum = mix(sum^borrow.Word(text, max(values-16, int(c.start))), h.salt^borrow.Word(text, values-8))
+		for ; suffix < end-8; suffix += 8 {
+			sum = mix(sum^borrow.Word(text, suffix), h.salt)
+		}
+		hashes[n] = mix(sum^h.seed, h.salt^borrow.Word(text, end-8)&lastBytes[(end-suffix)&15])
 	}
-	for i := start; i < values-8; i += 8 {
-		sum = mix(sum^borrow.Word(text, i), salt)
-	}
-	for i := suffix; i < end-8; i += 8 {
-		sum = mix(sum^borrow.Word(text, i), salt)
-	}
-	return mix(mix(sum^borrow.Word(text, values-8), salt^lengths)^lastWord(text, end, end-suffix), salt)
+}
+
+func (h hasher) hash(text string, c *cuts) uint64 {
+	var one [1]uint64
+	h.hashAll(text, []cuts{*c}, one[:])
+	return one[0]
+}
+
+func (h hasher) hashShort(head, suffix string) uint64 {
+	return mix(maphash.String(h.short, head), h.salt) ^ maphash.String(h.short, suffix)
 }
 
 func isKeyOf(key, text string, c *cuts) bool {
@@ -51,22 +63,27 @@ func isKeyOf(key, text string, c *cuts) bool {
 		return false
 	}
 	if head < 8 {
-		return key[:head] == text[start:start+head] && key[head:] == text[suffix:end]
+		return isShortKeyOf(key, text, c)
 	}
-	differ := borrow.Word(key, head-8) ^ borrow.Word(text, start+head-8)
-	for i := 0; i < head-8; i += 8 {
-		differ |= borrow.Word(key, i) ^ borrow.Word(text, start+i)
+	last := max(head-16, 0)
+	differ := borrow.Word(key, last) ^ borrow.Word(text, start+last) | (borrow.Word(key, head-8) ^ borrow.Word(text, start+head-8))
+	for i := 0; i < last; i += 16 {
+		differ |= borrow.Word(key, i) ^ borrow.Word(text, start+i) | (borrow.Word(key, i+8) ^ borrow.Word(text, start+i+8))
 	}
-	for i := suffix; i < end-8; i += 8 {
-		differ |= borrow.Word(key, head-suffix+i) ^ borrow.Word(text, i)
+	for ; suffix < end-8; head, suffix = head+8, suffix+8 {
+		differ |= borrow.Word(key, head) ^ borrow.Word(text, suffix)
 	}
-	return differ == 0 && lastWord(key, len(key), end-suffix) == lastWord(text, end, end-suffix)
+	return differ|(borrow.Word(key, len(key)-8)^borrow.Word(text, end-8))&lastBytes[(end-suffix)&15] == 0
 }
 
-// lastWord returns up to 8 of the n bytes before end, which is at least 8.
-func lastWord(s string, end, n int) uint64 {
-	return borrow.Word(s, end-8) >> (8 * uint(8-min(n, 8)))
+//go:noinline
+func isShortKeyOf(key, text string, c *cuts) bool {
+	head := c.values - c.start
+	return key[:head] == text[c.start:c.values] && key[head:] == text[c.suffix:c.end]
 }
+
+// lastBytes has, for n up to 8, the mask for the last n bytes of a word.
+var lastBytes = [16]uint64{0, 0xff << 56, 0xffff << 48, 0xffffff << 40, 0xffffffff << 32, 0xffffffffff << 24, 0xffffffffffff << 16, 0xffffffffffffff << 8, 1<<64 - 1}
 
 func mix(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)

@@ -31,9 +31,7 @@ func (p *Parser) readRun(text string) int {
 	r := &p.run
 	lines := r.lines[:cutLines(text[:min(len(text), math.MaxInt32)], r.lines[:])]
 	p.readValues(text, lines)
-	for i := range lines {
-		r.hashes[i] = p.cache.hash(text, &lines[i])
-	}
+	p.cache.hashAll(text, lines, r.hashes[:])
 	p.cache.entries.Guess(r.hashes[:len(lines)], r.found[:])
 
 	for i, generation := 0, p.cache.generation; i < len(lines); i++ {

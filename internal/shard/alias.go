@@ -41,3 +41,16 @@ func (a *aliases) define(alias metric.Alias, to address) {
 	a.entries = append(a.entries[:i], nil)
 	a.addresses = append(a.addresses[:i], address{to.hash, strings.Clone(to.key), strings.Clone(to.meta)})
 }
+
+// warm loads the series of the samples, as table.Warm does for those without an alias.
+//
+//go:noinline
+func (a *aliases) warm(samples []record) (sink epoch) {
+	entries := a.entries
+	for i := range samples {
+		if index := indexOf(samples[i].alias); index < len(entries) && entries[index] != nil {
+			sink += entries[index].Value.epoch
+		}
+	}
+	return sink
+}

@@ -14,6 +14,7 @@ const window = 64
 // pass is the state of applying one batch.
 type pass struct {
 	lane *lane
+	rare []metric.Sample
 	// The names that are still to come.
 	names  []name
 	text   string
@@ -25,15 +26,16 @@ type pass struct {
 }
 
 func (s *shard) apply(b *batch, l *lane) {
-	p := pass{lane: l, names: b.names, text: borrow.String(b.text)}
+	p := pass{lane: l, rare: b.rare, names: b.names, text: borrow.String(b.text)}
 	for rest := b.samples; len(rest) > 0; {
 		samples := rest[:min(window, len(rest))]
 		rest = rest[len(samples):]
+		l.aliases.warm(samples)
 		for _, later := range p.later[:s.update(&p, samples)] {
-			if sample := &samples[later.sample]; sample.Op == metric.Observe {
-				s.timers[later.state].Add(sample.Value, sample.Weight)
+			if sample := &samples[later.sample]; sample.op == metric.Observe {
+				s.timers[later.state].Add(sample.value, sample.weight)
 			} else {
-				s.aggregates[later.state].add(sample)
+				s.aggregates[later.state].add(&b.rare[int(sample.value)])
 			}
 		}
 	}
@@ -44,11 +46,11 @@ func (s *shard) apply(b *batch, l *lane) {
 
 // update applies samples to counters and gauges, and returns how many it has
 // left for later.
-func (s *shard) update(p *pass, samples []metric.Sample) (later int) {
+func (s *shard) update(p *pass, samples []record) (later int) {
 	for i := range samples {
 		sample := &samples[i]
 		var e *entry
-		if known, index := p.lane.aliases.entries, indexOf(sample.Alias); index < len(known) && sample.Op < metric.Relay {
+		if known, index := p.lane.aliases.entries, indexOf(sample.alias); index < len(known) && sample.op < metric.Relay {
 			e = known[index]
 		}
 		if e == nil || e.Value.epoch != s.epoch {
@@ -60,13 +62,13 @@ func (s *shard) update(p *pass, samples []metric.Sample) (later int) {
 		// sample takes the same steps. Other aggregates pay no heed to the value.
 		v := &e.Value
 		base := math.Float64bits(v.value)
-		if sample.Op != metric.Add {
+		if sample.op != metric.Add {
 			base = 0
 		}
-		v.value = math.Float64frombits(base) + float64(sample.Value*sample.Weight) // not fused, so all processors round alike
-		v.idle, v.flags = 0, sample.Flags
+		v.value = math.Float64frombits(base) + float64(sample.value*sample.weight) // not fused, so all processors round alike
+		v.idle, v.flags = 0, sample.flags
 		p.later[later].sample, p.later[later].state = uint32(i), v.state
-		if sample.Op >= metric.Observe {
+		if sample.op >= metric.Observe {
 			later++
 		}
 	}
@@ -74,34 +76,34 @@ func (s *shard) update(p *pass, samples []metric.Sample) (later int) {
 }
 
 // find is the long way to a sample's series. It returns nil if there is nothing to apply.
-func (s *shard) find(p *pass, sample *metric.Sample) *entry {
-	aliases, index := &p.lane.aliases, indexOf(sample.Alias)
+func (s *shard) find(p *pass, sample *record) *entry {
+	aliases, index := &p.lane.aliases, indexOf(sample.alias)
 	var at address
 	var text string
-	if sample.Alias == unaliased || sample.Op == define {
+	if sample.alias == unaliased || sample.op == define {
 		at, text = s.nextName(p)
 	} else {
 		at = aliases.addresses[index]
 	}
-	switch sample.Op {
+	switch sample.op {
 	case define:
-		aliases.define(sample.Alias, at)
+		aliases.define(sample.alias, at)
 		return nil
 	case metric.Relay:
-		s.relay(p, sample, at, text)
+		s.relay(p, &p.rare[int(sample.value)], at, text)
 		return nil
 	}
 	e := s.table.Find(at.hash, at.key)
 	if e == nil || e.Value.epoch != s.epoch {
 		if e = s.admit(e, at, p.lane.own); e == nil {
-			s.refuse(p, sample, at, SeriesLimit)
+			s.refuse(p, sample.lead, at, SeriesLimit)
 			return nil
 		}
 	}
 	if at.meta != "" {
 		s.mergeMeta(&e.Value, at.meta, aliases, index)
 	}
-	if sample.Alias != unaliased {
+	if sample.alias != unaliased {
 		aliases.entries[index] = e
 	}
 	return e

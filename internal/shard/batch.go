@@ -4,11 +4,22 @@ import "weir/metric"
 
 // batch is a run of samples for one shard. It is flat, and is reused.
 type batch struct {
-	samples []metric.Sample
+	samples []record
+	rare    []metric.Sample // those that a record has no room for
 	// names has one series for each sample that is unaliased or defines an alias.
 	names []name
 	text  []byte // each name's key, meta tags and text
 	lines uint64 // the samples that lead a sender's line
+}
+
+// record is the part of a sample that counters, gauges and timers need. For any
+// other operation, value is the index of the whole sample in rare.
+type record struct {
+	value, weight float64
+	alias         metric.Alias
+	op            metric.Op
+	flags         metric.Flags
+	lead          bool
 }
 
 type name struct {
@@ -20,7 +31,7 @@ type name struct {
 // textPerSample is the room for a typical key. Longer ones fill a batch sooner.
 const textPerSample = 80
 
-func newBatch(size int) *batch { return &batch{samples: make([]metric.Sample, 0, size)} }
+func newBatch(size int) *batch { return &batch{samples: make([]record, 0, size)} }
 
 func (b *batch) isFull() bool {
 	return len(b.samples) == cap(b.samples) || len(b.text) >= textPerSample*cap(b.samples)
@@ -28,9 +39,19 @@ func (b *batch) isFull() bool {
 
 // add copies a sample, for which there must be room.
 func (b *batch) add(s *metric.Sample) {
+	if s.Op <= metric.Observe {
+		b.addRecord(s, s.Value)
+		return
+	}
+	b.addRecord(s, float64(len(b.rare)))
+	b.rare = append(b.rare, *s)
+}
+
+func (b *batch) addRecord(s *metric.Sample, value float64) {
 	n := len(b.samples)
 	b.samples = b.samples[:n+1]
-	b.samples[n] = *s
+	r := &b.samples[n]
+	r.value, r.weight, r.alias, r.op, r.flags, r.lead = value, s.Weight, s.Alias, s.Op, s.Flags, s.Lead
 	if s.Lead {
 		b.lines++
 	}
@@ -43,7 +64,7 @@ func (b *batch) addName(hash uint64, s *metric.Series) {
 }
 
 func (b *batch) reset() {
-	b.samples, b.names, b.text, b.lines = b.samples[:0], b.names[:0], b.text[:0], 0
+	b.samples, b.rare, b.names, b.text, b.lines = b.samples[:0], b.rare[:0], b.names[:0], b.text[:0], 0
 }
 
 func splitKey(key string) (metric.Kind, string) { return metric.Kind(key[0]), key[1:] }

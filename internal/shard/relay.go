@@ -9,11 +9,11 @@ import (
 func (s *shard) relay(p *pass, sample *metric.Sample, at address, text string) {
 	kind, id := splitKey(at.key)
 	if kind == metric.Counter && mtypeOf(id) == tags.Count && s.totals.has(at.hash, s.slotOf(sample.Time)) {
-		s.refuse(p, sample, at, Late)
+		s.refuse(p, sample.Lead, at, Late)
 		return
 	}
 	if s.group.relayed.Load() >= s.group.options.MaxRelayed {
-		s.refuse(p, sample, at, RelayLimit)
+		s.refuse(p, sample.Lead, at, RelayLimit)
 		return
 	}
 	to := &s.relayed

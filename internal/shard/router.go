@@ -81,15 +81,32 @@ func (r *Router) Forget() {
 
 // Add queues samples that have aliases. It waits if a shard is far behind.
 func (r *Router) Add(samples []metric.Sample) {
-	for i := range samples {
-		shard := shardOf(samples[i].Alias)
-		b := r.open[shard]
-		if len(b.samples) == cap(b.samples) {
-			r.publish(shard)
-			b = r.open[shard]
+	for len(samples) > 0 {
+		if samples = samples[addCommon(r.open, samples):]; len(samples) > 0 {
+			r.makeRoom(shardOf(samples[0].Alias)).add(&samples[0])
+			samples = samples[1:]
 		}
-		b.add(&samples[i])
 	}
+}
+
+// addCommon stops at a sample that needs a call, which lets its loop keep all in registers.
+func addCommon(open []*batch, samples []metric.Sample) int {
+	for i := range samples {
+		s := &samples[i]
+		b := open[shardOf(s.Alias)]
+		if len(b.samples) == cap(b.samples) || s.Op > metric.Observe {
+			return i
+		}
+		b.addRecord(s, s.Value)
+	}
+	return len(samples)
+}
+
+func (r *Router) makeRoom(shard int) *batch {
+	if r.open[shard].isFull() {
+		r.publish(shard)
+	}
+	return r.open[shard]
 }
 
 // AddTo is Add for a sample without an alias.
@@ -106,11 +123,9 @@ func (r *Router) place(series *metric.Series) (hash uint64, shard int) {
 }
 
 func (r *Router) addNamed(shard int, hash uint64, series *metric.Series, s *metric.Sample) {
-	if r.open[shard].isFull() {
-		r.publish(shard)
-	}
-	r.open[shard].addName(hash, series)
-	r.open[shard].add(s)
+	b := r.makeRoom(shard)
+	b.addName(hash, series)
+	b.add(s)
 }
 
 // Publish passes on the samples in batches that are not full yet.

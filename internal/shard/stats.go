@@ -2,8 +2,6 @@ package shard
 
 import (
 	"sync/atomic"
-
-	"weir/metric"
 )
 
 // Refusal is a reason why a shard does not take a sample.
@@ -69,13 +67,13 @@ func (c *counts) add(lines uint64, t *tally) {
 	c.aggregated.Add(lines - t.relayed)
 }
 
-func (s *shard) refuse(p *pass, sample *metric.Sample, at address, why Refusal) {
+func (s *shard) refuse(p *pass, lead bool, at address, why Refusal) {
 	n := &p.tally.refused[why]
 	if n.samples++; n.samples == 1 {
 		_, id := splitKey(at.key)
 		s.group.options.OnRefuse(why, id)
 	}
-	if sample.Lead {
+	if lead {
 		n.lines++
 	}
 }
