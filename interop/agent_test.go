@@ -29,10 +29,10 @@ func startAgent(t *testing.T, graphite netip.AddrPort, interval time.Duration, s
 // flushOnce has a new agent aggregate all that client sends in one interval,
 // and returns that interval's end. The clock tells when a stalled machine
 // missed it, and another agent then tries a later one.
-func flushOnce(t *testing.T, graphite netip.AddrPort, interval time.Duration, client func(to netip.AddrPort)) time.Time {
+func flushOnce(t *testing.T, graphite netip.AddrPort, interval time.Duration, settings string, client func(to netip.AddrPort)) time.Time {
 	t.Helper()
 	for range attempts {
-		agent := startAgent(t, graphite, interval, "")
+		agent := startAgent(t, graphite, interval, settings)
 		begin := time.Now().Truncate(interval).Add(interval)
 		end := begin.Add(interval)
 		// Leave the agent time to close the interval before.

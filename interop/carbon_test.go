@@ -13,8 +13,7 @@ import (
 )
 
 // Carbon's defaults listen on fixed ports of all interfaces. Port 0 turns the
-// pickle receiver off, and gives the query port a free one. ENABLE_TAGS only
-// posts new series to graphite-web: tagged series are stored without it.
+// pickle receiver off, and gives the query port a free one.
 const carbonConfig = `[cache]
 STORAGE_DIR = %s
 LINE_RECEIVER_INTERFACE = %[2]s
@@ -22,10 +21,10 @@ LINE_RECEIVER_PORT = %[3]d
 PICKLE_RECEIVER_PORT = 0
 CACHE_QUERY_INTERFACE = %[2]s
 CACHE_QUERY_PORT = 0
-ENABLE_TAGS = False
 CARBON_METRIC_INTERVAL = 0
 LOG_CREATES = False
 LOG_UPDATES = False
+%[4]s
 `
 
 // With one slot a second, whisper cannot round a wrong stamp to the right one.
@@ -44,13 +43,21 @@ type carbon struct {
 	dir  string
 }
 
+// startCarbon runs a carbon without graphite-web. ENABLE_TAGS only posts new
+// series there: tagged series are stored without it.
 func startCarbon(t *testing.T) carbon {
+	t.Helper()
+	return startCarbonIn(t, t.TempDir(), "ENABLE_TAGS = False")
+}
+
+// startCarbonIn runs a carbon that stores under dir, with more lines of carbon.conf.
+func startCarbonIn(t *testing.T, dir, settings string) carbon {
 	t.Helper()
 	needProgram(t, "carbon-cache", "graphite-carbon")
 	needProgram(t, "whisper-fetch", "python3-whisper")
-	addr, dir := freeTCP(t), t.TempDir()
+	addr := freeTCP(t)
 	writeFile(t, dir, "storage-schemas.conf", carbonSchemas)
-	config := writeFile(t, dir, "carbon.conf", fmt.Sprintf(carbonConfig, dir, addr.Addr(), addr.Port()))
+	config := writeFile(t, dir, "carbon.conf", fmt.Sprintf(carbonConfig, dir, addr.Addr(), addr.Port(), settings))
 	p := start(t, "carbon-cache", "--config="+config, "--debug", "start")
 	p.await(t, accepts(addr))
 	return carbon{p, addr, dir}

@@ -14,7 +14,13 @@ const clientInterval = 4 * time.Second
 // refused nothing and that whisper holds want. It returns the points' time.
 func store(t *testing.T, c carbon, client func(to netip.AddrPort), want points) time.Time {
 	t.Helper()
-	end := flushOnce(t, c.addr, clientInterval, client)
+	return storeWith(t, c, "", client, want)
+}
+
+// storeWith is store for an agent with the given TOML settings.
+func storeWith(t *testing.T, c carbon, settings string, client func(to netip.AddrPort), want points) time.Time {
+	t.Helper()
+	end := flushOnce(t, c.addr, clientInterval, settings, client)
 	c.expect(t, end, points{"stats_counts.statsd.bad_lines_seen": 0})
 	c.expect(t, end, want)
 	return end

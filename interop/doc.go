@@ -2,7 +2,7 @@
 // loopback. It is a module of its own, so that the agent does not depend on
 // the clients. On Debian, from this folder:
 //
-//	apt-get install graphite-carbon python3-statsd python3-whisper
+//	apt-get install collectd-core graphite-carbon graphite-web python3-statsd python3-whisper
 //	npm ci
 //	go test -count=1 .
 //

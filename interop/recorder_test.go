@@ -99,3 +99,14 @@ func (r *recorder) flushes() []points {
 	}
 	return all
 }
+
+// stamped returns what has come, by its time in Unix seconds.
+func (r *recorder) stamped() map[int64]points {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	all := map[int64]points{}
+	for stamp, flush := range r.byStamp {
+		all[stamp] = maps.Clone(flush)
+	}
+	return all
+}
