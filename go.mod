@@ -6,3 +6,5 @@ require (
 	github.com/BurntSushi/toml v1.6.0
 	golang.org/x/sys v0.50.0
 )
+
+require github.com/valyala/fastjson v1.6.10 // indirect

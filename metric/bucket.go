@@ -28,6 +28,19 @@ type Bucket struct {
 	Sum float64
 }
 
+// BucketIndex returns the Index of the bucket for a finite value.
+func BucketIndex(v float64) int32 {
+	if v == 0 {
+		return 0
+	}
+	fraction, exponent := math.Frexp(math.Abs(v))
+	index := int32((exponent-1+octaveOfOne)*perOctave + int(sharedScale().step(math.Float64bits(fraction))))
+	if v < 0 {
+		return -index
+	}
+	return index
+}
+
 // Magnitudes returns the range of the absolute values in the bucket, from low
 // up to but not including high.
 func (b Bucket) Magnitudes() (low, high float64) {

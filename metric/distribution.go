@@ -16,10 +16,11 @@ type Layout struct {
 type Distribution struct {
 	// pending holds values that are not yet folded. Folding them in bulk keeps
 	// Add to one store, and the buckets in cache while they are needed.
-	pending []float64
-	weight  float64
-	layout  *Layout
-	folded  *folded
+	pending   []float64
+	weight    float64
+	layout    *Layout
+	folded    *folded
+	exemplars *exemplars
 }
 
 type folded struct {
@@ -65,6 +66,9 @@ func countBins(bins []uint64, bounds, values []float64) {
 // The two must have the same bounds.
 func (d *Distribution) Merge(s *Summary) {
 	d.weight += s.Weight
+	for _, e := range s.Exemplars {
+		d.Note(e)
+	}
 	for _, v := range s.Samples {
 		d.Add(v, 0)
 	}
@@ -80,11 +84,15 @@ func (d *Distribution) Merge(s *Summary) {
 }
 
 // Summarise describes the distribution in s, reusing its slices. The summary
-// is ready to be packed or merged; call Settle to read statistics from it.
+// is ready to be packed or merged; call Settle to read statistics from it. Its
+// exemplars are valid until the next Note.
 func (d *Distribution) Summarise(s *Summary) {
 	s.reset()
 	s.Weight = d.weight
 	s.Bounds = append(s.Bounds, d.layout.Bounds...)
+	if d.exemplars != nil {
+		s.Exemplars = d.exemplars.appendTo(s.Exemplars)
+	}
 	if d.folded == nil {
 		s.Samples = append(s.Samples, d.pending...)
 		return
@@ -95,11 +103,14 @@ func (d *Distribution) Summarise(s *Summary) {
 	s.Bins = append(s.Bins, d.folded.bins...)
 }
 
+// IsEmpty reports whether the distribution has no values.
+func (d *Distribution) IsEmpty() bool { return len(d.pending) == 0 && d.folded == nil }
+
 // Reset empties the distribution. It keeps its buffer only if it needed most
 // of it, so that memory follows the traffic.
 func (d *Distribution) Reset() {
 	if d.folded == nil && len(d.pending) <= cap(d.pending)/8 {
 		d.pending = nil
 	}
-	d.pending, d.weight, d.folded = d.pending[:0], 0, nil
+	d.pending, d.weight, d.folded, d.exemplars = d.pending[:0], 0, nil, nil
 }

@@ -5,21 +5,37 @@ import (
 	"math"
 )
 
-func packPoint(out []byte, p *Point) []byte {
-	out = append(out, byte(p.Kind), byte(p.Origin), byte(p.Flags))
+// Marks for the fields that most points lack.
+const (
+	hasRate = 1 << iota
+	hasTimes
+	hasDescriptor
+)
+
+// packPoint takes the index of the point's descriptor in its block.
+func packPoint(out []byte, p *Point, descriptor int) []byte {
+	out = append(out, byte(p.Kind), byte(p.Origin), byte(p.Flags), 0)
+	marks := len(out) - 1
 	out = packString(packString(out, p.ID), p.Meta)
-	if p.Origin == Relayed {
-		out = binary.AppendUvarint(out, uint64(p.Time))
+	if p.HasRate {
+		out[marks] |= hasRate
+		out = packFloats(out, p.Rate)
 	}
-	switch {
-	case p.Kind == Timer:
+	if p.Start != 0 || p.Time != 0 {
+		out[marks] |= hasTimes
+		out = binary.AppendUvarint(binary.AppendUvarint(out, uint64(p.Start)), uint64(p.Time))
+	}
+	if p.Descriptor != nil {
+		out[marks] |= hasDescriptor
+		out = binary.AppendUvarint(binary.AppendUvarint(out, uint64(descriptor)), uint64(p.Int))
+	}
+	switch p.Kind {
+	case Timer:
 		return packSummary(binary.AppendUvarint(out, p.Share), p.Summary)
-	case p.Kind == Event:
+	case Text, Event:
 		return packString(out, p.Text)
-	case p.HasRate:
-		return packFloats(append(out, 1), p.Value, p.Rate)
 	}
-	return packFloats(append(out, 0), p.Value)
+	return packFloats(out, p.Value)
 }
 
 func packString(out []byte, s string) []byte {
@@ -34,7 +50,10 @@ func packFloats(out []byte, values ...float64) []byte {
 }
 
 func packSummary(out []byte, s *Summary) []byte {
-	out = packFloats(out, s.Weight)
+	out = binary.AppendUvarint(packFloats(out, s.Weight), uint64(len(s.Exemplars)))
+	for _, e := range s.Exemplars {
+		out = packString(packString(binary.AppendUvarint(packFloats(out, e.Value), uint64(e.Time)), e.Attachments), e.Dropped)
+	}
 	out = packFloats(binary.AppendUvarint(out, uint64(len(s.Bounds))), s.Bounds...)
 	out = packFloats(binary.AppendUvarint(out, uint64(len(s.Samples))), s.Samples...)
 	out = binary.AppendUvarint(out, uint64(len(s.Buckets)))
@@ -85,29 +104,37 @@ func (u *unpacker) floats(dst []float64) []float64 {
 }
 
 // point unpacks into p, and into s if it is a timer.
-func (u *unpacker) point(p *Point, s *Summary) {
+func (u *unpacker) point(p *Point, s *Summary, descriptors []*Descriptor) {
 	*p = Point{Kind: Kind(u.byte()), Origin: Origin(u.byte()), Flags: Flags(u.byte())}
+	marks := u.byte()
 	p.ID, p.Meta = u.string(), u.string()
-	if p.Origin == Relayed {
-		p.Time = int64(u.uvarint())
+	if marks&hasRate != 0 {
+		p.Rate, p.HasRate = u.float(), true
+	}
+	if marks&hasTimes != 0 {
+		p.Start, p.Time = int64(u.uvarint()), int64(u.uvarint())
+	}
+	if marks&hasDescriptor != 0 {
+		p.Descriptor, p.Int = descriptors[u.uvarint()], int64(u.uvarint())
 	}
 	switch p.Kind {
 	case Timer:
 		p.Share, p.Summary = u.uvarint(), s
 		u.summary(s)
 		s.Settle()
-	case Event:
+	case Text, Event:
 		p.Text = u.string()
 	default:
-		if p.HasRate, p.Value = u.byte() == 1, u.float(); p.HasRate {
-			p.Rate = u.float()
-		}
+		p.Value = u.float()
 	}
 }
 
 func (u *unpacker) summary(s *Summary) {
 	s.reset()
 	s.Weight = u.float()
+	for range u.uvarint() {
+		s.Exemplars = append(s.Exemplars, Exemplar{u.float(), int64(u.uvarint()), u.string(), u.string()})
+	}
 	s.Bounds = u.floats(s.Bounds)
 	s.Samples = u.floats(s.Samples)
 	var index int32

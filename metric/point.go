@@ -32,15 +32,21 @@ type Point struct {
 	Origin Origin
 	Flags  Flags
 
+	Descriptor *Descriptor // nil for most
+
+	Int     int64    // Value without rounding, if the descriptor's type is Int64
 	Value   float64  // a counter's total, a gauge's level or a set's size
 	Summary *Summary // a timer's values
 	// Share is the number of timers that Summary merges, if the point is their
 	// average. Its counts and sums are then divided by this. Otherwise it is 0.
 	Share uint64
-	// Rate is how fast a Metrics 2.0 counter grew, a second, if HasRate.
+	// Rate, if HasRate, is how fast a running total grew, a second: a Metrics 2.0
+	// counter, a cumulative counter, or the events of a cumulative timer.
 	Rate    float64
 	HasRate bool
 
-	Time int64  // of a relayed point, in Unix microseconds
-	Text string // of an event
+	// Times are in Unix nanoseconds. Start, unless 0, is when a running total or a
+	// relayed point began. Time is when a relayed point ended.
+	Start, Time int64
+	Text        string // of a text; for an event, its title, a line feed, and its body
 }

@@ -15,12 +15,13 @@ const (
 	Gauge               // a level that lasts
 	Timer               // a distribution of values
 	Set                 // a number of distinct members
+	Text                // a string that lasts as a gauge does
 	Event               // a text, which is only ever relayed
 )
 
 // String returns the kind's name in lower case.
 func (k Kind) String() string {
-	return [...]string{"counter", "gauge", "timer", "set", "event"}[k]
+	return [...]string{"counter", "gauge", "timer", "set", "text", "event"}[k]
 }
 
 // Op says how a sample changes its series.
@@ -71,7 +72,7 @@ type Sample struct {
 	// Whole is a set's member, from HashMember. For Read it is Value without
 	// rounding if that is a whole number too large for a float, and otherwise 0.
 	Whole uint64
-	Time  int64 // in Unix microseconds, for the operations that name it
+	Time  int64 // in Unix nanoseconds, for the operations that name it
 
 	Alias Alias
 	Op    Op

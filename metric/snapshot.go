@@ -11,8 +11,9 @@ const blockSize = 31 << 10
 // smaller than the text that it becomes.
 type Block struct {
 	Period
-	count int
-	data  string
+	count       int
+	data        string
+	descriptors []*Descriptor
 }
 
 // Len returns the number of points.
@@ -31,7 +32,7 @@ func (b *Block) Points() iter.Seq[*Point] {
 		var summary Summary
 		in := unpacker{b.data}
 		for range b.count {
-			in.point(&point, &summary)
+			in.point(&point, &summary, b.descriptors)
 			if !yield(&point) {
 				return
 			}
@@ -41,26 +42,41 @@ func (b *Block) Points() iter.Seq[*Point] {
 
 // Snapshot packs the points of one period into blocks. The zero value is empty.
 type Snapshot struct {
-	blocks []*Block
-	open   []byte
-	count  int // of points in open
-	size   int // of blocks
+	blocks      []*Block
+	open        []byte
+	count       int           // of points in open
+	descriptors []*Descriptor // of the points in open
+	indices     map[*Descriptor]int
+	size        int // of blocks
 }
 
 // Add copies p into the snapshot.
 func (s *Snapshot) Add(p *Point) {
-	s.open = packPoint(s.open, p)
+	s.open = packPoint(s.open, p, s.indexOf(p.Descriptor))
 	s.count++
 	if len(s.open) >= blockSize {
 		s.closeBlock()
 	}
 }
 
+func (s *Snapshot) indexOf(d *Descriptor) int {
+	i, ok := s.indices[d]
+	if !ok && d != nil {
+		if s.indices == nil {
+			s.indices = map[*Descriptor]int{}
+		}
+		i, s.descriptors = len(s.descriptors), append(s.descriptors, d)
+		s.indices[d] = i
+	}
+	return i
+}
+
 func (s *Snapshot) closeBlock() {
 	if s.count > 0 {
-		s.blocks = append(s.blocks, &Block{count: s.count, data: string(s.open)})
+		s.blocks = append(s.blocks, &Block{count: s.count, data: string(s.open), descriptors: s.descriptors})
 		s.size += len(s.open)
-		s.open, s.count = s.open[:0], 0
+		s.open, s.count, s.descriptors = s.open[:0], 0, nil
+		clear(s.indices)
 	}
 }
 

@@ -12,12 +12,12 @@ func randomPoint(rng *rand.Rand) Point {
 	p := Point{
 		ID:   strconv.Itoa(rng.Int()) + strings.Repeat(".x", rng.IntN(100)),
 		Meta: strings.Repeat(";k=é", rng.IntN(3)),
-		Kind: Kind(rng.IntN(5)), Origin: Origin(rng.IntN(3)), Flags: Flags(rng.IntN(8)),
+		Kind: Kind(rng.IntN(6)), Origin: Origin(rng.IntN(3)), Flags: Flags(rng.IntN(8)),
 	}
 	if p.Origin == Relayed {
-		p.Time = rng.Int64()
+		p.Start, p.Time, p.Int, p.Descriptor = rng.Int64(), rng.Int64(), -rng.Int64(), new(Descriptor)
 	}
-	if p.Kind == Event {
+	if p.Kind >= Text {
 		p.Text = "title\n" + p.ID
 		return p
 	}

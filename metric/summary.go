@@ -16,10 +16,12 @@ type Summary struct {
 	// Bins[i] counts the values from Bounds[i-1] up to but not including Bounds[i].
 	Bounds []float64
 	Bins   []uint64
+	// Exemplars are in rising order.
+	Exemplars []Exemplar
 }
 
 func (s *Summary) reset() {
-	*s = Summary{Samples: s.Samples[:0], Buckets: s.Buckets[:0], Bounds: s.Bounds[:0], Bins: s.Bins[:0]}
+	*s = Summary{Samples: s.Samples[:0], Buckets: s.Buckets[:0], Bounds: s.Bounds[:0], Bins: s.Bins[:0], Exemplars: s.Exemplars[:0]}
 }
 
 // Settle sorts the samples and works out moments and bins from them. It is a

@@ -7,16 +7,16 @@ import (
 	"weir/internal/borrow"
 )
 
-const micros = int64(time.Second / time.Microsecond)
+const second = int64(time.Second)
 
-// parseTime reads Unix seconds, and returns microseconds. Whisper holds 32 bits,
+// parseTime reads Unix seconds, and returns nanoseconds. Whisper holds 32 bits,
 // and a time in milliseconds would make carbon fail a whole batch of writes.
 func parseTime(s string) (int64, Reason) {
 	seconds, ok := parseNumber(s)
 	if !ok || seconds < 1 || seconds >= 1<<32 {
 		return 0, BadTime
 	}
-	return int64(math.Round(seconds * float64(micros))), accepted
+	return int64(math.Round(seconds*1e6)) * 1e3, accepted // a float has no more digits
 }
 
 // clock reads the time at most once a payload, and only if a line needs it.
@@ -29,17 +29,17 @@ type clock struct {
 
 func (c *clock) reset() { c.read, c.current = 0, [2]uint64{} }
 
-// now returns Unix microseconds.
+// now returns Unix nanoseconds.
 func (c *clock) now() int64 {
 	if c.read == 0 {
-		c.read = time.Now().UnixMicro()
+		c.read = time.Now().UnixNano()
 	}
 	return c.read
 }
 
 // isCurrent compares whole seconds, since most senders cut off the fraction.
 func (c *clock) isCurrent(t int64) bool {
-	gap := c.now()/micros - t/micros
+	gap := c.now()/second - t/second
 	return time.Duration(max(gap, -gap))*time.Second <= c.tolerance
 }
 
@@ -55,7 +55,7 @@ func (c *clock) isCurrentStamp(stamp string) bool {
 		return true
 	}
 	seconds, n := leadingDecimal(stamp[1:])
-	if n != stampLength-1 || seconds >= 1<<32 || seconds < 1 || !c.isCurrent(int64(seconds)*micros) {
+	if n != stampLength-1 || seconds >= 1<<32 || seconds < 1 || !c.isCurrent(int64(seconds)*second) {
 		return false
 	}
 	c.current = words

@@ -57,7 +57,7 @@ func (t statsdType) flags() metric.Flags {
 type fields struct {
 	clauses []clause // the sound ones
 	tags    string
-	time    int64 // in Unix microseconds, or 0
+	time    int64 // in Unix nanoseconds, or 0
 }
 
 type clause struct {

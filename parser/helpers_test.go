@@ -53,7 +53,7 @@ func (t *transcript) AddTo(series *metric.Series, s *metric.Sample) {
 	case metric.Advance:
 		entry = fmt.Sprint("advances ", s.Value)
 	case metric.Relay:
-		entry = fmt.Sprint(s.Value*s.Weight, "@", strconv.FormatFloat(float64(s.Time)/1e6, 'f', -1, 64))
+		entry = fmt.Sprint(s.Value*s.Weight, "@", strconv.FormatFloat(float64(s.Time/1e3)/1e6, 'f', -1, 64))
 	}
 	entry = fmt.Sprint(series.Kind, " ", series.ID, " ", entry)
 	for bit, name := range []string{" ms", " once", " verbatim"} {

@@ -67,7 +67,7 @@ func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 	for p := range b.Points() {
 		e.meta, e.suffix = p.Meta, e.paths.suffix
 		if p.Origin == metric.Relayed {
-			e.setStamp(time.UnixMicro(p.Time))
+			e.setStamp(time.Unix(0, p.Time))
 		} else {
 			e.setStamp(b.Stamp)
 		}

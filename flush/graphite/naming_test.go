@@ -95,7 +95,7 @@ func TestNamingsDoNotAllocate(t *testing.T) {
 
 func TestRelayedPointsKeepTheirTimeAndPath(t *testing.T) {
 	relayed := func(kind metric.Kind, id string, flags metric.Flags) metric.Point {
-		return metric.Point{Kind: kind, ID: id, Flags: flags, Origin: metric.Relayed, Value: 5, Time: 99_900_000}
+		return metric.Point{Kind: kind, ID: id, Flags: flags, Origin: metric.Relayed, Value: 5, Time: 99_900_000_000}
 	}
 	got, _ := New(flush.Options{}, Namespace{Legacy: true, Suffix: "eu"}, Tagged).Append(nil, flushtest.Block(
 		relayed(metric.Gauge, "a", metric.Verbatim), relayed(metric.Counter, "b", 0), relayed(metric.Counter, "c;mtype=count", 0),

@@ -37,7 +37,7 @@ func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 	for p := range b.Points() {
 		e.identity(p)
 		if p.Origin == metric.Relayed {
-			e.out = appendTimes(e.out, time.UnixMicro(p.Time), time.UnixMicro(p.Time))
+			e.out = appendTimes(e.out, time.Unix(0, p.Time), time.Unix(0, p.Time))
 		} else {
 			e.out = append(e.out, e.times...)
 		}

@@ -17,7 +17,7 @@ type reading struct {
 	disorder int64
 
 	latest level
-	time   int64 // of latest, in Unix microseconds; 0 before the first
+	time   int64 // of latest, in Unix nanoseconds; 0 before the first
 	// growth is for the time since the last reading of an earlier rate.
 	growth float64
 	since  int64
@@ -79,7 +79,7 @@ func (l level) exact() (uint64, bool) {
 func (r *reading) close(p *metric.Point) *metric.Members {
 	p.Value = r.latest.value
 	if r.time > r.since {
-		elapsed := time.Duration(r.time-r.since) * time.Microsecond
+		elapsed := time.Duration(r.time-r.since)
 		p.Rate, p.HasRate = r.growth/elapsed.Seconds(), true
 		r.growth, r.since = 0, r.time
 	}

@@ -35,7 +35,7 @@ func TestGrowth(t *testing.T) {
 }
 
 func TestRateIsOverTheTimeBetweenReadings(t *testing.T) {
-	const second, noRate = 1_000_000, -1
+	const second, noRate = 1_000_000_000, -1
 	r := reading{disorder: 20 * second}
 	for i, interval := range []struct {
 		readings    [][2]float64 // time and value

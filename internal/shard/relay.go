@@ -38,5 +38,5 @@ func (s *shard) takeRelayed(period metric.Period) (points, events []*metric.Bloc
 	return points, events
 }
 
-// slotOf numbers the place in which whisper stores a time, given in microseconds.
-func (s *shard) slotOf(time int64) int64 { return time / s.group.options.Interval.Microseconds() }
+// slotOf numbers the place in which whisper stores a time, given in nanoseconds.
+func (s *shard) slotOf(time int64) int64 { return time / s.group.options.Interval.Nanoseconds() }

@@ -89,7 +89,7 @@ func (g *Group) newAggregate(kind metric.Kind, id string) aggregate {
 	case mtype == tags.Rate:
 		return new(mean)
 	case mtype == tags.Counter:
-		return &reading{disorder: 2 * g.options.Interval.Microseconds()}
+		return &reading{disorder: 2 * g.options.Interval.Nanoseconds()}
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ type sweeper struct {
 // keeps applying batches, and a sample for a series that it has not reached
 // closes that series first.
 func (s *shard) sweep(period metric.Period) []*metric.Block {
-	s.sweeping = &sweeper{slot: s.slotOf(period.Stamp.UnixMicro())}
+	s.sweeping = &sweeper{slot: s.slotOf(period.Stamp.UnixNano())}
 	closing := s.epoch
 	// Only series that have stayed away for an interval count. If none were kept
 	// while idle, every sweep would otherwise rebuild the table.
