@@ -42,4 +42,6 @@ type Options struct {
 	HostTag string
 	// HostPrefix, if set, is the first node of every name.
 	HostPrefix string
+	// Project is that of the traces of exemplars that name none. Empty means "-".
+	Project string
 }

@@ -28,7 +28,10 @@ type SinkOptions struct {
 	QueueSize int
 	// Timeout bounds one attempt to send a chunk.
 	Timeout time.Duration
-	Log     *slog.Logger
+	// SingleBlock sends the text of each block on its own, for a receiver that
+	// takes one document at a time.
+	SingleBlock bool
+	Log         *slog.Logger
 }
 
 // Sink delivers snapshots to one place, from a goroutine of its own.
@@ -106,7 +109,7 @@ func (s *Sink) run(ctx context.Context) {
 
 // encode takes blocks from the queue until it has a chunk's worth of text.
 func (s *Sink) encode(chunk []byte) (_ []byte, points uint64) {
-	for len(chunk) < chunkSize {
+	for len(chunk) < chunkSize && (len(chunk) == 0 || !s.options.SingleBlock) {
 		b := s.queue.pop()
 		if b == nil {
 			break

@@ -1,0 +1,63 @@
+package servicecontrol
+
+import (
+	"hash/maphash"
+	"strconv"
+	"strings"
+)
+
+// maxNames bounds a registry at about 36 MiB.
+const maxNames = 1 << 20
+
+// A registry gives each name one shape for good. It keeps hashes, so that long
+// names cost no more than short ones.
+type registry struct {
+	limit  int
+	seed   maphash.Seed
+	shapes map[uint64]uint64
+}
+
+func newRegistry(limit int) registry {
+	return registry{limit, maphash.MakeSeed(), map[uint64]uint64{}}
+}
+
+// claim returns the name under which to write a metric: its own if that is free
+// or has this shape, and otherwise one with the shortest suffix that is.
+//
+// To forget a name would let it change its shape. So a full registry gives new
+// metrics the suffix that spells out their shape, which needs no memory.
+func (r *registry) claim(name string, s shape) string {
+	want := maphash.Comparable(r.seed, s)
+	for attempt := 0; ; attempt++ {
+		candidate := name + s.suffix(attempt)
+		key := maphash.String(r.seed, candidate)
+		switch held, taken := r.shapes[key]; {
+		case taken && held != want:
+		case !taken && len(r.shapes) < r.limit:
+			r.shapes[key] = want
+			return candidate
+		case taken || attempt >= spelledOut:
+			return candidate
+		}
+	}
+}
+
+// spelledOut is the first attempt whose suffix has all of a shape.
+const spelledOut = 3
+
+func (s shape) suffix(attempt int) string {
+	if attempt == 0 {
+		return ""
+	}
+	suffix := "/" + s.source.String()
+	if attempt > 1 && s.unit != "" && s.unit != "1" {
+		suffix += "/" + s.unit
+	}
+	if attempt >= spelledOut {
+		suffix += strings.ToLower("/" + s.kind + "/" + s.valueType)
+	}
+	if attempt > spelledOut {
+		suffix += "/" + strconv.Itoa(attempt-spelledOut+1)
+	}
+	return suffix
+}

@@ -1,0 +1,126 @@
+// Package servicecontrol writes points as the MetricValueSets of Google's
+// Service Control API, with a MetricDescriptor for each: one document a block.
+package servicecontrol
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+	"time"
+
+	"weir/flush"
+	"weir/flush/internal/host"
+	"weir/flush/internal/jsontext"
+	"weir/flush/internal/spelling"
+	"weir/internal/numeral"
+	"weir/metric"
+	"weir/tags"
+)
+
+// ContentType is the media type of one document. To post each on its own, set
+// SingleBlock in flush.SinkOptions.
+const ContentType = "application/json"
+
+// New returns an encoder. It ignores the options for timer statistics, since
+// it writes whole distributions.
+func New(o flush.Options) flush.Encoder {
+	return &encoder{
+		host: host.NewMarker(o), project: cmp.Or(jsontext.Valid(o.Project), "-"),
+		units: spelling.ToUCUM(), names: newRegistry(maxNames), doc: newDocument(),
+	}
+}
+
+type encoder struct {
+	host    host.Marker
+	project string
+	units   spelling.Cache
+	names   registry
+	began   time.Time // the start of the first block
+
+	// The block in hand.
+	doc     document
+	skipped int
+
+	histogram histogram // scratch
+}
+
+func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
+	if e.skipped = 0; e.began.IsZero() {
+		e.began = b.Start
+	}
+	for p := range b.Points() {
+		if isFinite(p) {
+			e.point(p, &b.Period)
+		} else {
+			e.skipped++
+		}
+	}
+	return e.doc.finish(dst), e.skipped
+}
+
+// isFinite reports whether a point has a value to write. A distribution needs
+// its mean, for a reader would take a missing one for 0.
+func isFinite(p *metric.Point) bool {
+	switch p.Kind {
+	case metric.Timer:
+		return p.Summary.Count <= math.MaxInt64 && numeral.IsFinite(p.Summary.Sum)
+	case metric.Set:
+		return math.Abs(p.Value) < 1<<63
+	}
+	return numeral.IsFinite(p.Value)
+}
+
+func (e *encoder) point(p *metric.Point, period *metric.Period) {
+	var d metric.Descriptor
+	if p.Descriptor != nil {
+		d = *p.Descriptor
+	}
+	name, list := tags.Split(p.ID)
+	s := e.shapeOf(p, &d, list)
+	name = e.names.claim(e.host.Prefix+cmp.Or(jsontext.Valid(d.Name), name), s)
+	r := row{list: list, labels: e.host.Tag(list), columns: d.Columns, span: e.spanOf(p, s.kind, period)}
+	e.doc.end(e.appendValue(e.doc.begin(name, s, d.Description, &r), p, &d, s.valueType))
+	if p.Kind == metric.Timer {
+		e.events(p, name, s.kind, &r)
+	}
+}
+
+func (e *encoder) appendValue(dst []byte, p *metric.Point, d *metric.Descriptor, valueType string) []byte {
+	switch valueType {
+	case boolType:
+		return strconv.AppendBool(append(dst, `"boolValue":`...), p.Value != 0)
+	case int64Type:
+		n := p.Int
+		if p.Kind == metric.Set {
+			n = int64(math.Round(p.Value))
+		}
+		return appendInt64(append(dst, `"int64Value":`...), n)
+	case stringType:
+		return jsontext.String(append(dst, `"stringValue":`...), jsontext.Valid(p.Text))
+	case distributionType:
+		return e.appendDistribution(append(dst, `"distributionValue":`...), p.Summary, d.Buckets)
+	}
+	return appendDoubleValue(dst, p.Value)
+}
+
+// events writes the companion of a timer whose samples are not all its events.
+// A distribution's count cannot be scaled, since its buckets must add up to it.
+func (e *encoder) events(p *metric.Point, timer, kind string, r *row) {
+	switch weight := p.Summary.Weight / float64(max(p.Share, 1)); {
+	case !numeral.IsFinite(weight):
+		e.skipped++
+	case weight != float64(p.Summary.Count):
+		s := shape{metric.Counter, kind, doubleType, "1"}
+		const description = "The events that the samples of a distribution stand for."
+		e.doc.end(appendDoubleValue(e.doc.begin(e.names.claim(timer+"/events", s), s, description, r), weight))
+	}
+}
+
+func appendDoubleValue(dst []byte, v float64) []byte {
+	return numeral.Append(append(dst, `"doubleValue":`...), v)
+}
+
+// appendInt64 writes a string, as protobuf's JSON does for all 64-bit integers.
+func appendInt64(dst []byte, n int64) []byte {
+	return append(strconv.AppendInt(append(dst, '"'), n, 10), '"')
+}
