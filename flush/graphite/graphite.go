@@ -73,12 +73,11 @@ func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 		}
 		name, list := tags.Split(p.ID)
 		switch list = e.host.Tag(list); {
-		case p.Kind == metric.Event: // Graphite has none
+		case p.Kind == metric.Event || p.Kind == metric.Text: // Graphite has only numbers
 		case p.Origin == metric.Own:
 			e.own(p, name, list)
 		case p.Flags&metric.Verbatim != 0:
-			e.suffix = ""
-			e.line("", name, "", list, p.Value)
+			e.verbatim(p, name, list)
 		case tags.Get(list, tags.MType) != "":
 			e.metrics20(p, name, list)
 		default:
@@ -95,17 +94,40 @@ func (e *encoder) setStamp(t time.Time) {
 	}
 }
 
+// verbatim writes a point under the whole path that its sender chose.
+func (e *encoder) verbatim(p *metric.Point, name, list string) {
+	if e.suffix = ""; p.Kind == metric.Timer {
+		e.timer(p, "", name, list)
+	} else {
+		e.typed("", name, "", list, p)
+	}
+}
+
+// typed is line for a counter's or a gauge's own value, which may be an integer
+// that a float cannot hold.
+func (e *encoder) typed(prefix, name, last, list string, p *metric.Point) {
+	if p.Descriptor == nil || p.Descriptor.Type != metric.Int64 || p.Kind == metric.Set || !numeral.IsFinite(p.Value) {
+		e.line(prefix, name, last, list, p.Value)
+		return
+	}
+	e.out = append(strconv.AppendInt(e.beginLine(prefix, name, last, list), p.Int, 10), e.lineEnd...)
+}
+
 // line writes one value. The path is prefix, name, and a last node if any.
 func (e *encoder) line(prefix, name, last, list string, value float64) {
 	if !numeral.IsFinite(value) {
 		e.skipped++
 		return
 	}
+	e.out = append(numeral.Append(e.beginLine(prefix, name, last, list), value), e.lineEnd...)
+}
+
+func (e *encoder) beginLine(prefix, name, last, list string) []byte {
 	path := append(append(append(e.path[:0], e.host.Prefix...), prefix...), name...)
 	if last != "" {
 		path = append(append(path, '.'), last...)
 	}
 	path = append(path, e.suffix...)
 	e.path = path
-	e.out = append(numeral.Append(e.appendName(e.out, borrow.String(path), list, e.meta), value), e.lineEnd...)
+	return e.appendName(e.out, borrow.String(path), list, e.meta)
 }

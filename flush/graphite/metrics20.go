@@ -19,22 +19,31 @@ func (e *encoder) metrics20(p *metric.Point, name, list string) {
 		e.rateUnit = tags.AppendPerSecond(e.rateUnit[:0], unit)
 		derive(value, tag(tags.MType, tags.Rate), tag(tags.Unit, borrow.String(e.rateUnit)))
 	}
+	total := tags.Count // the mtype of what adds up
+	if statistic.IsCumulative(p) {
+		total = tags.Counter
+	}
 	switch p.Kind {
 	case metric.Gauge:
-		if derive(p.Value); p.HasRate {
+		if e.typed("", name, "", list, p); p.HasRate {
 			deriveRate(p.Rate)
 		}
 	case metric.Counter:
-		// Nothing says how long a relayed count took.
-		if derive(p.Value); p.Origin != metric.Relayed {
-			deriveRate(p.Value / e.seconds)
+		own := list
+		if total != tags.Count && tags.Get(list, tags.MType) == tags.Count {
+			e.derived = tags.AppendWith(e.derived[:0], list, tag(tags.MType, total))
+			own = borrow.String(e.derived)
+		}
+		e.typed("", name, "", own, p)
+		if rate, ok := statistic.Rate(p, e.seconds); ok {
+			deriveRate(rate)
 		}
 	case metric.Set:
 		derive(p.Value, tag(tags.Stat, "unique"))
 	case metric.Timer:
 		e.statistics.Each(p, e.seconds, func(s *statistic.Statistic, value float64) {
 			if s.Stat != "" {
-				changes := describe(s, unit)
+				changes := describe(s, unit, total)
 				derive(value, changes[:]...)
 			}
 		})
@@ -42,13 +51,13 @@ func (e *encoder) metrics20(p *metric.Point, name, list string) {
 }
 
 // describe returns the tags of a timer's statistic, in carbon's order.
-func describe(s *statistic.Statistic, unit string) [5]tags.Tag {
+func describe(s *statistic.Statistic, unit, total string) [5]tags.Tag {
 	mtype, origUnit := tags.Gauge, ""
 	switch s.Quantity {
 	case statistic.Total:
-		mtype = tags.Count
+		mtype = total
 	case statistic.Events:
-		mtype, origUnit, unit = tags.Count, unit, "event"
+		mtype, origUnit, unit = total, unit, "event"
 	case statistic.EventRate:
 		mtype, origUnit, unit = tags.Rate, unit, "event/s"
 	}

@@ -51,17 +51,27 @@ func dotted(prefix string) string {
 func (e *encoder) statsd(p *metric.Point, name, list string) {
 	switch p.Kind {
 	case metric.Counter:
-		e.line(e.paths.rate, name, e.paths.rateNode, list, p.Value/e.seconds)
-		e.line(e.paths.count, name, e.paths.countNode, list, p.Value)
+		if rate, ok := statistic.Rate(p, e.seconds); ok {
+			e.line(e.paths.rate, name, e.paths.rateNode, list, rate)
+		} else if !statistic.IsCumulative(p) {
+			// In the legacy names the rate is what dashboards show, so a relayed
+			// count is taken to be of one interval.
+			e.line(e.paths.rate, name, e.paths.rateNode, list, p.Value/e.seconds)
+		}
+		e.typed(e.paths.count, name, e.paths.countNode, list, p)
 	case metric.Gauge:
-		e.line(e.paths.gauge, name, "", list, p.Value)
+		e.typed(e.paths.gauge, name, "", list, p)
 	case metric.Set:
 		e.line(e.paths.set, name, "count", list, p.Value)
 	case metric.Timer:
-		e.statistics.Each(p, e.seconds, func(s *statistic.Statistic, value float64) {
-			e.line(e.paths.timer, name, s.Name, list, value)
-		})
+		e.timer(p, e.paths.timer, name, list)
 	}
+}
+
+func (e *encoder) timer(p *metric.Point, prefix, name, list string) {
+	e.statistics.Each(p, e.seconds, func(s *statistic.Statistic, value float64) {
+		e.line(prefix, name, s.Name, list, value)
+	})
 }
 
 // own writes one of the agent's figures. Only Etsy's take the global prefix.

@@ -2,11 +2,14 @@
 package json
 
 import (
+	"strconv"
 	"strings"
 	"time"
 
 	"weir/flush"
 	"weir/flush/internal/host"
+	"weir/flush/internal/jsontext"
+	"weir/flush/internal/spelling"
 	"weir/internal/numeral"
 	"weir/internal/statistic"
 	"weir/metric"
@@ -18,12 +21,13 @@ const ContentType = "application/x-ndjson"
 
 // New returns an encoder.
 func New(o flush.Options) flush.Encoder {
-	return &encoder{statistics: statistic.Select(o.TimerStats, o.Percentiles), host: host.NewMarker(o)}
+	return &encoder{statistics: statistic.Select(o.TimerStats, o.Percentiles), host: host.NewMarker(o), units: spelling.ToMetrics20()}
 }
 
 type encoder struct {
 	statistics *statistic.Selection
 	host       host.Marker
+	units      spelling.Cache
 
 	// The block in hand.
 	out     []byte
@@ -36,18 +40,18 @@ func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 	e.times = appendTimes(e.times[:0], b.Start, b.End)
 	for p := range b.Points() {
 		e.identity(p)
-		if p.Origin == metric.Relayed {
-			e.out = appendTimes(e.out, time.Unix(0, p.Time), time.Unix(0, p.Time))
-		} else {
-			e.out = append(e.out, e.times...)
-		}
+		e.period(p, b.End)
 		if p.Kind == metric.Event {
 			title, text, _ := strings.Cut(p.Text, "\n")
-			e.out = appendString(appendKey(appendString(appendKey(e.out, "title"), title), "text"), text)
+			e.out = jsontext.String(append(e.out, `,"title":`...), title)
+			e.out = jsontext.String(append(e.out, `,"text":`...), text)
 		}
 		e.out = append(e.out, `,"values":{`...)
 		e.values(p, b.Interval.Seconds())
-		e.out = append(e.out, "}}\n"...)
+		if e.out = append(e.out, '}'); p.Kind == metric.Timer && len(p.Summary.Exemplars) > 0 {
+			e.exemplars(p.Summary.Exemplars)
+		}
+		e.out = append(e.out, "}\n"...)
 	}
 	dst, e.out = e.out, nil
 	return dst, e.skipped
@@ -55,33 +59,77 @@ func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 
 func (e *encoder) identity(p *metric.Point) {
 	name, list := tags.Split(p.ID)
-	unit := ""
-	if tags.Get(list, tags.MType) != "" {
-		unit = tags.Get(list, tags.Unit)
-	} else if p.Flags&metric.Millis != 0 {
-		unit = "ms"
+	var columns []string
+	if p.Descriptor != nil {
+		columns = p.Descriptor.Columns
 	}
-	out := appendText(append(append(e.out, `{"name":"`...), e.host.Prefix...), name)
-	out = appendTags(append(out, `","tags":`...), e.host.Tag(list))
-	out = appendTags(append(out, `,"meta":`...), p.Meta)
-	out = appendString(append(out, `,"type":`...), p.Kind.String())
-	e.out = appendString(append(out, `,"unit":`...), unit)
+	out := jsontext.Text(append(append(e.out, `{"name":"`...), e.host.Prefix...), name)
+	out = jsontext.Tags(append(out, `","tags":`...), e.host.Tag(list), columns)
+	out = jsontext.Tags(append(out, `,"meta":`...), p.Meta, nil)
+	out = jsontext.String(append(out, `,"type":`...), p.Kind.String())
+	e.out = jsontext.String(append(out, `,"unit":`...), e.unit(p, list))
+}
+
+func (e *encoder) unit(p *metric.Point, list string) string {
+	switch {
+	case tags.Get(list, tags.MType) != "":
+		return tags.Get(list, tags.Unit)
+	case p.Descriptor != nil && p.Descriptor.Unit != "":
+		return e.units.Of(p.Descriptor.Unit)
+	case p.Flags&metric.Millis != 0:
+		return "ms"
+	}
+	return ""
+}
+
+func (e *encoder) period(p *metric.Point, end time.Time) {
+	relayed := p.Origin == metric.Relayed
+	if relayed {
+		end = time.Unix(0, p.Time)
+	}
+	switch {
+	// A plain Metrics 2.0 counter has a Start too, but is a gauge here.
+	case p.Start != 0 && (p.Descriptor != nil || relayed && p.Kind != metric.Gauge):
+		e.out = appendTimes(e.out, time.Unix(0, p.Start), end)
+	case relayed:
+		e.out = appendTimes(e.out, end, end)
+	default:
+		e.out = append(e.out, e.times...)
+	}
+	if statistic.IsCumulative(p) {
+		e.out = append(e.out, `,"cumulative":true`...)
+	}
 }
 
 func (e *encoder) values(p *metric.Point, seconds float64) {
 	switch p.Kind {
 	case metric.Counter:
-		if e.value("count", p.Value); p.Origin != metric.Relayed {
-			e.value("rate", p.Value/seconds)
+		e.typed("count", p)
+		if rate, ok := statistic.Rate(p, seconds); ok {
+			e.value("rate", rate)
 		}
 	case metric.Gauge:
-		if e.value("value", p.Value); p.HasRate {
+		if e.typed("value", p); p.HasRate {
 			e.value("rate", p.Rate)
 		}
 	case metric.Set:
 		e.value("count", p.Value)
 	case metric.Timer:
 		e.statistics.Each(p, seconds, func(s *statistic.Statistic, value float64) { e.value(s.Name, value) })
+	case metric.Text:
+		e.out = jsontext.String(jsontext.Key(e.out, "value"), jsontext.Valid(p.Text))
+	}
+}
+
+// typed writes a counter's or a gauge's value as its descriptor says.
+func (e *encoder) typed(key string, p *metric.Point) {
+	switch d := p.Descriptor; {
+	case d == nil || d.Type == metric.Double || !numeral.IsFinite(p.Value):
+		e.value(key, p.Value)
+	case d.Type == metric.Int64:
+		e.out = strconv.AppendInt(jsontext.Key(e.out, key), p.Int, 10)
+	default:
+		e.out = strconv.AppendBool(jsontext.Key(e.out, key), p.Value != 0)
 	}
 }
 
@@ -90,13 +138,10 @@ func (e *encoder) value(key string, value float64) {
 		e.skipped++
 		return
 	}
-	e.out = numeral.Append(appendKey(e.out, key), value)
+	e.out = numeral.Append(jsontext.Key(e.out, key), value)
 }
 
 func appendTimes(dst []byte, start, end time.Time) []byte {
-	return appendTime(appendTime(dst, `,"start":`, start), `,"end":`, end)
-}
-
-func appendTime(dst []byte, key string, t time.Time) []byte {
-	return append(t.UTC().AppendFormat(append(append(dst, key...), '"'), time.RFC3339Nano), '"')
+	dst = jsontext.Time(append(dst, `,"start":`...), start)
+	return jsontext.Time(append(dst, `,"end":`...), end)
 }

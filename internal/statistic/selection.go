@@ -3,8 +3,6 @@ package statistic
 import (
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"weir/internal/borrow"
 	"weir/internal/numeral"
@@ -23,44 +21,39 @@ type Statistic struct {
 
 // Selection works out the chosen statistics, for one goroutine.
 type Selection struct {
+	families        []string
 	always, sampled []Statistic
+	unranked        []Statistic // sampled, without those that need ranks
 	percentiles     []percentile
+	cached          map[*metric.Descriptor][]percentile
 	bins            bool
 
-	in    input
-	share float64 // as in metric.Point
-	bin   Statistic
-	text  []byte // holds the names in bin
-}
-
-type percentile struct {
-	percent    float64 // negative for the highest values
-	statistics []Statistic
+	in      input
+	hasRate bool
+	share   float64 // as in metric.Point
+	bin     Statistic
+	text    []byte // holds the names in bin
 }
 
 // Select chooses the named families, or all if there are none.
 func Select(families []string, percentiles []float64) *Selection {
-	chosen := func(family string) bool { return len(families) == 0 || slices.Contains(families, family) }
-	pick := func(suffix string, scopes ...scope) (picked []Statistic) {
-		for _, r := range table() {
-			if chosen(r.family) && slices.Contains(scopes, r.scope) {
-				picked = append(picked, r.statistic(suffix))
-			}
-		}
-		return picked
-	}
-	s := &Selection{always: pick("", always), sampled: pick("", sampled), bins: chosen(histogram)}
-	for _, p := range percentiles {
-		end := lowest
-		if p < 0 {
-			end = highest
-		}
-		suffix := strings.NewReplacer(".", "_", "-", "top").Replace(strconv.FormatFloat(p, 'f', -1, 64))
-		if picked := pick("_"+suffix, end, either); len(picked) > 0 {
-			s.percentiles = append(s.percentiles, percentile{p, picked})
-		}
-	}
+	s := &Selection{families: families, cached: map[*metric.Descriptor][]percentile{}}
+	s.always, s.sampled, s.unranked = s.pick("", always), s.pick("", sampled, ranked), s.pick("", sampled)
+	s.percentiles, s.bins = s.pickPercentiles(percentiles), s.chosen(histogram)
 	return s
+}
+
+func (s *Selection) chosen(family string) bool {
+	return len(s.families) == 0 || slices.Contains(s.families, family)
+}
+
+func (s *Selection) pick(suffix string, scopes ...scope) (picked []Statistic) {
+	for _, r := range table() {
+		if s.chosen(r.family) && slices.Contains(scopes, r.scope) {
+			picked = append(picked, r.statistic(suffix))
+		}
+	}
+	return picked
 }
 
 func (r row) statistic(suffix string) Statistic {
@@ -75,13 +68,18 @@ func (r row) statistic(suffix string) Statistic {
 // interval of so many seconds. A statistic is valid only during the call.
 func (s *Selection) Each(timer *metric.Point, seconds float64, visit func(*Statistic, float64)) {
 	summary := timer.Summary
-	s.in, s.share = input{Summary: summary, seconds: seconds}, float64(max(timer.Share, 1))
+	s.in, s.share = input{Summary: summary}, float64(max(timer.Share, 1))
+	s.in.rate, s.hasRate = Rate(timer, seconds)
 	s.visit(s.always, visit)
 	if summary.Count == 0 {
 		return
 	}
+	if d := timer.Descriptor; d != nil && d.Buckets.Scheme == metric.Unknown {
+		s.visit(s.unranked, visit)
+		return
+	}
 	s.visit(s.sampled, visit)
-	for _, p := range s.percentiles {
+	for _, p := range s.percentilesOf(timer.Descriptor) {
 		n := covered(p.percent, summary.Count)
 		switch {
 		case n == 0:
@@ -104,20 +102,16 @@ func (s *Selection) Each(timer *metric.Point, seconds float64, visit func(*Stati
 func (s *Selection) visit(statistics []Statistic, visit func(*Statistic, float64)) {
 	for i := range statistics {
 		value := statistics[i].value(&s.in)
-		if statistics[i].Quantity != Level {
+		switch statistics[i].Quantity {
+		case Total, Events:
 			value /= s.share
+		case EventRate:
+			if !s.hasRate {
+				continue
+			}
 		}
 		visit(&statistics[i], value)
 	}
-}
-
-// covered returns how many of count samples a percentile takes in. It rounds
-// exactly as Etsy StatsD does, for which 29% of 50 is 14.
-func covered(percent float64, count uint64) uint64 {
-	if count == 1 {
-		return 1
-	}
-	return min(count, uint64(math.Round(math.Abs(percent)/100*float64(count))))
 }
 
 func (s *Selection) binBelow(bound float64) *Statistic {

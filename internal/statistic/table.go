@@ -21,6 +21,7 @@ type scope uint8
 const (
 	always  scope = iota
 	sampled       // if there are samples
+	ranked        // if their order is known too
 	lowest        // for each positive percentile
 	highest       // for each negative one
 	either        // for both
@@ -29,9 +30,9 @@ const (
 // input is what statistics are read from.
 type input struct {
 	*metric.Summary
-	seconds float64     // the interval
-	n       float64     // the samples that a percentile covers
-	tail    metric.Tail // and what they are
+	rate float64     // events a second
+	n    float64     // the samples that a percentile covers
+	tail metric.Tail // and what they are
 }
 
 type row struct {
@@ -48,13 +49,13 @@ const histogram = "histogram"
 func table() []row {
 	return []row{
 		{"count", "count", "count", Events, always, func(in *input) float64 { return in.Weight }},
-		{"count_ps", "count_ps", "count", EventRate, always, func(in *input) float64 { return in.Weight / in.seconds }},
+		{"count_ps", "count_ps", "count", EventRate, always, func(in *input) float64 { return in.rate }},
 		{"lower", "lower", "min", Level, sampled, func(in *input) float64 { return in.Min }},
 		{"upper", "upper", "max", Level, sampled, func(in *input) float64 { return in.Max }},
 		{"sum", "sum", "sum", Total, sampled, func(in *input) float64 { return in.Sum }},
 		{"sum_squares", "sum_squares", "", Total, sampled, func(in *input) float64 { return in.SumSquares }},
 		{"mean", "mean", "mean", Level, sampled, func(in *input) float64 { return in.Mean() }},
-		{"median", "median", "median", Level, sampled, func(in *input) float64 { return in.Median() }},
+		{"median", "median", "median", Level, ranked, func(in *input) float64 { return in.Median() }},
 		{"std", "std", "std", Level, sampled, func(in *input) float64 { return in.Std() }},
 		{"count_percent", "count", "", Events, either, func(in *input) float64 { return in.n }},
 		{"mean_percent", "mean", "mean", Level, either, func(in *input) float64 { return in.tail.Sum / in.n }},
