@@ -2,43 +2,108 @@ package flush
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
+	"slices"
+
+	"weir/internal/header"
 )
 
-// HTTP returns a transport that posts each chunk to a URL. Its errors leave
-// the URL out, since that may hold a secret.
-func HTTP(address, contentType string) Transport {
-	client := &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment}, CheckRedirect: keepPosting}
-	return &poster{client, address, contentType, secretsIn(address)}
+// HTTPOptions say how to post.
+type HTTPOptions struct {
+	ContentType string
+	// Headers go only to the URL's own scheme, host and port.
+	Headers map[string]string
+	// Gzip compresses each body.
+	Gzip bool
+	// CAFile, if set, holds the only authorities to trust. CertFile and KeyFile
+	// are a client certificate. All are PEM.
+	CAFile, CertFile, KeyFile string
 }
+
+// HTTP returns a transport that posts each chunk to a URL. Its errors leave
+// out the URL and the values of headers, since those may hold secrets.
+func HTTP(address string, o HTTPOptions) (Transport, error) {
+	headers, err := header.Parse(o.Headers)
+	if err != nil {
+		return nil, err
+	}
+	config, err := loadTLS(o)
+	if err != nil {
+		return nil, err
+	}
+	p := &poster{address: address, contentType: o.ContentType, headers: headers}
+	p.secrets = secretsIn(address, slices.Collect(maps.Values(o.Headers))...)
+	p.client = &http.Client{
+		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, ForceAttemptHTTP2: true},
+		CheckRedirect: p.redirect,
+	}
+	if o.Gzip {
+		p.zipper = gzip.NewWriter(nil)
+	}
+	return p, nil
+}
+
+const userAgent = "weir"
 
 type poster struct {
 	client               *http.Client
 	address, contentType string
+	headers              http.Header  // the user's
+	zipper               *gzip.Writer // nil for plain bodies
 	secrets              secrets
 }
 
-// keepPosting refuses the redirects that turn a POST into a GET, whose success
+// redirect refuses the redirects that turn a POST into a GET, whose success
 // would pass for delivery.
-func keepPosting(next *http.Request, via []*http.Request) error {
+func (p *poster) redirect(next *http.Request, via []*http.Request) error {
 	if next.Method != http.MethodPost || len(via) >= 5 {
 		return http.ErrUseLastResponse
 	}
-	next.Header.Del("Referer") // which would hand the URL to another server
+	if p.headers.Get("Referer") == "" {
+		next.Header.Del("Referer") // which would hand the URL to another server
+	}
+	// net/http holds back only the few headers that it knows to be secret.
+	if first := via[0].URL; next.URL.Scheme != first.Scheme || next.URL.Host != first.Host {
+		for key := range p.headers {
+			next.Header.Del(key)
+		}
+		next.Header.Set("User-Agent", userAgent)
+	}
 	return nil
 }
 
+func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, error) {
+	// A buffer of its own, because the client may still read a body after it has an answer.
+	body := new(bytes.Buffer)
+	headers := http.Header{"Content-Type": {p.contentType}, "User-Agent": {userAgent}}
+	if maps.Copy(headers, p.headers); p.zipper == nil {
+		body.Write(chunk)
+	} else {
+		headers.Set("Content-Encoding", "gzip")
+		p.zipper.Reset(body)
+		_, _ = p.zipper.Write(chunk) // a buffer takes all
+		p.zipper.Close()
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, p.address, body)
+	if err != nil {
+		return nil, err
+	}
+	if request.Header = headers; headers.Get("Host") != "" {
+		request.Host = headers.Get("Host") // net/http ignores the header
+	}
+	return request, nil
+}
+
 func (p *poster) Send(ctx context.Context, chunk []byte) error {
-	// A copy, because the client may still read a body after it has an answer.
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, p.address, bytes.NewReader(bytes.Clone(chunk)))
+	request, err := p.request(ctx, chunk)
 	if err != nil {
 		return p.secrets.outOfError(err)
 	}
-	request.Header.Set("Content-Type", p.contentType)
-	request.Header.Set("User-Agent", "weir")
 	response, err := p.client.Do(request)
 	if err != nil {
 		return p.secrets.outOfError(err)
@@ -56,7 +121,7 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 		// These blame the body. Others, such as 401 and 404, can be mended at the server.
 		return fmt.Errorf("%w: %w", ErrRejected, err)
 	}
-	return err
+	return withRetryAfter(err, response.Header)
 }
 
 func (p *poster) Close() error {

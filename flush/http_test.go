@@ -19,7 +19,14 @@ func serve(t *testing.T, handler http.HandlerFunc) string {
 }
 
 func post(ctx context.Context, address string) error {
-	transport := HTTP(address, "text/x-test")
+	return postWith(ctx, address, HTTPOptions{ContentType: "text/x-test"})
+}
+
+func postWith(ctx context.Context, address string, o HTTPOptions) error {
+	transport, err := HTTP(address, o)
+	if err != nil {
+		return err
+	}
 	return errors.Join(transport.Send(ctx, []byte("a\n")), transport.Close())
 }
 

@@ -133,6 +133,13 @@ func (s *Sink) deliver(ctx context.Context, chunk []byte, points uint64) {
 		if err != nil && ctx.Err() != nil || s.settle(points, err) {
 			return
 		}
+		if d, ok := errors.AsType[deferral](err); ok {
+			select { // not even a stop cuts this short
+			case <-time.After(d.wait):
+			case <-ctx.Done():
+				return
+			}
+		}
 		// Jitter keeps a fleet from returning to a restarted server all at once.
 		select {
 		case <-time.After(pause/2 + rand.N(pause/2)):

@@ -14,6 +14,7 @@ import (
 	"weir/flush"
 	"weir/flush/graphite"
 	"weir/flush/json"
+	"weir/flush/servicecontrol"
 	"weir/internal/config"
 	"weir/tags"
 )
@@ -41,6 +42,7 @@ func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.
 		}
 		s.Sink = flush.StartSink(newEncoder(cfg, c, hostname), transport, flush.SinkOptions{
 			QueueSize: int(c.QueueSize), Timeout: time.Duration(c.Timeout), Log: sinkLog,
+			SingleBlock: c.Format == config.ServiceControl && isURL(c.Address),
 		})
 		sinks = append(sinks, s)
 	}
@@ -48,12 +50,15 @@ func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.
 }
 
 func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
-	o := flush.Options{Percentiles: cfg.Timers.Percentiles, TimerStats: c.TimerStats}
+	o := flush.Options{Percentiles: cfg.Timers.Percentiles, TimerStats: c.TimerStats, Project: c.Project}
 	switch c.HostInNames {
 	case config.AsTag:
 		o.HostTag = hostname
 	case config.AsPrefix:
 		o.HostPrefix = hostname
+	}
+	if c.Format == config.ServiceControl {
+		return servicecontrol.New(o)
 	}
 	if c.Type == config.JSON {
 		return json.New(o)
@@ -72,7 +77,13 @@ func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {
 	case c.Type == config.Graphite:
 		return flush.TCP(c.Address), nil
 	case isURL(c.Address):
-		return flush.HTTP(c.Address, json.ContentType), nil
+		o := flush.HTTPOptions{
+			ContentType: json.ContentType, Headers: c.Headers, Gzip: c.Gzip, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
+		}
+		if c.Format == config.ServiceControl {
+			o.ContentType = servicecontrol.ContentType
+		}
+		return flush.HTTP(c.Address, o)
 	}
 	return flush.File(c.Address)
 }

@@ -137,6 +137,15 @@ type Sink struct {
 	QueueSize   Size     `toml:"queue_size"`
 	Timeout     Duration `toml:"timeout"`
 
+	// These are for JSON alone.
+	Format   string            `toml:"format" only:"json"`
+	Project  string            `toml:"project" only:"json"`
+	Headers  map[string]string `toml:"headers" only:"json"`
+	Gzip     bool              `toml:"gzip" only:"json"`
+	CAFile   string            `toml:"ca_file" only:"json"`
+	CertFile string            `toml:"cert_file" only:"json"`
+	KeyFile  string            `toml:"key_file" only:"json"`
+
 	// The rest is for Graphite alone.
 	Naming          string `toml:"naming" only:"graphite"`
 	LegacyNamespace bool   `toml:"legacy_namespace" only:"graphite"`
@@ -200,6 +209,8 @@ func DefaultSink(sinkType string) Sink {
 		HostInNames:     Off,
 		QueueSize:       128 << 20,
 		Timeout:         Duration(10 * time.Second),
+		Format:          Flat,
+		Project:         anyProject,
 		Naming:          Tagged,
 		LegacyNamespace: true,
 		GlobalPrefix:    "stats",

@@ -25,7 +25,7 @@ func reference(t *testing.T) (text, uncommented string) {
 func TestReferenceShowsTheDefaults(t *testing.T) {
 	text, uncommented := reference(t)
 	equal(t, mustParse(t, text), Default())
-	equal(t, mustParse(t, uncommented).Sinks, []Sink{DefaultSink(Graphite)})
+	equal(t, mustParse(t, uncommented).Sinks, []Sink{DefaultSink(Graphite), DefaultSink(JSON)})
 }
 
 func TestReferenceShowsEverything(t *testing.T) {

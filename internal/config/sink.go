@@ -7,8 +7,18 @@ import (
 	"slices"
 	"strings"
 
+	"weir/internal/header"
 	"weir/internal/statistic"
 )
+
+// The words of Sink.Format.
+const (
+	Flat           = "flat"
+	ServiceControl = "servicecontrol"
+)
+
+// anyProject is how Google's resource names leave the project open.
+const anyProject = "-"
 
 func (s *Sink) setDefaults(written table) {
 	sinkType, _ := written["type"].(string)
@@ -41,6 +51,8 @@ func (c *checker) sink(p path, s *Sink) {
 		c.add(p.to("address"), checkGraphiteAddress(s.Address))
 	} else {
 		c.add(p.to("address"), tidyJSONAddress(&s.Address))
+		c.sinkFormat(p, s)
+		c.sinkHTTP(p, s)
 	}
 	c.add(p.to("host_in_names"), checkWord(s.HostInNames, Off, AsTag, AsPrefix))
 	c.add(p.to("naming"), checkWord(s.Naming, Tagged, Dotted, Carbon2))
@@ -55,6 +67,43 @@ func (c *checker) sink(p path, s *Sink) {
 	c.add(p.to("prefix_timer"), tidyNodes(&s.PrefixTimer))
 	c.add(p.to("prefix_gauge"), tidyNodes(&s.PrefixGauge))
 	c.add(p.to("prefix_set"), tidyNodes(&s.PrefixSet))
+}
+
+func (c *checker) sinkFormat(p path, s *Sink) {
+	c.add(p.to("format"), checkWord(s.Format, Flat, ServiceControl))
+	switch {
+	case s.Project == "" || strings.ContainsFunc(s.Project, func(r rune) bool { return !nameRune(r) && r != ':' }):
+		c.addf(p.to("project"), "must be a project's id or number, or %q", anyProject)
+	case s.Project != anyProject && s.Format == Flat:
+		c.addf(p.to("project"), "applies only with format = %q", ServiceControl)
+	}
+}
+
+// sinkHTTP leaves the TLS files to the sink, which reads them at the start.
+func (c *checker) sinkHTTP(p path, s *Sink) {
+	secure := strings.HasPrefix(s.Address, "https://")
+	for _, k := range []struct {
+		key        string
+		set, isTLS bool
+	}{
+		{"headers", len(s.Headers) > 0, false}, {"gzip", s.Gzip, false},
+		{"ca_file", s.CAFile != "", true}, {"cert_file", s.CertFile != "", true}, {"key_file", s.KeyFile != "", true},
+	} {
+		switch {
+		case !k.set || secure:
+		case k.isTLS:
+			c.addf(p.to(k.key), "%s applies only to a sink whose address is an https URL", k.key)
+		case !strings.HasPrefix(s.Address, "http://"):
+			c.addf(p.to(k.key), "%s applies only to a sink whose address is an http(s) URL", k.key)
+		}
+	}
+	_, err := header.Parse(s.Headers)
+	c.add(p.to("headers"), err)
+	if s.CertFile != "" && s.KeyFile == "" {
+		c.addf(p.to("cert_file"), "needs key_file too")
+	} else if s.CertFile == "" && s.KeyFile != "" {
+		c.addf(p.to("key_file"), "needs cert_file too")
+	}
 }
 
 // foreignKeys refuses the keys that are tagged as only for another type of
