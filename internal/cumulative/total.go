@@ -1,0 +1,65 @@
+package cumulative
+
+import (
+	"errors"
+	"math"
+
+	"weir/metric"
+	"weir/parser/document"
+)
+
+// total is a running total, or the growth of one.
+type total struct {
+	number    float64
+	whole     int64
+	isWhole   bool
+	histogram *document.Histogram
+}
+
+func totalOf(v *document.Value) total {
+	return total{v.Number, v.Int, v.Descriptor.Type == metric.Int64, v.Histogram}
+}
+
+// none returns no growth, in the shape of t.
+func (t total) none() total {
+	if t.histogram == nil {
+		return total{}
+	}
+	return total{histogram: emptied(t.histogram)}
+}
+
+// exact returns the total as an integer, if it is one. A flat counter changes
+// its type as it passes 2^53.
+func (t total) exact() (int64, bool) {
+	if t.isWhole {
+		return t.whole, true
+	}
+	return int64(t.number), t.number == math.Trunc(t.number) && math.Abs(t.number) < 1<<63
+}
+
+// since returns the growth from last. A sender that gives a start time changes
+// it when it resets; for any other, a fall is the only sign.
+func (t total) since(last total, hasStart bool) (total, error) {
+	if t.histogram != nil {
+		h, err := subtract(t.histogram, last.histogram)
+		if err != nil && !hasStart {
+			return t, nil
+		}
+		return total{histogram: h}, err
+	}
+	growth := total{number: t.number - last.number}
+	fell, fits := growth.number < 0, !math.IsInf(growth.number, 0)
+	if before, ok := last.exact(); t.isWhole && ok {
+		growth.whole, fell = t.whole-before, t.whole < before
+		growth.number, fits = float64(growth.whole), fell == (growth.whole < 0)
+	} else if t.isWhole {
+		growth.whole, fits = int64(math.Round(growth.number)), math.Abs(growth.number) < 1<<63
+	}
+	switch {
+	case fell && !hasStart:
+		return t, nil
+	case !fits:
+		return total{}, errors.New("the change since the last total is too large for its type")
+	}
+	return growth, nil
+}

@@ -1,0 +1,102 @@
+package document
+
+import (
+	"encoding/binary"
+	"maps"
+	"math"
+
+	"weir/metric"
+	"weir/tags"
+	"weir/tags/unit"
+)
+
+// The values of MetricKind and ValueType, as google.api numbers them.
+const (
+	gaugeKind = 1 + iota
+	deltaKind
+	cumulativeKind
+)
+
+const (
+	boolType = 1 + iota
+	int64Type
+	doubleType
+	stringType
+	distributionType
+)
+
+func kindNames() []string {
+	return []string{"METRIC_KIND_UNSPECIFIED", "GAUGE", "DELTA", "CUMULATIVE"}
+}
+
+func typeNames() []string {
+	return []string{"VALUE_TYPE_UNSPECIFIED", "BOOL", "INT64", "DOUBLE", "STRING", "DISTRIBUTION", "MONEY"}
+}
+
+// definition is the part of a MetricDescriptor that Weir uses. The zero value
+// stands for none.
+type definition struct {
+	kind, valueType   int
+	unit, description string
+}
+
+// define reads a document's descriptors. They hold for the rest of the body,
+// unless a later document has its own.
+func (r *reader) define(list *node) {
+	own := map[string]definition{}
+	for _, n := range list.elements {
+		if r.defined++; r.defined > MaxValues {
+			n.fail("the body has more than %d descriptors", MaxValues)
+		}
+		o := n.load().fields("name", "type", "metricKind", "valueType", "unit", "description",
+			"labels", "displayName", "metadata", "launchStage", "monitoredResourceTypes")
+		d := definition{
+			o.get("metricKind").enum(kindNames()), o.get("valueType").enum(typeNames()),
+			o.get("unit").text(maxUnit), o.get("description").text(maxDescription),
+		}
+		if d.kind > gaugeKind && (d.valueType == boolType || d.valueType == stringType) {
+			o.get("metricKind").fail("a %s metric must be a GAUGE", typeNames()[d.valueType])
+		}
+		named := false
+		for _, field := range []string{"type", "name"} {
+			name := o.get(field).text(tags.MaxLength)
+			if name == "" {
+				continue
+			}
+			if earlier, ok := own[name]; ok && earlier != d {
+				n.fail("disagrees with an earlier descriptor of %s", quote(name))
+			}
+			own[name], named = d, true
+		}
+		if !named {
+			n.fail("needs a type or a name")
+		}
+	}
+	maps.Copy(r.definitions, own)
+}
+
+type descriptorKey struct {
+	name, description, unit, bounds string
+	valueType                       metric.ValueType
+	cumulative                      bool
+	scheme                          metric.Scheme
+	start, step                     float64
+}
+
+// share returns the body's one descriptor that is like d, with its unit in UCUM.
+func (r *reader) share(d metric.Descriptor) *metric.Descriptor {
+	var bounds []byte
+	for _, bound := range d.Buckets.Bounds {
+		bounds = binary.LittleEndian.AppendUint64(bounds, math.Float64bits(bound))
+	}
+	key := descriptorKey{d.Name, d.Description, d.Unit, string(bounds), d.Type, d.Cumulative, d.Buckets.Scheme, d.Buckets.Start, d.Buckets.Step}
+	if r.descriptors[key] == nil {
+		shared := d
+		if u, err := unit.Parse(d.Unit); err == nil && d.Unit != "" && d.Unit != "1" {
+			shared.Unit = u.UCUM()
+		}
+		r.descriptors[key] = &shared
+		r.memory += 2 * len(bounds)
+	}
+	return r.descriptors[key]
+}

@@ -1,0 +1,64 @@
+package document
+
+import (
+	"math"
+
+	"weir/metric"
+)
+
+func (n *node) distribution() (*Histogram, metric.Buckets) {
+	o := n.fields("count", "mean", "minimum", "maximum", "sumOfSquaredDeviation", "bucketCounts", "exemplars",
+		"linearBuckets", "exponentialBuckets", "explicitBuckets")
+	h := new(Histogram)
+	h.Count, h.Deviation = o.get("count").count(), o.get("sumOfSquaredDeviation").nonNegative()
+	h.Weight = float64(h.Count)
+	mean := o.get("mean").float()
+	if h.Count == 0 && mean != 0 {
+		o.get("mean").fail("must be 0 when the count is 0")
+	} else if h.Count == 0 && h.Deviation != 0 {
+		o.get("sumOfSquaredDeviation").fail("must be 0 when the count is 0")
+	}
+
+	counts := o.get("bucketCounts")
+	field, option := o.oneOf("linearBuckets", "exponentialBuckets", "explicitBuckets")
+	var s scheme
+	if option != nil {
+		s = option.scheme(field)
+		h.Bounds, h.Counts = s.bounds, make([]uint64, len(s.bounds)+1)
+	}
+	h.readCounts(counts)
+	h.readMoments(o.get("mean"), mean, o.get("minimum"), o.get("maximum"))
+	h.Exemplars = o.get("exemplars").exemplars((*node).exemplar)
+	if n.r.err != nil {
+		return h, metric.Buckets{}
+	}
+	if option == nil {
+		option = n
+	}
+	return h, h.layout(option, s)
+}
+
+func (h *Histogram) readCounts(list *node) {
+	var total uint64
+	given := false
+	for i, n := range list.elements {
+		switch given = true; {
+		case h.Counts == nil:
+			list.fail("needs linearBuckets, exponentialBuckets or explicitBuckets")
+		case i >= len(h.Counts):
+			n.fail("there are only %d buckets", len(h.Counts))
+		default:
+			h.Counts[i] = n.count()
+			if total += h.Counts[i]; total > math.MaxInt64 {
+				list.fail("sum to more than the count, %d", h.Count)
+			}
+		}
+	}
+	switch {
+	case h.Counts == nil || total == h.Count:
+	case given:
+		list.fail("sum to %d, but the count is %d", total, h.Count)
+	default:
+		list.fail("is required with a bucket option")
+	}
+}

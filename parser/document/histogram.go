@@ -1,0 +1,111 @@
+package document
+
+import (
+	"math"
+	"slices"
+
+	"weir/metric"
+)
+
+// Histogram is a distribution as its sender counted it. Nobody changes one
+// that Parse returned.
+type Histogram struct {
+	metric.Moments
+	Weight float64   // the number of events: Count, corrected for sample rates
+	Bounds []float64 // finite and rising; a bucket includes its lower one
+	// Counts has one more than Bounds, or is nil if there are no buckets.
+	Counts    []uint64
+	Exemplars []metric.Exemplar
+
+	// An extreme that was estimated proves nothing about where values lie.
+	guessedMin, guessedMax bool
+	// wasOnGrid says that the buckets were automatic before they were scaled.
+	wasOnGrid bool
+}
+
+// tolerance is the share by which two bounds may differ and be the same, as
+// senders work them out in their own ways.
+const tolerance = 1e-9
+
+// span is a bucket.
+type span struct {
+	low, high float64
+	count     uint64
+}
+
+func (h *Histogram) span(i int) span {
+	b := span{math.Inf(-1), math.Inf(1), h.Counts[i]}
+	if i > 0 {
+		b.low = h.Bounds[i-1]
+	}
+	if i < len(h.Bounds) {
+		b.high = h.Bounds[i]
+	}
+	return b
+}
+
+// filled yields the buckets that are not empty. Without buckets, one holds all.
+func (h *Histogram) filled(yield func(span) bool) {
+	if h.Counts == nil && h.Count > 0 {
+		yield(span{math.Inf(-1), math.Inf(1), h.Count})
+	}
+	for i, count := range h.Counts {
+		if count > 0 && !yield(h.span(i)) {
+			return
+		}
+	}
+}
+
+// Cell returns the metric.Bucket index of the bucket of Counts[i], if that is
+// one cell of the automatic grid.
+func (h *Histogram) Cell(i int) (index int32, ok bool) { return h.span(i).cell() }
+
+func (b span) cell() (index int32, ok bool) {
+	low, high, sign := b.low, b.high, int32(1)
+	if low == 0 {
+		return 0, high == math.SmallestNonzeroFloat64
+	} else if low < 0 {
+		low, high, sign = -high, -low, -1
+	}
+	if low <= 0 || !isFinite(high) {
+		return 0, false
+	}
+	index = metric.BucketIndex(low + (high-low)/2)
+	from, to := metric.Bucket{Index: index}.Magnitudes()
+	to = min(to, math.MaxFloat64)
+	return sign * index, math.Abs(low-from) <= tolerance*from && math.Abs(high-to) <= tolerance*to
+}
+
+func (h *Histogram) onGrid() bool {
+	for b := range h.filled {
+		if _, ok := b.cell(); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// Scaled returns the histogram in another unit: every value times multiplier,
+// over divisor. Both must be above 0.
+func (h *Histogram) Scaled(multiplier, divisor float64) *Histogram {
+	scale := func(v float64) float64 {
+		if product := v * multiplier; isFinite(product) {
+			return product / divisor
+		}
+		return v / divisor * multiplier
+	}
+	s := *h
+	s.wasOnGrid = h.wasOnGrid || h.onGrid()
+	s.Min, s.Max, s.Sum = scale(h.Min), scale(h.Max), scale(h.Sum)
+	s.SumSquares, s.Deviation = scale(scale(h.SumSquares)), scale(scale(h.Deviation))
+	s.Bounds, s.Counts, s.Exemplars = slices.Clone(h.Bounds), slices.Clone(h.Counts), slices.Clone(h.Exemplars)
+	for i, bound := range s.Bounds {
+		if bound != math.SmallestNonzeroFloat64 { // zero's cell is the same in every unit
+			s.Bounds[i] = scale(bound)
+		}
+	}
+	for i := range s.Exemplars {
+		s.Exemplars[i].Value = scale(s.Exemplars[i].Value)
+	}
+	return &s
+}

@@ -1,0 +1,106 @@
+package document
+
+import (
+	"math"
+
+	"weir/metric"
+)
+
+// scheme is a sender's bucket option. It may have more buckets than a metric
+// can, as automatic ones do.
+type scheme struct {
+	kind        metric.Scheme
+	bounds      []float64
+	start, step float64
+}
+
+func (n *node) scheme(field string) scheme {
+	s := scheme{kind: metric.Explicit}
+	switch field {
+	case "linearBuckets":
+		o := n.fields("numFiniteBuckets", "width", "offset")
+		s = scheme{kind: metric.Linear, start: o.get("offset").float(), step: o.get("width").above(0)}
+		s.generate(o.get("numFiniteBuckets"), func(i float64) float64 { return s.start + float64(i*s.step) })
+	case "exponentialBuckets":
+		o := n.fields("numFiniteBuckets", "growthFactor", "scale")
+		s = scheme{kind: metric.Exponential, step: o.get("growthFactor").above(1), start: o.get("scale").above(0)}
+		s.generate(o.get("numFiniteBuckets"), func(i float64) float64 { return s.start * math.Pow(s.step, i) })
+	default:
+		list := n.fields("bounds").get("bounds")
+		for i, bound := range list.elements {
+			if s.bounds = append(s.bounds, bound.float()); i > 0 && s.bounds[i] <= s.bounds[i-1] {
+				bound.fail("bounds must increase, but %v follows %v", s.bounds[i], s.bounds[i-1])
+			}
+		}
+		if len(s.bounds) == 0 || len(s.bounds) > maxBounds {
+			list.fail("there must be from 1 to %d bounds", maxBounds)
+		}
+		list.spend(bucketSize * len(s.bounds))
+	}
+	return s
+}
+
+// bucketSize is the bytes of a bound and a count.
+const bucketSize = 16
+
+func (n *node) above(floor float64) float64 {
+	v := n.float()
+	if v <= floor {
+		n.fail("must be above %v", floor)
+	}
+	return v
+}
+
+func (s *scheme) generate(number *node, bound func(float64) float64) {
+	count := number.count()
+	if count >= maxBounds {
+		number.fail("must be below %d", maxBounds)
+		return
+	}
+	if !number.spend(bucketSize * int(count+1)) {
+		return
+	}
+	s.bounds = make([]float64, count+1)
+	for i := range s.bounds {
+		if s.bounds[i] = bound(float64(i)); !isFinite(s.bounds[i]) || i > 0 && s.bounds[i] <= s.bounds[i-1] {
+			number.up.fail("the bounds are too large or too close together for a double")
+			return
+		}
+	}
+}
+
+// layout returns the buckets for the histogram's descriptor.
+func (h *Histogram) layout(n *node, s scheme) metric.Buckets {
+	const cellSize = 24 // of the metric.Bucket that a Summary will need
+	automatic := h.onGrid()
+	for b := range h.filled {
+		if automatic {
+			b.count = 1
+		}
+		n.spend(cellSize * int(min(b.count, spread)))
+	}
+	if h.Count == 0 && h.Counts != nil {
+		// An idle series keeps its sender's scheme, unless that is the grid.
+		_, isCell := h.Cell(1)
+		automatic = isCell || len(s.bounds) > metric.MaxBuckets+1
+	}
+	var b metric.Buckets
+	var err error
+	switch finite := len(s.bounds) - 1; {
+	case automatic:
+	case h.Counts == nil:
+		b.Scheme = metric.Unknown
+	case finite > metric.MaxBuckets:
+		n.fail("has %d finite buckets; the most is %d", finite, metric.MaxBuckets)
+	case s.kind == metric.Linear && finite > 0:
+		b, err = metric.LinearBuckets(finite, s.step, s.start)
+	case s.kind == metric.Exponential && finite > 0:
+		b, err = metric.ExponentialBuckets(finite, s.step, s.start)
+	default:
+		b, err = metric.ExplicitBuckets(append(s.bounds[:finite+1:finite+1], math.Inf(1)))
+	}
+	if err != nil {
+		n.fail("%v", err)
+	}
+	return b
+}

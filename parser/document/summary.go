@@ -1,0 +1,109 @@
+package document
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"weir/metric"
+)
+
+// spread is the most cells that stand for one coarse bucket.
+const spread = 16
+
+// Summary is the histogram for metric.Distribution.Merge into a layout with
+// these bounds. The last may be +Inf, and none means automatic. It is an error
+// if that cannot be exact.
+func (h *Histogram) Summary(bounds []float64) (*metric.Summary, error) {
+	s := &metric.Summary{Bounds: slices.Clone(bounds), Bins: make([]uint64, len(bounds))}
+	if h.Count == 0 {
+		return s, nil
+	}
+	if !isFinite(h.Min) || !isFinite(h.Max) || !isFinite(h.Sum) ||
+		slices.ContainsFunc(h.Exemplars, func(e metric.Exemplar) bool { return !isFinite(e.Value) }) {
+		return nil, errors.New("its values are too large for a double")
+	}
+	if len(bounds) == 0 && h.Counts != nil && !h.wasOnGrid && !h.onGrid() {
+		return nil, errors.New("it has buckets of its own, which cannot be merged exactly into automatic ones")
+	}
+	s.Moments, s.Weight, s.Exemplars = h.Moments, h.Weight, slices.Clone(h.Exemplars)
+	for b := range h.filled {
+		bin, err := h.bin(b, bounds)
+		if err != nil {
+			return nil, err
+		}
+		if bin < len(bounds) {
+			s.Bins[bin] += b.count
+		}
+		s.Buckets = h.appendCells(s.Buckets, b)
+	}
+	s.Buckets = combine(s.Buckets)
+	return s, nil
+}
+
+// bin returns the index of the first bound that is above all values of a bucket.
+func (h *Histogram) bin(b span, bounds []float64) (int, error) {
+	slack := func(edge float64) float64 {
+		if !isFinite(edge) {
+			return 0
+		}
+		return min(tolerance*math.Abs(edge), (b.high-b.low)/1000)
+	}
+	least := b.low + slack(b.low)
+	if !h.guessedMin && h.Min < b.high {
+		least = max(least, h.Min)
+	}
+	i := sort.Search(len(bounds), func(i int) bool { return bounds[i] > least })
+	switch {
+	case i == len(bounds) || bounds[i] >= b.high-slack(b.high) || !h.guessedMax && bounds[i] > h.Max:
+		return i, nil
+	case h.Counts == nil:
+		return 0, fmt.Errorf("it has no buckets, so its values cannot be divided at the bound %v", bounds[i])
+	}
+	return 0, fmt.Errorf("the bound %v falls inside its bucket [%v, %v), which is not empty", bounds[i], b.low, b.high)
+}
+
+// appendCells appends the grid cells that stand for a bucket.
+func (h *Histogram) appendCells(dst []metric.Bucket, b span) []metric.Bucket {
+	low, high := min(max(b.low, h.Min), h.Max), min(max(below(b.high), h.Min), h.Max)
+	high = max(low, high)
+	if index, ok := b.cell(); ok {
+		v := low + (high-low)/2
+		if metric.BucketIndex(v) != index { // the extremes contradict the bucket
+			from, _ := metric.Bucket{Index: index}.Magnitudes()
+			v = math.Copysign(from*1.005, float64(index))
+		}
+		return append(dst, metric.Bucket{Index: index, Count: b.count, Sum: v * float64(b.count)})
+	}
+	parts := min(b.count, spread)
+	if h.wasOnGrid {
+		parts = 1
+	}
+	for i := range parts {
+		// The remainder is dealt out evenly too.
+		rest := b.count % parts
+		count := b.count/parts + rest*(i+1)/parts - rest*i/parts
+		share := (float64(i) + 0.5) / float64(parts)
+		v := min(max(low*(1-share)+high*share, low), high)
+		dst = append(dst, metric.Bucket{Index: metric.BucketIndex(v), Count: count, Sum: v * float64(count)})
+	}
+	return dst
+}
+
+// combine puts cells in order, each once.
+func combine(cells []metric.Bucket) []metric.Bucket {
+	slices.SortFunc(cells, func(a, b metric.Bucket) int { return cmp.Compare(a.Index, b.Index) })
+	kept := cells[:0]
+	for _, c := range cells {
+		if last := len(kept) - 1; last >= 0 && kept[last].Index == c.Index {
+			kept[last].Count += c.Count
+			kept[last].Sum += c.Sum
+		} else {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
