@@ -9,7 +9,8 @@ import (
 )
 
 func (e *encoder) exemplars(all []metric.Exemplar) {
-	out := append(e.out, `,"exemplars":[`...)
+	out := e.out
+	out = append(out, `,"exemplars":[`...)
 	for _, x := range all {
 		if !numeral.IsFinite(x.Value) {
 			e.skipped++
@@ -21,6 +22,7 @@ func (e *encoder) exemplars(all []metric.Exemplar) {
 		out = append(jsontext.Object(append(out, `,"dropped":`...), jsontext.Pairs(x.Dropped)), '}')
 	}
 	if out[len(out)-1] != '[' {
-		e.out = append(out, ']')
+		out = append(out, ']')
+		e.out = out
 	}
 }

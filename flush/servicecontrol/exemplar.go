@@ -65,7 +65,8 @@ func spanName(attachments []tags.Tag, project string) (name string, others []tag
 	take := func(key string) (id string) {
 		i := slices.IndexFunc(attachments, func(a tags.Tag) bool { return a.Key == key })
 		if i >= 0 && attachments[i].Value != "" && !strings.Contains(attachments[i].Value, "/") {
-			id, attachments = attachments[i].Value, slices.Delete(attachments, i, i+1)
+			id = attachments[i].Value
+			attachments = slices.Delete(attachments, i, i+1)
 		}
 		return id
 	}

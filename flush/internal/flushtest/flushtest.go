@@ -86,3 +86,28 @@ func Benchmark(b *testing.B, e flush.Encoder) {
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*block.Len()), "ns/point")
 }
+
+// With returns a point with a descriptor.
+func With(p metric.Point, d metric.Descriptor) metric.Point {
+	p.Descriptor = &d
+	return p
+}
+
+// Integer returns a counter or a gauge of the type Int64.
+func Integer(kind metric.Kind, id string, n int64) metric.Point {
+	return With(metric.Point{Kind: kind, ID: id, Int: n, Value: float64(n)}, metric.Descriptor{Type: metric.Int64})
+}
+
+// Running returns a cumulative point that began at 1700000000, with a rate unless that is 0.
+func Running(p metric.Point, rate float64) metric.Point {
+	p.Start, p.Rate, p.HasRate = 1700000000e9, rate, rate != 0
+	return With(p, metric.Descriptor{Cumulative: true})
+}
+
+// Relayed returns a point that ended at 1600000000 and, unless that is 0, took so long.
+func Relayed(p metric.Point, took time.Duration) metric.Point {
+	if p.Origin, p.Time = metric.Relayed, 1600000000e9; took != 0 {
+		p.Start = p.Time - int64(took)
+	}
+	return p
+}

@@ -1,0 +1,46 @@
+package config
+
+import (
+	"strings"
+	"testing"
+)
+
+const httpsSink = jsonSink + "address = 'https://example.com/in'\n"
+
+func TestJSONSinkKeys(t *testing.T) {
+	want := DefaultSink(JSON)
+	want.Address, want.Format, want.Project, want.Gzip = "https://example.com/in", ServiceControl, "example.com:shop", true
+	want.CAFile, want.CertFile, want.KeyFile, want.Headers = "a", "b", "c", map[string]string{"X-Key": "k"}
+	equal(t, mustParse(t, httpsSink+"format = 'servicecontrol'\nproject = 'example.com:shop'\ngzip = true\n"+
+		"ca_file = 'a'\ncert_file = 'b'\nkey_file = 'c'\n[sink.headers]\nX-Key = 'k'").Sinks, []Sink{want})
+}
+
+func TestJSONSinkKeysAreChecked(t *testing.T) {
+	refused(t, [][2]string{
+		{graphiteSink + "format = 'flat'", "f:3: sink.format: applies only to a json sink"},
+		{graphiteSink + "gzip = true", "f:3: sink.gzip: applies only to a json sink"},
+		{jsonSink + "format = 'service_control'", `f:3: sink.format: "service_control" is unknown; did you mean "servicecontrol"?`},
+		{jsonSink + "project = 'a/b'", "f:3: sink.project: must be a project's id"},
+		{jsonSink + "project = 'a'", `f:3: sink.project: applies only with format = "servicecontrol"`},
+		{jsonSink + "gzip = true", "f:3: sink.gzip: gzip applies only to a sink whose address is an http(s) URL"},
+		{jsonSink + "headers = {a = 'b'}", "f:3: sink.headers: headers applies only"},
+		{jsonSink + "ca_file = 'a'\naddress = 'http://example.com'", "f:3: sink.ca_file: ca_file applies only to a sink whose address is an https URL"},
+		{httpsSink + "cert_file = 'a'", "f:4: sink.cert_file: needs key_file too"},
+		{httpsSink + "key_file = 'a'", "f:4: sink.key_file: needs cert_file too"},
+	})
+}
+
+func TestBadHeadersAreRefusedWithoutTheirValues(t *testing.T) {
+	for headers, want := range map[string]string{
+		`{"X-Key: hunter2" = ""}`:               "a header's name must be",
+		`{"" = "hunter2"}`:                      "a header's name must be",
+		`{X-Key = "hunter2\n"}`:                 "X-Key has a line break",
+		`{X-Key = "hunter2", x-key = "hunter"}`: "X-Key is given twice",
+		`{content-length = "hunter2"}`:          "Content-Length is the sink's to set",
+	} {
+		_, err := Parse("f", []byte(httpsSink+"headers = "+headers))
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter") {
+			t.Errorf("%s: got %v, want %q and no value", headers, err, want)
+		}
+	}
+}
