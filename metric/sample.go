@@ -48,6 +48,7 @@ const (
 	Millis   Flags = 1 << iota // the values are milliseconds
 	Once                       // it is flushed only for intervals in which it has samples
 	Verbatim                   // its name is a whole Graphite path, which takes no prefix
+	Exact                      // of a sample: Whole is its Value as an int64, without rounding
 )
 
 // Series names a series. One that is passed to a function is borrowed: its
@@ -55,7 +56,10 @@ const (
 type Series struct {
 	ID   string // name and intrinsic tags, as package tags writes them
 	Meta string // meta tags, likewise
-	// Text is an event's title, a line feed, and its body.
+	// Descriptor is taken by the sample that makes the series. It is nil for most.
+	Descriptor *Descriptor
+	// Text goes with one sample only. For an event it is as in Point. For a timer
+	// it is an exemplar's Attachments, a line feed, and its Dropped.
 	Text string
 	Kind Kind
 }
@@ -70,13 +74,16 @@ type Sample struct {
 	// Weight is the inverse of the sample rate, and 1 where there is none.
 	Weight float64
 	// Whole is a set's member, from HashMember. For Read it is Value without
-	// rounding if that is a whole number too large for a float, and otherwise 0.
+	// rounding if that is a whole number too large for a float, and otherwise 0. See also Exact.
 	Whole uint64
 	Time  int64 // in Unix nanoseconds, for the operations that name it
 
-	Alias Alias
-	Op    Op
-	Flags Flags
+	// Source tells apart, for Read and Advance, the counters that dropping tags
+	// has merged into one series.
+	Source uint32
+	Alias  Alias
+	Op     Op
+	Flags  Flags
 	// Lead marks one sample of each good line, by which a later stage that
 	// refuses it can count the line.
 	Lead bool

@@ -10,9 +10,9 @@ const (
 	// MaxAliases is the most aliases that a parser asks for between two calls of Forget.
 	MaxAliases = 1 << 18
 	// cacheSize bounds the bytes of a cache and of the series behind its
-	// aliases. That is room for about 150,000 tagged spellings.
+	// aliases. That is room for about 130,000 tagged spellings.
 	cacheSize = 32 << 20
-	aliasSize = 64 // beside the series' text
+	aliasSize = 96 // beside the series' text
 
 	// Plain names are cached only while the cache is small enough to be faster
 	// than resolving them. So that the first to come do not keep their places
@@ -35,6 +35,7 @@ const (
 type cache struct {
 	hasher
 	entries *table.Table[form]
+	targets []target
 	sink    Sink
 
 	aliases, aliasBytes, turnedAway int
@@ -53,9 +54,9 @@ func (c *cache) find(line string, at *cuts) *table.Entry[form] {
 	return c.entries.Find(c.keyHash, borrow.String(c.key))
 }
 
-// offer may give the series aliases in f, and keep f for the spelling that find
-// has just missed.
-func (c *cache) offer(f *form, series []metric.Series, cost cost) {
+// offer may give the targets aliases and keep them for f. The caller then
+// completes f, and inserts it.
+func (c *cache) offer(f *form, targets []target, series []metric.Series, cost cost) {
 	if cost == fleeting || len(c.key) > table.MaxKey {
 		return
 	}
@@ -68,16 +69,22 @@ func (c *cache) offer(f *form, series []metric.Series, cost cost) {
 		c.clear()
 	}
 	for i := range series {
-		f.targets[i].alias = c.sink.Alias(&series[i])
+		targets[i].alias = c.sink.Alias(&series[i])
 		c.aliases++
 		c.aliasBytes += aliasSize + len(series[i].ID) + len(series[i].Meta)
 	}
-	f.aliased = true
+	f.aliased, f.first = true, uint32(len(c.targets))
+	c.targets = append(c.targets, targets...)
+}
+
+// insert keeps f for the spelling that find has just missed.
+func (c *cache) insert(f *form) {
 	c.entries.Insert(c.keyHash, borrow.String(c.key)).Value = *f
 }
 
 func (c *cache) clear() {
 	c.entries.Clear()
+	c.targets = c.targets[:0]
 	c.sink.Forget()
 	c.aliases, c.aliasBytes, c.turnedAway = 0, 0, 0
 	c.generation++

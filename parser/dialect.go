@@ -32,6 +32,12 @@ const openers = ";,#["
 // readTags gathers a spelling's intrinsic tags in written, and returns its name
 // without them.
 func (r *resolver) readTags(s *spelling) (path string) {
+	if s.format == documentFormat {
+		for _, tag := range s.meta {
+			r.builder.AddMeta(tag.Key, tag.Value)
+		}
+		return s.name
+	}
 	r.written = r.written[:0]
 	switch s.format {
 	case carbon2Format:
@@ -39,7 +45,8 @@ func (r *resolver) readTags(s *spelling) (path string) {
 			r.written = append(r.written, splitTag(word, "="))
 		}
 		for word := range strings.FieldsSeq(s.tags) {
-			r.addMeta(splitTag(word, "="))
+			tag := splitTag(word, "=")
+			r.builder.AddMeta(tag.Key, tag.Value)
 		}
 		return ""
 	case plaintextFormat:
@@ -55,16 +62,6 @@ func (r *resolver) readTags(s *spelling) (path string) {
 		r.readList(s.tags, ",", ":")
 	}
 	return path
-}
-
-// addMeta keeps the tags that say how to read a series out of its meta tags,
-// wherever a sender puts them.
-func (r *resolver) addMeta(tag tags.Tag) {
-	if marksDotted(tag.Key) {
-		r.written = append(r.written, tag)
-	} else {
-		r.builder.AddMeta(tag.Key, tag.Value)
-	}
 }
 
 // cutNameTags reads the tags that are written into a name. The dialect that

@@ -21,7 +21,7 @@ func (n *notice) read(fields string) (why Reason) {
 	for field := range strings.SplitSeq(fields, "|") {
 		key, value, _ := strings.Cut(field, ":")
 		switch {
-		case strings.HasPrefix(field, "#"):
+		case strings.HasPrefix(field, "#") && (!inMessage || n.tags == ""):
 			n.tags = field[1:]
 		case inMessage: // which may have bars of its own
 		case key == "m":
@@ -48,12 +48,13 @@ func (p *Parser) serviceCheck(rest string) Reason {
 	if why := n.read(fields); why != accepted {
 		return why
 	}
+	n.timed = n.time != 0
 	f, why := p.learn(&n.spelling, 1, fleeting)
 	if why != accepted {
 		return why
 	}
-	for i := range f.targets {
-		f.targets[i].flags |= metric.Once
+	for i := range p.resolver.targets {
+		p.resolver.targets[i].flags |= metric.Once
 	}
 	return p.emit(&f, &reading{value: float64(status[0] - '0'), time: n.time}, true)
 }

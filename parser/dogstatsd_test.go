@@ -20,6 +20,7 @@ func TestServiceChecks(t *testing.T) {
 		{"_sc|db.up|2", "gauge db.up =2 once"},
 		{"_sc|db up|0|h:web1|#shard:3|m:all|d:well|c:ci-1", "gauge db_up;host=web1;shard=3 =0 once"},
 		{"_sc|db|3|m:x|#k:v", "gauge db;k=v =3 once"},
+		{"_sc|db|3|#k:v|m:x|#ops", "gauge db;k=v =3 once"},
 		{"_sc|db|1|d:1700000000", "gauge db 1@1700000000 once"},
 		{"_sc|db|4", "bad_check"},
 		{"_sc|db", "bad_check"},

@@ -33,7 +33,7 @@ func marksDotted(key string) bool { return key == tags.Unit || key == tags.MType
 
 // addNodes adds the nodes that are tags as tags, and the others as the name.
 func (r *resolver) addNodes(path string, style nodeStyle) (hasUnit bool) {
-	if !r.options.reads(Dotted) {
+	if !r.options.reads(Dotted) || r.spelling.format == documentFormat {
 		r.builder.AddNodes(path)
 		return false
 	}

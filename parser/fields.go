@@ -53,11 +53,12 @@ func (t statsdType) flags() metric.Flags {
 
 // fields is what follows the name in a StatsD line:
 //
-//	values|type[|@rate][:values|type[|@rate]]...[|#tags][|Ttime][|other]...
+//	values|type[|@rate][:values|type[|@rate]]...[|#tags][|Ttime][|x:attachments][|other]...
 type fields struct {
-	clauses []clause // the sound ones
-	tags    string
-	time    int64 // in Unix nanoseconds, or 0
+	clauses     []clause // the sound ones
+	tags        string
+	attachments string // of an exemplar, as a URL query
+	time        int64  // in Unix nanoseconds, or 0
 }
 
 type clause struct {
@@ -68,7 +69,7 @@ type clause struct {
 
 // split reads s into f, and returns the first thing that is wrong with it.
 func (f *fields) split(s string) (why Reason) {
-	f.clauses, f.tags, f.time = f.clauses[:0], "", 0
+	*f = fields{clauses: f.clauses[:0]}
 	for {
 		values, rest, ok := strings.Cut(s, "|")
 		if !ok {
@@ -100,6 +101,9 @@ func (f *fields) addClause(values, s string) (rest string, why Reason) {
 		rest, fault = f.option(&c, strings.TrimLeft(rest[1:], " \t"))
 		why = first(why, fault)
 	}
+	if typ == gaugeType {
+		c.weight = 1
+	}
 	if why == accepted {
 		f.clauses = append(f.clauses, c)
 	}
@@ -127,6 +131,8 @@ func (f *fields) option(c *clause, s string) (rest string, why Reason) {
 	case s == "":
 	case s[0] == '#':
 		f.tags = s[1:]
+	case strings.HasPrefix(s, "x:"):
+		f.attachments = s[2:]
 	case s[0] == 'T' && (len(s) == 1 || !unicode.IsLetter(rune(s[1]))):
 		f.time, why = parseTime(s[1:])
 		return rest, why

@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -8,23 +9,44 @@ import (
 	"weir/metric"
 )
 
-// form is what a spelling means: all of a sample but its value.
+// form is what a spelling means: all of its samples but the value.
 type form struct {
 	weight float64
-	// A rule may drop the series, or keep the old one beside the new.
-	targets [2]target
-	count   uint8
-	typ     statsdType
-	aliased bool // if not, the series are the resolver's
-	quick   bool // any plain number, of now, makes one good sample
+	// If quick, any plain number of now makes one good sample, with these.
+	alias metric.Alias
+	op    metric.Op
+	flags metric.Flags
+	quick bool
+
+	typ statsdType
+	// Rules and views may give a spelling any number of targets. If it is
+	// aliased they are in the cache from first on, and otherwise in the resolver.
+	first   uint32
+	count   uint16
+	aliased bool
+	fault   Reason // why some target is missing
 }
 
+// target says how a value goes to one series.
 type target struct {
 	alias     metric.Alias
+	source    uint32
 	op        metric.Op
 	flags     metric.Flags
 	metrics20 bool
+	// A view shapes only what is aggregated. A relayed point stays as it was.
+	only      route
+	transform transform
 }
+
+type route uint8
+
+const (
+	eitherRoute route = iota
+	aggregated
+	relayed
+	nowhere
+)
 
 // reading is the part of a line that is not its spelling.
 type reading struct {
@@ -41,45 +63,88 @@ func (p *Parser) learn(s *spelling, weight float64, atLeast cost) (form, Reason)
 	if why := r.resolve(s); why != accepted {
 		return form{}, why
 	}
-	f := form{weight: weight, typ: s.typ}
-	f.count = uint8(copy(f.targets[:], r.targets))
-	if s.typ == gaugeType {
-		f.weight = 1
+	f := form{weight: weight, typ: s.typ, count: uint16(len(r.targets)), fault: r.fault}
+	if p.cache.offer(&f, r.targets, r.series, max(r.cost, atLeast)); f.aliased {
+		f.quicken(r.targets)
+		p.cache.insert(&f)
+	}
+	return f, accepted
+}
+
+func (f *form) quicken(targets []target) {
+	if len(targets) > 0 && targets[0].only == relayed {
+		targets = targets[1:]
+	}
+	if len(targets) != 1 {
+		return
 	}
 	const harmless = 1e100 // times any plain number
-	t := f.targets[0]
-	f.quick = f.count == 1 && f.weight < harmless && t.op != metric.Include && t.op != metric.Read && (s.typ != untyped || t.metrics20)
-	p.cache.offer(&f, r.series, max(r.cost, atLeast))
-	return f, accepted
+	t := &targets[0]
+	f.alias, f.op, f.flags = t.alias, t.op, t.flags
+	f.quick = f.fault == accepted && f.weight < harmless && t.transform.isIdentity(f.weight) &&
+		f.typ != setType && t.op != metric.Read && (f.typ != untyped || t.metrics20)
 }
 
 // emit hands on a sample for each of a form's series.
 func (p *Parser) emit(f *form, r *reading, lead bool) Reason {
-	if f.count == 0 {
-		return Dropped
+	targets := p.resolver.targets
+	if f.aliased {
+		targets = p.cache.targets[f.first:][:f.count]
 	}
-	s := &p.sample[0]
-	for i, t := range f.targets[:f.count] {
-		*s = metric.Sample{Value: r.value, Weight: f.weight, Whole: r.whole, Time: r.time, Alias: t.alias, Op: t.op, Flags: t.flags}
-		switch {
-		case r.time != 0 && t.metrics20 && p.clock.isCurrent(r.time):
-			s.Flags |= metric.Once
-		case r.time != 0:
+	last := len(targets) - 1
+	for last >= 0 && p.routeOf(&targets[last], r) == nowhere {
+		last--
+	}
+	if last < 0 {
+		return first(f.fault, Dropped)
+	}
+	why, s := f.fault, &p.sample[0]
+	for i := range targets[:last+1] {
+		t := &targets[i]
+		*s = metric.Sample{Value: r.value, Weight: f.weight, Whole: r.whole, Time: r.time, Source: t.source, Alias: t.alias, Op: t.op, Flags: t.flags}
+		switch p.routeOf(t, r) {
+		case nowhere:
+			continue
+		case relayed:
 			s.Op = metric.Relay
-		case t.op == metric.Read:
-			if s.Time = p.clock.now(); r.change {
-				s.Op = metric.Advance
+		default:
+			if p.adjust(s, r); !t.transform.apply(s) {
+				why = BadValue
+				continue
 			}
-		case r.change:
-			s.Op = metric.Add
 		}
-		if s.Lead = lead && i == 0; f.aliased {
+		if s.Lead = lead && i == last && why == accepted; f.aliased {
 			p.sink.Add(p.sample[:])
 		} else {
 			p.sink.AddTo(&p.resolver.series[i], s)
 		}
 	}
-	return accepted
+	return why
+}
+
+func (p *Parser) routeOf(t *target, r *reading) route {
+	way := aggregated
+	if r.time != 0 && (!t.metrics20 || !p.clock.isCurrent(r.time)) {
+		way = relayed
+	}
+	if t.only != eitherRoute && t.only != way {
+		return nowhere
+	}
+	return way
+}
+
+// adjust does what a line's time and sign mean for a sample that is aggregated.
+func (p *Parser) adjust(s *metric.Sample, r *reading) {
+	switch {
+	case r.time != 0:
+		s.Flags |= metric.Once
+	case s.Op == metric.Read:
+		if s.Time = p.clock.now(); r.change {
+			s.Op = metric.Advance
+		}
+	case s.Op == metric.Replace && r.change:
+		s.Op = metric.Add
+	}
 }
 
 // readNumber reads a value of a form.
@@ -91,11 +156,16 @@ func (r *reading) readNumber(f *form, text string) Reason {
 	case f.typ == millisType && r.value < 0:
 		return NegativeTimer
 	}
-	// A float loses the last digits of a 64-bit counter, and those make its rate.
+	// A float loses the last digits of a 64-bit number, which make a counter's
+	// rate and an exact sum. A negative one is kept as its two's complement.
 	r.whole = 0
-	if text = trim(text); r.value >= 1<<53 && r.value <= 1<<64 && strings.Trim(text, "0123456789") == "" {
-		if whole, err := strconv.ParseUint(text, 10, 64); err == nil {
-			r.whole = whole
+	if size := math.Abs(r.value); size >= 1<<53 && size <= 1<<64 {
+		if digits := strings.TrimLeft(trim(text), "+-"); strings.Trim(digits, "0123456789") == "" {
+			if whole, err := strconv.ParseUint(digits, 10, 64); err == nil && r.value > 0 {
+				r.whole = whole
+			} else if err == nil && whole <= 1<<63 {
+				r.whole = -whole
+			}
 		}
 	}
 	return accepted

@@ -112,7 +112,9 @@ func (r *resolver) nameFromTags() {
 // makeRoomForStatistics renames the tags that a flush would write over.
 func (r *resolver) makeRoomForStatistics() {
 	b := &r.builder
-	b.Add("orig_"+tags.Stat, b.Remove(tags.Stat))
-	b.Add("orig_"+tags.BinMax, b.Remove(tags.BinMax))
-	b.Add("orig_"+tags.OrigUnit, b.Remove(tags.OrigUnit))
+	for _, key := range [...][2]string{{tags.Stat, "orig_stat"}, {tags.BinMax, "orig_bin_max"}, {tags.OrigUnit, "orig_orig_unit"}} {
+		if !r.policy.names(key[0]) {
+			b.Add(key[1], b.Remove(key[0]))
+		}
+	}
 }

@@ -60,7 +60,7 @@ func TestStrict(t *testing.T) {
 		{"a.mtype=gauge.unit=kHz:1|g", "gauge a;mtype=gauge;unit=kHz =1"},
 		{"a.target_type=gauge.unit=:1|g", "gauge a;mtype=gauge =1"},
 		{"a:1|g|#mtype:gauge,unit:", "gauge a;mtype=gauge =1"},
-		{"what=a  unit=B mtype=gauge 1 1800000000", "gauge a;mtype=gauge;unit=B;what=a =1 once"},
+		{"what=a unit=B mtype=gauge  unit=kB mtype=x 1 1800000000", "gauge a;mtype=gauge;unit=B;what=a =1 once meta;mtype=x;unit=kB"},
 		{"legacy:1|g|#unit:furlong", "gauge legacy;unit=furlong =1"},
 		{"a.unit=B:1|g", "no_mtype"},
 		{"what=a  1 1800000000", "no_mtype"},

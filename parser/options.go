@@ -24,8 +24,10 @@ type Options struct {
 	AddTags map[string]string
 	// MetaKeys are tags that never change a series' identity.
 	MetaKeys []string
-	// ExemplarKeys are meta tags whose values are new on most lines.
+	// ExemplarKeys are tags that become the attachments of a timer's exemplar.
 	ExemplarKeys []string
+	// Views then shape what is aggregated.
+	Views []View
 }
 
 // Dialect is a set of ways to write a series.

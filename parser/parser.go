@@ -42,7 +42,7 @@ type Parser struct {
 	text   []byte // of an event
 }
 
-// New returns a parser that hands its findings to sink. Only a bad rule is an error.
+// New returns a parser that hands its findings to sink. Only a bad rule or view is an error.
 func New(sink Sink, o Options) (*Parser, error) {
 	r, err := newResolver(o)
 	if err != nil {

@@ -23,6 +23,8 @@ func TestLines(t *testing.T) {
 		{"a:1|c|#k:é", "counter a;k=é +1"},
 		{"a:1|c\rb:2|c|#k:v\x00c:3|g\r", "counter a +1, counter b;k=v +2, gauge c =3"},
 		{"a\rb:1|c|#k:x\ry,z:1|@0.5", "counter a_b;k=x_y;z=1 +2"},
+		{"what=a  1 -1\x00b 2 1700000000\r_sc|c|1|#k:v\rd:3|c",
+			"gauge a;mtype=gauge;what=a =1 once, gauge b 2@1700000000 verbatim, gauge c;k=v =1 once, counter d +3"},
 		{"a:1|cb:200|c\na:1|c b:200|c\na:1|c|@0.5b:200|c", "bad_type, bad_type, bad_rate"},
 		{"a:1|c\nnonsense\nb:2|c", "counter a +1, no_value, counter b +2"},
 	}.check(t, Options{})
@@ -30,6 +32,7 @@ func TestLines(t *testing.T) {
 
 func TestKnownSeriesAllocateNothing(t *testing.T) {
 	p := must(New(discard{}, Options{
+		Views:    []View{{Match: "a", Name: "v", Unit: "s", Columns: []string{}}},
 		MetaKeys: []string{"pid"}, ExemplarKeys: []string{"trace_id"}, Rules: []Rule{{Match: "old.{host}.*", Key: "new", Keep: true}},
 	}))
 	for _, line := range []string{
@@ -64,6 +67,8 @@ func inspect(t *testing.T, payload string) {
 func inspectNow(t *testing.T, payload string) {
 	options := Options{MetaKeys: []string{"k"}, Rules: []Rule{
 		{Match: "b.{part...}", Key: "new", Tags: map[string]string{"unit": "B"}, Keep: true}, {Match: "k*", Drop: true},
+	}, ExemplarKeys: []string{"a"}, Views: []View{
+		{Match: "a.*", Columns: []string{}}, {Match: "a", Name: "v", Aggregation: Sum, Unit: "ks"}, {Match: "new", Unit: "s"},
 	}}
 	p, i := newParser(options)
 	i.inspect = func(series *metric.Series, s *metric.Sample) {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"weir/metric"
 	"weir/tags"
 )
 
@@ -32,7 +33,7 @@ func newPolicy(o Options) policy {
 	p.apply(&b)
 	id, meta, fault := b.Build(true)
 	_, p.addedList = tags.Split(id)
-	p.isSimple = meta == "" && fault == tags.Sound && tags.MaxLastNode+len(p.addedList) <= tags.MaxLength
+	p.isSimple = meta == "" && !slices.ContainsFunc(p.exemplar, p.adds) && fault == tags.Sound && tags.MaxLastNode+len(p.addedList) <= tags.MaxLength
 	return p
 }
 
@@ -41,7 +42,23 @@ func (p *policy) names(key string) bool {
 	return slices.Contains(p.drop, key) || slices.Contains(p.meta, key)
 }
 
-func (p *policy) apply(b *tags.Builder) (hasExemplar bool) {
+func (p *policy) adds(key string) bool {
+	return slices.ContainsFunc(p.add, func(a addition) bool { return a.safeKey == key })
+}
+
+// source returns a hash of the values that apply is about to drop.
+func (p *policy) source(b *tags.Builder) (hash uint32) {
+	for _, key := range p.drop {
+		hash = mixSource(hash, b.Get(key))
+	}
+	return hash
+}
+
+func mixSource(hash uint32, text string) uint32 {
+	return hash*0x9e3779b1 + uint32(metric.HashMember(text))
+}
+
+func (p *policy) apply(b *tags.Builder) {
 	for _, key := range p.drop {
 		b.Drop(key)
 	}
@@ -53,9 +70,4 @@ func (p *policy) apply(b *tags.Builder) (hasExemplar bool) {
 	for _, key := range p.meta {
 		b.Demote(key)
 	}
-	for _, key := range p.exemplar {
-		hasExemplar = hasExemplar || b.Get(key) != ""
-		b.Demote(key)
-	}
-	return hasExemplar
 }

@@ -24,6 +24,7 @@ const (
 	BadTime
 	BadEvent
 	BadCheck
+	WrongUnit
 	// These are no fault of the line.
 	Dropped
 	NoEventSink
@@ -92,6 +93,8 @@ func (r Reason) describe() (name, text string) {
 		return "bad_event", "an event is not _e{TITLE LENGTH,TEXT LENGTH}:title|text, with lengths in bytes"
 	case BadCheck:
 		return "bad_check", "a service check is not _sc|name|status, with a status from 0 to 3"
+	case WrongUnit:
+		return "wrong_unit", "the unit cannot be converted to that of a view"
 	case Dropped:
 		return "dropped", "an upgrade rule drops the series"
 	case NoEventSink:

@@ -103,8 +103,8 @@ func (r *run) match(text string, i, lines int) int {
 		if e == nil || !e.Value.quick || !isKeyOf(e.Key(), text, &r.lines[i]) {
 			break
 		}
-		s, t := &r.samples[i], &e.Value.targets[0]
-		s.Weight, s.Alias, s.Op, s.Flags, s.Lead = e.Value.weight, t.alias, t.op, t.flags, true
+		s, f := &r.samples[i], &e.Value
+		s.Weight, s.Alias, s.Op, s.Flags, s.Lead = f.weight, f.alias, f.op, f.flags, true
 	}
 	return i
 }

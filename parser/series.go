@@ -10,12 +10,15 @@ import (
 
 // spelling is a series as a sender wrote it.
 type spelling struct {
-	format format
-	typ    statsdType
-	name   string // for Carbon 2.0, the intrinsic tags
-	tags   string // in DogStatsD's form; for Carbon 2.0, the meta tags
+	format      format
+	typ         statsdType
+	name        string // for Carbon 2.0, the intrinsic tags
+	tags        string // in DogStatsD's form; for Carbon 2.0, the meta tags
+	attachments string // of an exemplar, as a URL query
+	timed       bool   // the line has its own time, so it may be relayed
 	// Of an event or a service check.
 	host, details string
+	meta          []tags.Tag // of a document's value
 }
 
 type format uint8
@@ -25,6 +28,7 @@ const (
 	plaintextFormat
 	carbon2Format
 	eventFormat
+	documentFormat // its tags are in resolver.written already
 )
 
 // resolver works out which series a spelling means. This is the slow half of
@@ -34,28 +38,38 @@ type resolver struct {
 	plain   *plainNames
 	rules   []rule
 	policy  policy
+	views   []*view
 
 	// The spelling in hand.
-	written []tags.Tag // its tags, before they are made safe
-	builder tags.Builder
-	parts   []string // what a rule's pattern has matched
-	scratch []byte
+	spelling    spelling
+	source      *metric.Descriptor // if it is from a document
+	attachments []byte
+	written     []tags.Tag // its tags, before they are made safe
+	builder     tags.Builder
+	parts       []string // what a rule's pattern has matched
+	scratch     []byte
 
 	// What it means, until the resolver is next used.
 	series  []metric.Series
 	targets []target
 	text    []byte // holds their strings
 	cost    cost
+	fault   Reason // of a view, which spares the other targets
 }
 
 func newResolver(o Options) (*resolver, error) {
 	rules, err := compileRules(o.Rules)
-	return &resolver{options: o, plain: newPlainNames(), rules: rules, policy: newPolicy(o)}, err
+	if err != nil {
+		return nil, err
+	}
+	views, err := compileViews(o.Views)
+	return &resolver{options: o, plain: newPlainNames(), rules: rules, policy: newPolicy(o), views: views}, err
 }
 
 func (r *resolver) resolve(s *spelling) Reason {
 	r.series, r.targets, r.text = r.series[:0], r.targets[:0], r.text[:0]
-	if s.format == statsdFormat && s.tags == "" && s.host == "" && r.plain.match(s.name) && r.policy.isSimple && r.findRule(s.name) == nil {
+	r.spelling, r.fault = *s, accepted
+	if r.isOwnID(s) {
 		if r.cost = cheap; len(r.rules) > 0 {
 			r.cost = dear
 		}
@@ -64,6 +78,13 @@ func (r *resolver) resolve(s *spelling) Reason {
 		return accepted
 	}
 	return r.build(s)
+}
+
+// isOwnID reports whether a name needs no more than the tags that everything gets.
+func (r *resolver) isOwnID(s *spelling) bool {
+	return s.format == statsdFormat && s.tags == "" && s.host == "" && s.attachments == "" &&
+		r.policy.isSimple && r.plain.match(s.name) && r.findRule(s.name) == nil &&
+		!slices.ContainsFunc(r.views, func(v *view) bool { return v.concerns(s.typ.kind()) && v.matches(s.name, r.policy.addedList) })
 }
 
 func (r *resolver) build(s *spelling) Reason {
@@ -77,7 +98,7 @@ func (r *resolver) build(s *spelling) Reason {
 		return r.finish(metric.Event, target{})
 	}
 	style := undotted
-	if r.options.reads(Dotted) {
+	if r.options.reads(Dotted) && s.format != documentFormat {
 		style = dottedStyle(path)
 	}
 	if s.format == carbon2Format || style != undotted || slices.ContainsFunc(r.written, isMTypeTag) {
@@ -106,20 +127,38 @@ func (r *resolver) addWritten() {
 	}
 }
 
-// finish adds the series in the builder to the result.
+// finish adds the series in the builder to the result, as the views shape it.
 func (r *resolver) finish(kind metric.Kind, t target) Reason {
-	if r.policy.apply(&r.builder) {
-		r.cost = fleeting
+	t.source = r.policy.source(&r.builder)
+	r.policy.apply(&r.builder)
+	if why := r.takeAttachments(kind); why != accepted {
+		return why
 	}
-	id, meta, fault := r.builder.Build(kind == metric.Counter || kind == metric.Gauge)
+	id, meta, fault := r.builder.Build(isLeaf(kind))
 	if fault != tags.Sound {
 		return reasonFor(fault)
 	}
-	if len(r.series) == 0 || r.series[0].ID != id || r.series[0].Kind != kind {
-		r.series = append(r.series, metric.Series{ID: r.keep(id, ""), Meta: r.keep(meta, ""), Kind: kind})
-		r.targets = append(r.targets, t)
+	series := metric.Series{ID: r.keep(id, ""), Meta: r.keep(meta, ""), Kind: kind, Descriptor: r.source}
+	if kind == metric.Timer && len(r.attachments) > 0 {
+		series.Text = r.keep(borrow.String(r.attachments), "\n")
+	}
+	// A rule that keeps the old series may have made the same again.
+	if len(r.series) == 0 || r.series[0].ID != series.ID || r.series[0].Kind != kind {
+		r.applyViews(series, t)
 	}
 	return accepted
+}
+
+func isLeaf(kind metric.Kind) bool { return kind == metric.Counter || kind == metric.Gauge }
+
+// add adds a target, unless its series would then get the value twice.
+func (r *resolver) add(series metric.Series, t target) {
+	for i, earlier := range r.series {
+		if earlier.ID == series.ID && earlier.Kind == series.Kind && (r.targets[i].only == relayed) == (t.only == relayed) {
+			return
+		}
+	}
+	r.series, r.targets = append(r.series, series), append(r.targets, t)
 }
 
 // keep joins two strings in a copy that outlasts the builder's contents.

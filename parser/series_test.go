@@ -48,7 +48,8 @@ func TestTags(t *testing.T) {
 func TestMetaKeys(t *testing.T) {
 	cases{
 		{"a;pid=1:1|c|#k:v,name:n", "counter a;k=v +1 meta;_name=n;pid=1"},
-		{"a:1|c|#trace_id:ab", "counter a +1 meta;trace_id=ab"},
+		{"a:1|c|#trace_id:ab", "counter a +1"},
+		{"a:1|d|x:note=a+b|#trace_id:a/b", `timer a 1x1 "note=a+b&trace_id=a%2Fb\n"`},
 		{"what=a.unit=B.pid=2:1|g", "gauge a;mtype=gauge;unit=B;what=a =1 meta;pid=2"},
 	}.check(t, Options{MetaKeys: []string{"pid", "name"}, ExemplarKeys: []string{"trace_id"}})
 }

@@ -28,16 +28,29 @@ func (p *Parser) statsd(line string) (why Reason, hasType bool) {
 	if len(p.fields.clauses) > 1 || why != accepted || p.fields.time != 0 {
 		cost = fleeting // the suffix holds more than a spelling
 	}
-	for i, c := range p.fields.clauses {
-		f, fault := p.learn(&spelling{name: name, tags: p.fields.tags, typ: c.typ}, c.weight, cost)
+	// Each type is resolved once, or many clauses and many tags would cost their product.
+	var done [untyped]bool
+	left := len(p.fields.clauses)
+	for _, lead := range p.fields.clauses {
+		if done[lead.typ] {
+			continue
+		}
+		done[lead.typ] = true
+		s := spelling{name: name, tags: p.fields.tags, attachments: p.fields.attachments, typ: lead.typ}
+		var time int64
+		if s.typ == counterType || s.typ == gaugeType { // as in DogStatsD
+			time, s.timed = p.fields.time, p.fields.time != 0
+		}
+		f, fault := p.learn(&s, lead.weight, cost)
 		if fault != accepted {
 			return first(why, fault), true
 		}
-		var time int64
-		if c.typ == counterType || c.typ == gaugeType { // as in DogStatsD
-			time = p.fields.time
+		for _, c := range p.fields.clauses {
+			if c.typ == s.typ {
+				f.weight, left = c.weight, left-1
+				why = p.values(&f, c.values, time, left == 0, why)
+			}
 		}
-		why = p.values(&f, c.values, time, i == len(p.fields.clauses)-1, why)
 	}
 	return why, len(p.fields.clauses) > 0 || why != BadType
 }

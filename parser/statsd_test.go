@@ -50,6 +50,7 @@ func TestSeveralSamples(t *testing.T) {
 	cases{
 		{"a:1|c:2|ms|@0.5:3|g", "counter a +1, timer a 2x2 ms, gauge a =3"},
 		{"a:1:2::3:|d|@0.5|#k:v", "timer a;k=v 1x2, timer a;k=v 2x2, timer a;k=v 3x2"},
+		{"a:1|c:2|g:3|c|@0.5", "counter a +1, counter a +6, gauge a =2"},
 		{"a:1:2|c", "counter a +1, counter a +2"},
 		{"a:0:-4|g", "gauge a =0, gauge a +-4"},
 		{"a:1|c:2|g|#k:v", "counter a;k=v +1, gauge a;k=v =2"},

@@ -5,7 +5,7 @@ import "strings"
 // strayEnds are what some senders end lines with, in place of a line feed.
 const strayEnds = "\r\x00"
 
-// cutAtStrayEnd divides a line at a CR or a NUL that has whole StatsD lines on
+// cutAtStrayEnd divides a line at a CR or a NUL that has whole lines on
 // both sides. Anywhere else, such a byte is part of a name or a tag.
 func cutAtStrayEnd(line string) (first, rest string) {
 	if strings.IndexByte(line, '\r') < 0 && strings.IndexByte(line, 0) < 0 || strings.HasPrefix(trim(line), "_e{") {
@@ -28,8 +28,12 @@ func cutAtStrayEnd(line string) (first, rest string) {
 	}
 }
 
-// isWhole reports whether text has a colon, and a known type after that.
+// isWhole reports whether text has the shape of a line in some format.
 func isWhole(text string) bool {
+	text = trim(text)
+	if _, _, stamp, ok := splitTimed(text); ok && strings.Trim(stamp, "-.0123456789") == "" || strings.HasPrefix(text, "_sc|") || strings.HasPrefix(text, "_e{") {
+		return true
+	}
 	_, text, _ = strings.Cut(text, ":")
 	_, text, _ = strings.Cut(text, "|")
 	word, _ := cutWord(text)

@@ -5,9 +5,8 @@ import "strings"
 // timed reads a line that ends in a value and a time: Graphite's plaintext, or
 // Carbon 2.0. It reports false for a line of neither shape.
 func (p *Parser) timed(line string) (why Reason, ok bool) {
-	rest, stamp := cutLastField(line)
-	head, value := cutLastField(strings.TrimRight(rest, blanks))
-	if head == "" || !strings.ContainsAny(stamp[:1], "-0123456789") {
+	head, value, stamp, ok := splitTimed(line)
+	if !ok {
 		return 0, false
 	}
 	// With a bar in it, the head could be taken for a StatsD spelling.
@@ -43,6 +42,13 @@ func (p *Parser) timed(line string) (why Reason, ok bool) {
 
 const blanks = " \t"
 
+// splitTimed takes a trimmed line. The head keeps the blanks after it.
+func splitTimed(line string) (head, value, stamp string, ok bool) {
+	rest, stamp := cutLastField(line)
+	head, value = cutLastField(strings.TrimRight(rest, blanks))
+	return head, value, stamp, head != "" && strings.ContainsAny(stamp[:1], "-0123456789")
+}
+
 // cutLastField leaves the blanks before the field with the rest.
 func cutLastField(s string) (rest, field string) {
 	i := len(s)
@@ -58,8 +64,8 @@ func (p *Parser) spellTimed(head string) (spelling, bool) {
 	words := strings.TrimRight(head, blanks)
 	var isCarbon2 bool
 	if strings.ContainsAny(words, blanks) {
-		// Without a tag or the gap, this is a path with a space in it, or prose.
-		if isCarbon2 = hasGap || strings.Contains(words, "="); !isCarbon2 {
+		// Without a tag, this is a path with a space in it, or prose.
+		if isCarbon2 = strings.Contains(words, "="); !isCarbon2 {
 			return spelling{}, false
 		}
 	} else {
@@ -68,7 +74,7 @@ func (p *Parser) spellTimed(head string) (spelling, bool) {
 		isCarbon2 = hasGap && isTag && !strings.Contains(key, ";") && dottedStyle(words) == undotted
 	}
 	if isCarbon2 {
-		return spelling{format: carbon2Format, name: intrinsic, tags: meta, typ: untyped}, p.options.reads(Carbon2)
+		return spelling{format: carbon2Format, name: intrinsic, tags: meta, typ: untyped, timed: true}, p.options.reads(Carbon2)
 	}
-	return spelling{format: plaintextFormat, name: words, typ: untyped}, p.options.reads(Plaintext)
+	return spelling{format: plaintextFormat, name: words, typ: untyped, timed: true}, p.options.reads(Plaintext)
 }

@@ -19,6 +19,7 @@ func TestPlaintext(t *testing.T) {
 		{"a 1 0", "bad_time"},
 		{"a 1", "no_value"},
 		{"a b 1 1700000000", "no_value"},
+		{"my disk.used  5 1800000000", "no_value"},
 		{"GET / HTTP/1.1", "no_value"},
 		{"a:1|c|#took:3 4 5", "counter a;took=3_4_5 +1"},
 	}.check(t, Options{})

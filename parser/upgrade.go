@@ -88,11 +88,18 @@ func (r *resolver) upgrade(rule *rule, typ statsdType, old target) Reason {
 	if rule.drop {
 		return accepted
 	}
-	if rule.keep {
-		if why := r.finish(typ.kind(), old); why != accepted {
-			return why
-		}
+	if !rule.keep {
+		return r.rewrite(rule, typ, old)
 	}
+	why := r.finish(typ.kind(), old)
+	if why == accepted {
+		// The old series is kept whatever becomes of the new.
+		r.fault = first(r.rewrite(rule, typ, old), r.fault)
+	}
+	return why
+}
+
+func (r *resolver) rewrite(rule *rule, typ statsdType, old target) Reason {
 	b := &r.builder
 	b.Reset()
 	b.AddNodes(r.expand(rule.key))

@@ -17,6 +17,7 @@ func TestRules(t *testing.T) {
 		{"jobs.mail:1|c", "counter mail;what=mail +1"},
 		{"same.x:1|c", "counter same.x +1"},
 		{"typed.banana:1|g", "bad_mtype"},
+		{"kept.banana:1|g", "gauge kept.banana =1, bad_mtype"},
 		{"debug.a.b:1|c\ndebug.a:1:2|ms\ndebug.x 1 -1", "dropped, dropped, dropped"},
 		{"debug:1|c", "counter debug +1"},
 		{"debug.a.unit=B:1|g", "gauge debug.a;mtype=gauge;unit=B =1"},
@@ -27,6 +28,7 @@ func TestRules(t *testing.T) {
 		{Match: "jobs.*", Drop: true},
 		{Match: "same.{rest}", Key: "same.{rest}", Keep: true},
 		{Match: "typed.{mtype}", Key: "typed"},
+		{Match: "kept.{mtype}", Key: "new", Keep: true},
 		{Match: "debug.**", Drop: true},
 	}})
 }

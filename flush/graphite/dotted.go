@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"weir/internal/percent"
 	"weir/tags"
 )
 
@@ -20,7 +21,7 @@ func appendDotted(dst []byte, path, list, _ string) []byte {
 		var node string
 		node, rest, more = strings.Cut(rest, ".")
 		from := len(dst)
-		dst = appendEscaped(dst, node, func(b byte) bool { return b != '=' && b != '%' })
+		dst = percent.Append(dst, node, func(b byte) bool { return b != '=' && b != '%' })
 		limit := tags.MaxLastNode
 		if more || list != "" {
 			limit = tags.MaxNode
@@ -29,7 +30,7 @@ func appendDotted(dst []byte, path, list, _ string) []byte {
 	}
 	for key, value := range tags.All(list) {
 		from := len(dst)
-		dst = appendEscaped(append(appendEscaped(dst, key, isPlain), '='), value, isPlain)
+		dst = percent.Append(append(percent.Append(dst, key, percent.IsPlain), '='), value, percent.IsPlain)
 		dst = append(shorten(dst, from, tags.MaxLastNode), '.')
 	}
 	dst = dst[:len(dst)-1]
@@ -41,22 +42,6 @@ func appendDotted(dst []byte, path, list, _ string) []byte {
 		dst = appendHash(dst[:cut], dst[start:])
 	}
 	return append(dst, ' ')
-}
-
-func isPlain(b byte) bool {
-	return 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z' || '0' <= b && b <= '9' || b == '_' || b == '-'
-}
-
-func appendEscaped(dst []byte, text string, keep func(byte) bool) []byte {
-	const digits = "0123456789ABCDEF"
-	for _, b := range []byte(text) {
-		if keep(b) {
-			dst = append(dst, b)
-		} else {
-			dst = append(dst, '%', digits[b>>4], digits[b&15])
-		}
-	}
-	return dst
 }
 
 // shorten cuts the node at the end of dst to what whisper can store, with a hash

@@ -10,30 +10,49 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"sync"
 	"time"
 )
+
+const timeout = 10 * time.Second
+
+// Agent is what the API asks.
+type Agent struct {
+	Stats func() any
+	// Ingest takes a body, or the reason why it could not be read.
+	Ingest func(body []byte, readErr error) error
+	// Views returns the view with a name, or all for "".
+	Views func(name string) []ViewData
+}
 
 // Server is a bound HTTP server.
 type Server struct {
 	listener net.Listener
 	http     *http.Server
+	agent    Agent
+	reading  chan struct{} // holds a token for each body in memory
+	looking  sync.Mutex    // one answer with rows at a time
 }
 
-// Listen binds an address. stats returns what GET /stats answers.
-func Listen(address string, stats func() any, log *slog.Logger) (*Server, error) {
+// Listen binds an address.
+func Listen(address string, agent Agent, log *slog.Logger) (*Server, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP (give -http another address, or off): %w", err)
 	}
+	s := &Server{listener: listener, agent: agent, reading: make(chan struct{}, maxReading)}
 	mux := http.NewServeMux()
-	mux.HandleFunc("GET /stats", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, stats()) })
-	const timeout = 10 * time.Second
-	return &Server{listener, &http.Server{
-		Handler:     mux,
-		ReadTimeout: timeout, WriteTimeout: timeout, IdleTimeout: time.Minute,
+	mux.HandleFunc("GET /stats", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, agent.Stats()) })
+	mux.HandleFunc("POST /v1/metrics", s.postMetrics)
+	mux.HandleFunc("GET /v1/views", s.getViews)
+	mux.HandleFunc("GET /v1/views/{name...}", s.getView)
+	s.http = &http.Server{
+		Handler:     http.NewCrossOriginProtection().Handler(mux), // or any web page could post to loopback
+		ReadTimeout: timeout, WriteTimeout: 3 * timeout, IdleTimeout: time.Minute,
 		MaxHeaderBytes: 64 << 10,
 		ErrorLog:       errorLog(log),
-	}}, nil
+	}
+	return s, nil
 }
 
 // Addr returns the bound address.
@@ -53,9 +72,10 @@ func (s *Server) Close() {
 	s.listener.Close()
 }
 
-func writeJSON(w http.ResponseWriter, body any) {
+func writeJSON(w http.ResponseWriter, status int, body any) {
 	w.Header().Set("Content-Type", "application/json")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	_ = encoder.Encode(body) // fails only if the client has gone

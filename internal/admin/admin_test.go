@@ -11,7 +11,7 @@ import (
 
 func listen(t *testing.T, stats func() any, log io.Writer) *Server {
 	t.Helper()
-	s, err := Listen("127.0.0.1:0", stats, slog.New(slog.NewTextHandler(log, nil)))
+	s, err := Listen("127.0.0.1:0", Agent{Stats: stats}, slog.New(slog.NewTextHandler(log, nil)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -79,7 +79,7 @@ func TestOtherRequestsAreRefused(t *testing.T) {
 
 func TestTakenAddressNamesTheFlag(t *testing.T) {
 	taken := listen(t, nil, io.Discard).Addr()
-	_, err := Listen(taken, nil, slog.New(slog.DiscardHandler))
+	_, err := Listen(taken, Agent{Stats: nil}, slog.New(slog.DiscardHandler))
 	if err == nil || !strings.Contains(err.Error(), "-http") || !strings.Contains(err.Error(), taken) {
 		t.Errorf("got %v, want an error with -http and %s", err, taken)
 	}
@@ -88,7 +88,7 @@ func TestTakenAddressNamesTheFlag(t *testing.T) {
 func TestCloseBeforeServeFreesTheAddress(t *testing.T) {
 	s := listen(t, nil, io.Discard)
 	s.Close()
-	again, err := Listen(s.Addr(), nil, slog.New(slog.DiscardHandler))
+	again, err := Listen(s.Addr(), Agent{Stats: nil}, slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -41,7 +41,7 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 		return nil, err
 	}
 	if cfg.HTTP != config.Off {
-		if a.admin, err = admin.Listen(cfg.HTTP, func() any { return a.Stats() }, log); err != nil {
+		if a.admin, err = admin.Listen(cfg.HTTP, a.api(), log); err != nil {
 			return nil, err
 		}
 	}
@@ -54,6 +54,14 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 	}
 	logSockets(log, a.sockets, cfg.Listen)
 	return a, nil
+}
+
+func (a *Agent) api() admin.Agent {
+	return admin.Agent{
+		Stats:  func() any { return a.Stats() },
+		Ingest: func(body []byte, err error) error { return a.pipeline.ingest(body, err) },
+		Views:  func(name string) []admin.ViewData { return a.pipeline.viewData(name) },
+	}
 }
 
 func (a *Agent) release() {

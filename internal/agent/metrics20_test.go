@@ -164,3 +164,36 @@ func TestRollupsAreRightAcrossShards(t *testing.T) {
 		})
 	}
 }
+
+func TestMergedCountersAddUp(t *testing.T) {
+	for config, tag := range map[string]string{
+		"tags.drop = ['dev']": "", "view = [{match = 'rx', columns = ['what']}]": "",
+		"rollup = [{across = ['dev'], avg = false}]": "dev=_sum_;",
+	} {
+		withRig(t, config, func(t *testing.T, r *rig) {
+			for i, want := range []struct{ total, rate int }{{1000005, 0}, {1000205, 20}, {1000305, 20}, {1000605, 20}} {
+				if r.send(fmt.Sprintf("what=rx mtype=counter dev=a  %d -1", 1_000_000+100*i)); i != 2 {
+					r.send(fmt.Sprintf("what=rx mtype=counter dev=b  %d -1", 5+100*i))
+				}
+				text := r.flushed("rx;" + tag + "mtype")
+				if expect(t, text, fmt.Sprintf("counter;what=rx %d ", want.total)); i > 0 {
+					expect(t, text, fmt.Sprintf("1/s;what=rx %d ", want.rate))
+				}
+			}
+			same(t, r.flushed("rx"))
+		})
+	}
+}
+
+func TestDerivedTotalsAreNotOverwrittenEither(t *testing.T) {
+	withRig(t, "rollup = [{across = ['h']}]", func(t *testing.T, r *rig) {
+		r.send("my.unit=B.h=a:1|c\nmy.unit=ms:1|ms")
+		for range 3 {
+			r.next()
+		}
+		for _, list := range []string{"unit=B;h=_sum_", "unit=event;orig_unit=ms;stat=count", "unit=ms;stat=sum_90", "unit=s;stat=sum"} {
+			r.send("my;mtype=count;" + list + " 77 1800000010")
+		}
+		same(t, r.flushed(" 77 "), "my;mtype=count;stat=sum;unit=s 77 1800000010")
+	})
+}

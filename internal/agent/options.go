@@ -52,11 +52,27 @@ func parserOptions(cfg config.Config) parser.Options {
 		NoEvents:       !slices.ContainsFunc(cfg.Sinks, func(s config.Sink) bool { return s.Type == config.JSON }),
 		Interval:       time.Duration(cfg.Interval),
 		Rules:          rules,
+		Views:          views(cfg),
 		DropKeys:       cfg.Tags.Drop,
 		AddTags:        cfg.Tags.Add,
 		MetaKeys:       cfg.Tags.Meta,
 		ExemplarKeys:   cfg.Tags.Exemplar,
 	}
+}
+
+func views(cfg config.Config) (all []parser.View) {
+	for _, v := range cfg.Views {
+		buckets, _, _ := v.Scheme() // the config check has seen any error
+		all = append(all, parser.View{
+			Match: v.Match, MatchTags: v.MatchTags, Name: v.Name, Description: v.Description, Columns: v.Columns,
+			Unit: v.Unit, Cumulative: v.Cumulative, Buckets: buckets, Percentiles: v.Percentiles,
+			Aggregation: map[string]parser.Aggregation{
+				config.Count: parser.Count, config.Sum: parser.Sum, config.LastValue: parser.LastValue, config.Distribution: parser.Distribution,
+			}[v.Aggregation],
+			Type: map[string]*metric.ValueType{config.Int64: new(metric.Int64), config.Double: new(metric.Double)}[v.ValueType],
+		})
+	}
+	return all
 }
 
 func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard.Options {
@@ -76,9 +92,6 @@ func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard
 	o.KeepIdle[metric.Gauge] = intervals(cfg.Gauges.Expire)
 	o.KeepIdle[metric.Timer] = intervals(cfg.Timers.Expire)
 	o.KeepIdle[metric.Set] = intervals(cfg.Sets.Expire)
-	for _, view := range cfg.Views {
-		o.Views = append(o.Views, shard.View{Match: view.Match, Bounds: view.Buckets})
-	}
 	for _, r := range cfg.Rollups {
 		o.Rollups = append(o.Rollups, rollupRule(r))
 	}

@@ -6,11 +6,14 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"time"
 
 	"weir/internal/config"
+	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/listener"
 	"weir/metric"
+	"weir/parser"
 )
 
 // A source is where a reader's payloads come from.
@@ -25,6 +28,14 @@ type pipeline struct {
 	shards   *shard.Group
 	sinks    []sink
 	reporter *reporter
+	ingester *ingest.Ingester
+
+	// For reading views.
+	views       []parser.View
+	percentiles []float64
+	interval    time.Duration
+	flushing    sync.Mutex
+	opened      time.Time // when the open interval began
 }
 
 func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slog.Logger) (*pipeline, error) {
@@ -42,8 +53,12 @@ func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slo
 		}
 		p.readers = append(p.readers, r)
 	}
-	// No rule may rename or drop the agent's own counters.
-	options.Rules = nil
+	if p.ingester, err = ingest.New(p.shards, options, cfg.Limits.MaxSeries); err != nil {
+		return nil, err
+	}
+	p.views, p.percentiles, p.interval, p.opened = options.Views, cfg.Timers.Percentiles, options.Interval, time.Now()
+	// No rule or view may change the agent's own counters.
+	options.Rules, options.Views = nil, nil
 	if p.reporter.etsy, err = newReader(p.shards.OwnRouter(), options); err != nil {
 		return nil, err
 	}
@@ -54,8 +69,20 @@ func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slo
 	return p, nil
 }
 
+// ingest takes a request's body, or the reason why it could not be read.
+func (p *pipeline) ingest(body []byte, readErr error) error {
+	err := p.ingester.Ingest(body, readErr)
+	if err != nil {
+		p.reporter.log.Warn("refused a request", "error", err)
+	}
+	return err
+}
+
 // flush ends an interval. It never waits for a sink.
 func (p *pipeline) flush(period metric.Period) {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	p.opened = period.End
 	p.shards.Sync() // so that what they refuse counts in this interval
 	p.reporter.countAsEtsy(p.stats())
 	flushed := p.shards.Flush(period)
@@ -72,6 +99,7 @@ func (p *pipeline) flush(period metric.Period) {
 // stop flushes for the last time, and waits for the sinks until ctx ends. The
 // readers must be at rest.
 func (p *pipeline) stop(ctx context.Context, period metric.Period) {
+	p.shards.Seal() // or a request could be accepted and never flushed
 	p.flush(period)
 	p.shards.Stop()
 	var stopped sync.WaitGroup

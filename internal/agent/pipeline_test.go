@@ -73,13 +73,14 @@ func TestExpirySettings(t *testing.T) {
 }
 
 func TestEachSinkHasItsOwnSettings(t *testing.T) {
-	withRig(t, `sink = [
+	withRig(t, `tags.meta = ["pid"]
+	sink = [
 		{type = "graphite", host_in_names = "prefix", timer_stats = ["upper"]},
 		{type = "json", host_in_names = "tag", timer_stats = ["count"]},
 	]`, func(t *testing.T, r *rig) {
-		r.send("t:7|ms|#k:v,trace_id:1")
+		r.send("t:7|ms|#k:v,pid:1")
 		expect(t, r.nextText(), "\nweb1_example.stats.timers.t.upper;k=v 7 1800000010\n",
-			`{"name":"t","tags":{"host":"web1.example","k":"v"},"meta":{"trace_id":"1"},"type":"timer","unit":"ms",`+
+			`{"name":"t","tags":{"host":"web1.example","k":"v"},"meta":{"pid":"1"},"type":"timer","unit":"ms",`+
 				`"start":"2027-01-15T08:00:00Z","end":"2027-01-15T08:00:10Z","values":{"count":1}}`)
 	})
 }

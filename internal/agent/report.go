@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"weir/internal/config"
+	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/parser"
@@ -79,6 +80,10 @@ func (r *reporter) report(now Stats, period metric.Period, flushed []*metric.Blo
 	count("lines.aggregated", before.Lines.Aggregated, now.Lines.Aggregated)
 	count("lines.relayed", before.Lines.Relayed, now.Lines.Relayed)
 	count("lines.refused", before.Lines.Refused, now.Lines.Refused)
+	if now.Requests != (ingest.Stats{}) {
+		count("requests.accepted", before.Requests.Accepted, now.Requests.Accepted)
+		count("requests.refused", before.Requests.Refused, now.Requests.Refused)
+	}
 	for _, why := range slices.Sorted(maps.Keys(now.Lines.Reasons)) {
 		if n := now.Lines.Reasons[why]; n > 0 {
 			count("refused."+why, before.Lines.Reasons[why], n)

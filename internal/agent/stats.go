@@ -2,6 +2,7 @@ package agent
 
 import (
 	"weir/flush"
+	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/parser"
 )
@@ -19,8 +20,9 @@ func shardReason(why shard.Refusal) (name, text string) {
 
 // Stats are the agent's accounts since its start.
 type Stats struct {
-	Datagrams Datagrams `json:"datagrams"`
-	Lines     Lines     `json:"lines"`
+	Datagrams Datagrams    `json:"datagrams"`
+	Lines     Lines        `json:"lines"`
+	Requests  ingest.Stats `json:"requests"`
 	// RefusedSamples has what the shards refused, also of lines that fed other series.
 	RefusedSamples map[string]uint64 `json:"refused_samples"`
 	Series         int               `json:"series"`
@@ -57,7 +59,7 @@ type SinkStats struct {
 
 func (p *pipeline) stats() Stats {
 	shards := p.shards.Stats()
-	s := Stats{Series: shards.Series, RefusedSamples: map[string]uint64{}, Lines: Lines{
+	s := Stats{Requests: p.ingester.Stats(), Series: shards.Series, RefusedSamples: map[string]uint64{}, Lines: Lines{
 		Received: shards.Routed, Aggregated: shards.Aggregated, Relayed: shards.Relayed,
 		Reasons: map[string]uint64{}, bad: shards.Refused[shard.Late],
 	}}

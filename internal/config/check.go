@@ -13,7 +13,6 @@ import (
 
 const (
 	maxPercentiles = 64
-	maxBuckets     = 1000
 	maxExact       = 1_000_000
 )
 
@@ -39,9 +38,7 @@ func check(cfg *Config, tree table) problems {
 	for i, rollup := range cfg.Rollups {
 		c.rollup(at("rollup", i), rollup, cfg.Tags)
 	}
-	for i, view := range cfg.Views {
-		c.view(at("view", i), view)
-	}
+	c.views(cfg, tree)
 	c.sinks(cfg.Sinks, tree)
 	return c.problems
 }
@@ -77,30 +74,6 @@ func (c *checker) percentiles(p path, list []float64) {
 			c.addf(p.to(i), "must be between -100 and 100 and not 0; got %v", v)
 		case slices.Contains(list[:i], v):
 			c.addf(p.to(i), "%v is listed twice", v)
-		}
-	}
-}
-
-func (c *checker) view(p path, v View) {
-	if v.Match == "" {
-		c.addf(p.to("match"), `is required: a glob on the key, such as "api.*"`)
-	}
-	p = p.to("buckets")
-	if len(v.Buckets) == 0 {
-		c.addf(p, "is required: upper bounds such as [10, 100, inf]")
-	}
-	if len(v.Buckets) > maxBuckets {
-		c.addf(p, "has %d bounds; the limit is %d", len(v.Buckets), maxBuckets)
-	}
-	for i, bound := range v.Buckets {
-		switch {
-		case math.IsNaN(bound) || math.IsInf(bound, -1):
-			c.addf(p.to(i), "a bound cannot be nan or -inf")
-		case math.IsInf(bound, 1) && i < len(v.Buckets)-1:
-			c.addf(p.to(i), "only the last bound can be inf")
-			return
-		case i > 0 && bound <= v.Buckets[i-1]:
-			c.addf(p.to(i), "bounds must increase, but %v follows %v", bound, v.Buckets[i-1])
 		}
 	}
 }

@@ -61,12 +61,11 @@ func TestBadValues(t *testing.T) {
 		{"tags.meta = ['mtype']", `f:1: tags.meta: "mtype" is always part`},
 		{"tags.exemplar = ['unit']", `f:1: tags.exemplar: "unit" is always part`},
 		{"[[view]]\nbuckets = [1]", "f:1: view.match: is required"},
-		{view, "f:1: view.buckets: is required"},
 		{view + "buckets = [1, 1]", "f:3: view.buckets: bounds must increase, but 1 follows 1"},
 		{view + "buckets = [nan]", "f:3: view.buckets: a bound cannot be nan"},
 		{view + "buckets = [-inf, 1]", "f:3: view.buckets: a bound cannot be nan or -inf"},
 		{view + "buckets = [inf, 1]", "f:3: view.buckets: only the last bound can be inf"},
-		{view + "buckets = " + upTo(1001), "f:3: view.buckets: has 1001 bounds"},
+		{view + "buckets = " + upTo(1003), "f:3: view.buckets: there are 1003 bounds"},
 	})
 }
 

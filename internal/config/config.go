@@ -122,12 +122,6 @@ type Rollup struct {
 	Avg    bool     `toml:"avg"`
 }
 
-// View is one [[view]].
-type View struct {
-	Match   string    `toml:"match"`
-	Buckets []float64 `toml:"buckets"`
-}
-
 // Sink is one [[sink]].
 type Sink struct {
 	Type        string   `toml:"type"`

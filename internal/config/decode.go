@@ -34,11 +34,24 @@ func (d *decoder) value(p path, from any, to reflect.Value) {
 	switch to.Kind() {
 	case reflect.Struct, reflect.Map:
 		d.table(p, from, to)
+	case reflect.Pointer: // a setting for which absent is not zero
+		to.Set(reflect.New(to.Type().Elem()))
+		d.value(p, from, to.Elem())
 	case reflect.Slice:
 		d.list(p, from, to)
 	default:
-		d.add(p, decodeScalar(from, to))
+		d.addUnlessSecret(p, decodeScalar(from, to))
 	}
+}
+
+// headersKey has values that may be tokens, which no message repeats.
+const headersKey = "headers"
+
+func (d *decoder) addUnlessSecret(p path, err error) {
+	if err != nil && slices.Contains(p, any(headersKey)) {
+		err = errors.New(`must be text in quotes, as in headers = { Name = "value" }`)
+	}
+	d.add(p, err)
 }
 
 func (d *decoder) table(p path, from any, to reflect.Value) {
@@ -47,7 +60,7 @@ func (d *decoder) table(p path, from any, to reflect.Value) {
 		if _, many := from.([]table); many {
 			d.addf(p, "there is only one such table; write [%v], not [[%v]]", p, p)
 		} else {
-			d.add(p, mismatch("a table", from))
+			d.addUnlessSecret(p, mismatch("a table", from))
 		}
 		return
 	}

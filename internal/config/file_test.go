@@ -111,7 +111,7 @@ func TestUnknownKeys(t *testing.T) {
 		{"\n[timer]\nexpire = '1s'", "f:2: timer: unknown table; did you mean timers?"},
 		{"\n[[sinks]]\n[[sinks]]", "f:2: sinks: unknown table; did you mean sink?"},
 		{"percentiles = [1]", "f:1: percentiles: unknown key here; it belongs in [timers]"},
-		{"percentile = [1]", "f:1: percentile: unknown key; did you mean percentiles, in [timers]?"},
+		{"percentile = [1]", "f:1: percentile: unknown key; did you mean percentiles, in [timers] or in [[view]]?"},
 		{"log.expire = '1s'", "f:1: log.expire: unknown key here; it belongs in [counters], in [gauges], in [timers] or in [sets]"},
 		{"[log]\ninterval = '1s'", "f:2: log.interval: unknown key here; it belongs at the top of the file"},
 		{"[[view]]\naddress = '-'", "f:2: view.address: unknown key here; it belongs in [[sink]]"},
@@ -182,4 +182,13 @@ func FuzzErrorsNameALine(f *testing.F) {
 			t.Errorf("no position in %q", err)
 		}
 	})
+}
+
+func TestMalformedHeadersAreNotRepeated(t *testing.T) {
+	for _, text := range []string{"headers = 'secret123'", "headers = {X = 123}", "headers = {X = secret}", "[sink.headers]\nX = secret", "headers.X = secret"} {
+		_, err := Parse("f", []byte(jsonSink+text))
+		if err == nil || !strings.Contains(err.Error(), "headers") || strings.Contains(err.Error(), "secret") || strings.Contains(err.Error(), "123") {
+			t.Errorf("%q gives %v", text, err)
+		}
+	}
 }

@@ -38,6 +38,13 @@ func TestReferenceShowsEverything(t *testing.T) {
 	for _, key := range meta.Keys() {
 		shown[key.String()] = true
 	}
+	// These exclude the key that is shown, so they stand in a comment.
+	for _, inline := range regexp.MustCompile(`(?m)^# +(\w+) = \{(.*)\}`).FindAllStringSubmatch(text, -1) {
+		shown["view."+inline[1]] = true
+		for _, key := range regexp.MustCompile(`(\w+) =`).FindAllStringSubmatch(inline[2], -1) {
+			shown["view."+inline[1]+"."+key[1]] = true
+		}
+	}
 	for _, s := range settings() {
 		if key := strings.TrimPrefix(s.table+"."+s.key, "."); !shown[key] {
 			t.Errorf("agent.toml lacks %s", key)

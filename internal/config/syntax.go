@@ -32,6 +32,9 @@ func syntaxError(name, text string, err error) error {
 		}
 		message += valueHint(m[2])
 	}
+	if strings.Contains(key+line, headersKey) { // the library quotes what it found
+		message = `is not valid TOML; write headers = { Name = "value" }`
+	}
 	if strings.Contains(syntax.Message, `\u00a0`) {
 		message = "replace the no-break space (U+00A0) with a plain one"
 	}

@@ -70,6 +70,11 @@ func (c *checker) tags(t Tags) {
 	}
 }
 
+// removes reports whether no series can have a key in its identity.
+func (t Tags) removes(key string) bool {
+	return slices.Contains(t.Meta, key) || slices.Contains(t.Exemplar, key) || slices.Contains(t.Drop, key) && t.Add[key] == ""
+}
+
 func (c *checker) tagKeys(p path, keys []string) {
 	for i, key := range keys {
 		c.add(p.to(i), checkTagKey(key))
@@ -97,7 +102,7 @@ func (c *checker) rollup(p path, r Rollup, t Tags) {
 	}
 	c.tagKeys(p.to("across"), r.Across)
 	for i, key := range r.Across {
-		if slices.Contains(slices.Concat(t.Meta, t.Exemplar), key) || slices.Contains(t.Drop, key) && t.Add[key] == "" {
+		if t.removes(key) {
 			c.addf(p.to("across").to(i), "[tags] takes %s out of every series' identity, so there is nothing to roll up", quote(key))
 		}
 	}

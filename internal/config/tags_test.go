@@ -45,9 +45,10 @@ func TestBadTagsAndRules(t *testing.T) {
 		upgrade + "mtype = 'guage'":                                `f:3: upgrade.mtype`,
 		upgrade + "drop = true\nkeep = true":                       "takes only match",
 		"metrics20.strict = true\n" + upgrade + "unit = 'furlong'": "f:4: upgrade.unit",
-		"[[rollup]]":                                               "rollup.across: is required",
-		"[[rollup]]\nacross = ['trace_id']":                        "nothing to roll up",
-		"[[rollup]]\nacross = ['a']\nsum = false\navg = false":     "flushes nothing",
+		"metrics20.strict = true\n" + upgrade + "unit = 'B'":       "gives only one",
+		"[[rollup]]":                        "rollup.across: is required",
+		"[[rollup]]\nacross = ['trace_id']": "nothing to roll up",
+		"[[rollup]]\nacross = ['a']\nsum = false\navg = false": "flushes nothing",
 	} {
 		if _, err := Parse("f", []byte(text)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.80q gives %v, want %q", text, err, want)

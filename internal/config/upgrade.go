@@ -66,6 +66,10 @@ func (c *checker) upgrade(p path, u Upgrade, strict bool) {
 	if u.Key == "" && !named(tags.What) && !named(tags.Metric) {
 		c.addf(p.to("key"), "is required, unless a part or a tag is named what or metric")
 	}
+	_, hasUnit := all[tags.Unit]
+	if hasUnit = hasUnit || named(tags.Unit); strict && hasUnit != (named(tags.MType) || named("target_type")) {
+		c.addf(p.to("match"), "strict Metrics 2.0 needs both a unit and an mtype, and this rule gives only one")
+	}
 	for _, key := range slices.Sorted(maps.Keys(all)) {
 		where := p.to("tags").to(key)
 		if _, inTags := u.Tags[key]; !inTags {

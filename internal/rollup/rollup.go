@@ -55,14 +55,19 @@ func NewTable(rules []Rule, exactSamples, exactMembers int) *Table {
 }
 
 // Add takes a series' point, and its members if it is a set. Any goroutine may call it.
-func (t *Table) Add(p *metric.Point, members *metric.Members) {
+func (t *Table) Add(p *metric.Point, members *metric.Members) { t.add(p, members, true) }
+
+// AddSilent takes a series that is not flushed. It counts in a roll-up that has other members.
+func (t *Table) AddSilent(p *metric.Point) { t.add(p, nil, false) }
+
+func (t *Table) add(p *metric.Point, members *metric.Members, isFlushed bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.members++
 	name, list := tags.Split(p.ID)
 	for _, value := range tags.All(list) {
 		if value == tags.Sum || value == tags.Average {
-			t.sent[key{p.Kind, strings.Clone(p.ID)}] = true
+			t.sent[key{p.Kind, strings.Clone(p.ID)}] = isFlushed
 			return
 		}
 	}
@@ -73,7 +78,7 @@ func (t *Table) Add(p *metric.Point, members *metric.Members) {
 		for _, value := range rule.Values {
 			// Two rules may lead one series to one roll-up.
 			if to := t.totalFor(p, rule.Across, value); to != nil && to.latest != t.members {
-				to.latest = t.members
+				to.latest, to.isFlushed = t.members, to.isFlushed || isFlushed
 				to.add(p, members)
 			}
 		}
@@ -100,13 +105,14 @@ func (t *Table) totalFor(p *metric.Point, across []string, value string) *total 
 	return to
 }
 
-// Blocks returns the roll-ups. One that a sender has made is not written over.
-func (t *Table) Blocks(period metric.Period) []*metric.Block {
-	maps.DeleteFunc(t.totals, func(k key, _ *total) bool { return t.sent[k] })
+// Blocks returns the roll-ups, and shows each to visit. One that a sender has made is not written over.
+func (t *Table) Blocks(period metric.Period, visit func(*metric.Point)) []*metric.Block {
+	maps.DeleteFunc(t.totals, func(k key, to *total) bool { return t.sent[k] || !to.isFlushed })
 	var snapshot metric.Snapshot
 	var summary metric.Summary
 	for k, total := range t.totals {
 		point := total.point(k, &summary)
+		visit(&point)
 		snapshot.Add(&point)
 	}
 	return snapshot.Blocks(period)

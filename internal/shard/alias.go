@@ -21,8 +21,9 @@ func indexOf(a metric.Alias) int              { return int(a >> shardBits) }
 
 // address is all that it takes to find a series, or to make it.
 type address struct {
-	hash      uint64
-	key, meta string
+	hash       uint64
+	key, meta  string
+	descriptor *metric.Descriptor
 }
 
 // aliases is what a lane's aliases stand for.
@@ -39,7 +40,7 @@ func (a *aliases) define(alias metric.Alias, to address) {
 	clear(a.entries[i:])
 	clear(a.addresses[i:])
 	a.entries = append(a.entries[:i], nil)
-	a.addresses = append(a.addresses[:i], address{to.hash, strings.Clone(to.key), strings.Clone(to.meta)})
+	a.addresses = append(a.addresses[:i], address{to.hash, strings.Clone(to.key), strings.Clone(to.meta), to.descriptor})
 }
 
 // warm loads the series of the samples, as table.Warm does for those without an alias.

@@ -2,6 +2,8 @@ package shard
 
 import (
 	"math"
+	"strings"
+	"time"
 
 	"weir/internal/borrow"
 	"weir/metric"
@@ -13,8 +15,9 @@ const window = 64
 
 // pass is the state of applying one batch.
 type pass struct {
-	lane *lane
-	rare []metric.Sample
+	lane   *lane
+	batch  *batch
+	offset int // of the window
 	// The names that are still to come.
 	names  []name
 	text   string
@@ -26,16 +29,15 @@ type pass struct {
 }
 
 func (s *shard) apply(b *batch, l *lane) {
-	p := pass{lane: l, rare: b.rare, names: b.names, text: borrow.String(b.text)}
-	for rest := b.samples; len(rest) > 0; {
-		samples := rest[:min(window, len(rest))]
-		rest = rest[len(samples):]
+	p := pass{lane: l, batch: b, names: b.names, text: borrow.String(b.text)}
+	for ; p.offset < len(b.samples); p.offset += window {
+		samples := b.samples[p.offset:min(p.offset+window, len(b.samples))]
 		l.aliases.warm(samples)
 		for _, later := range p.later[:s.update(&p, samples)] {
 			if sample := &samples[later.sample]; sample.op == metric.Observe {
-				s.timers[later.state].Add(sample.value, sample.weight)
+				s.timers[later.state-1].Add(sample.value, sample.weight)
 			} else {
-				s.aggregates[later.state].add(&b.rare[int(sample.value)])
+				s.aggregates[later.state-1].add(b.sample(p.offset+int(later.sample), &s.sample))
 			}
 		}
 	}
@@ -54,7 +56,7 @@ func (s *shard) update(p *pass, samples []record) (later int) {
 			e = known[index]
 		}
 		if e == nil || e.Value.epoch != s.epoch {
-			if e = s.find(p, sample); e == nil {
+			if e = s.find(p, p.offset+i); e == nil {
 				continue
 			}
 		}
@@ -68,7 +70,7 @@ func (s *shard) update(p *pass, samples []record) (later int) {
 		v.value = math.Float64frombits(base) + float64(sample.value*sample.weight) // not fused, so all processors round alike
 		v.idle, v.flags = 0, sample.flags
 		p.later[later].sample, p.later[later].state = uint32(i), v.state
-		if sample.op >= metric.Observe {
+		if v.state != 0 {
 			later++
 		}
 	}
@@ -76,7 +78,8 @@ func (s *shard) update(p *pass, samples []record) (later int) {
 }
 
 // find is the long way to a sample's series. It returns nil if there is nothing to apply.
-func (s *shard) find(p *pass, sample *record) *entry {
+func (s *shard) find(p *pass, i int) *entry {
+	sample := &p.batch.samples[i]
 	aliases, index := &p.lane.aliases, indexOf(sample.alias)
 	var at address
 	var text string
@@ -90,7 +93,7 @@ func (s *shard) find(p *pass, sample *record) *entry {
 		aliases.define(sample.alias, at)
 		return nil
 	case metric.Relay:
-		s.relay(p, &p.rare[int(sample.value)], at, text)
+		s.relay(p, p.batch.sample(i, &s.sample), at, text)
 		return nil
 	}
 	e := s.table.Find(at.hash, at.key)
@@ -105,6 +108,9 @@ func (s *shard) find(p *pass, sample *record) *entry {
 	}
 	if sample.alias != unaliased {
 		aliases.entries[index] = e
+	} else if text != "" {
+		attachments, dropped, _ := strings.Cut(text, "\n")
+		s.timers[e.Value.state-1].Note(metric.Exemplar{Value: sample.value, Time: time.Now().UnixNano(), Attachments: attachments, Dropped: dropped})
 	}
 	return e
 }
@@ -119,7 +125,7 @@ func (s *shard) nextName(p *pass) (at address, text string) {
 		s.table.Warm(hashes[:p.warmed])
 	}
 	n := p.names[0]
-	at = address{n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen]}
+	at = address{n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen], n.descriptor}
 	rest := p.text[len(at.key)+len(at.meta):]
 	p.names, p.text, p.warmed = p.names[1:], rest[n.textLen:], p.warmed-1
 	return at, rest[:n.textLen]
@@ -138,10 +144,11 @@ func (s *shard) admit(e *entry, at address, own bool) *entry {
 		return nil
 	}
 	if e == nil {
-		e = s.create(at, s.group)
+		e = s.table.Insert(at.hash, at.key)
 	} else {
-		s.revive(e, s.group)
+		s.expired--
 	}
+	s.open(e, at.descriptor, s.group)
 	if e.Value.epoch = s.epoch; own {
 		e.Value.traits |= isOwn
 	}

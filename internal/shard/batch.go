@@ -5,15 +5,14 @@ import "weir/metric"
 // batch is a run of samples for one shard. It is flat, and is reused.
 type batch struct {
 	samples []record
-	rare    []metric.Sample // those that a record has no room for
+	rare    []rare // beside the samples, once one needs it
 	// names has one series for each sample that is unaliased or defines an alias.
 	names []name
 	text  []byte // each name's key, meta tags and text
 	lines uint64 // the samples that lead a sender's line
 }
 
-// record is the part of a sample that counters, gauges and timers need. For any
-// other operation, value is the index of the whole sample in rare.
+// record is the part of a sample that counters, gauges and timers need.
 type record struct {
 	value, weight float64
 	alias         metric.Alias
@@ -22,7 +21,19 @@ type record struct {
 	lead          bool
 }
 
+// rare is the rest of a sample.
+type rare struct {
+	whole  uint64
+	time   int64
+	source uint32
+}
+
+func isRare(op metric.Op, flags metric.Flags) bool {
+	return op > metric.Observe || flags&metric.Exact != 0
+}
+
 type name struct {
+	descriptor      *metric.Descriptor
 	hash            uint64
 	keyLen, metaLen uint16
 	textLen         uint32
@@ -39,19 +50,30 @@ func (b *batch) isFull() bool {
 
 // add copies a sample, for which there must be room.
 func (b *batch) add(s *metric.Sample) {
-	if s.Op <= metric.Observe {
-		b.addRecord(s, s.Value)
-		return
+	if isRare(s.Op, s.Flags) {
+		if b.rare == nil {
+			b.rare = make([]rare, cap(b.samples))
+		}
+		b.rare[len(b.samples)] = rare{s.Whole, s.Time, s.Source}
 	}
-	b.addRecord(s, float64(len(b.rare)))
-	b.rare = append(b.rare, *s)
+	b.addRecord(s)
 }
 
-func (b *batch) addRecord(s *metric.Sample, value float64) {
+// sample puts a sample together again.
+func (b *batch) sample(i int, s *metric.Sample) *metric.Sample {
+	r := &b.samples[i]
+	*s = metric.Sample{Value: r.value, Weight: r.weight, Op: r.op, Flags: r.flags, Lead: r.lead}
+	if isRare(r.op, r.flags) {
+		s.Whole, s.Time, s.Source = b.rare[i].whole, b.rare[i].time, b.rare[i].source
+	}
+	return s
+}
+
+func (b *batch) addRecord(s *metric.Sample) {
 	n := len(b.samples)
 	b.samples = b.samples[:n+1]
 	r := &b.samples[n]
-	r.value, r.weight, r.alias, r.op, r.flags, r.lead = value, s.Weight, s.Alias, s.Op, s.Flags, s.Lead
+	r.value, r.weight, r.alias, r.op, r.flags, r.lead = s.Value, s.Weight, s.Alias, s.Op, s.Flags, s.Lead
 	if s.Lead {
 		b.lines++
 	}
@@ -59,12 +81,13 @@ func (b *batch) addRecord(s *metric.Sample, value float64) {
 
 // addName copies a series. Its key is its kind and its ID.
 func (b *batch) addName(hash uint64, s *metric.Series) {
-	b.names = append(b.names, name{hash, uint16(1 + len(s.ID)), uint16(len(s.Meta)), uint32(len(s.Text))})
+	b.names = append(b.names, name{s.Descriptor, hash, uint16(1 + len(s.ID)), uint16(len(s.Meta)), uint32(len(s.Text))})
 	b.text = append(append(append(append(b.text, byte(s.Kind)), s.ID...), s.Meta...), s.Text...)
 }
 
 func (b *batch) reset() {
-	b.samples, b.rare, b.names, b.text, b.lines = b.samples[:0], b.rare[:0], b.names[:0], b.text[:0], 0
+	clear(b.names)
+	b.samples, b.names, b.text, b.lines = b.samples[:0], b.names[:0], b.text[:0], 0
 }
 
 func splitKey(key string) (metric.Kind, string) { return metric.Kind(key[0]), key[1:] }

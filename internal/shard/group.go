@@ -9,7 +9,6 @@ package shard
 
 import (
 	"hash/maphash"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -26,42 +25,39 @@ type Options struct {
 	// MaxRelayed bounds the bytes of relayed points and events in one interval.
 	MaxRelayed int64
 	// KeepIdle is, by kind, the number of intervals without a sample for which
-	// a series is still flushed.
-	KeepIdle     [metric.Set + 1]uint32
+	// a series is still flushed. A cumulative one is kept as long as a gauge.
+	KeepIdle     [metric.Text + 1]uint32
 	ExactSamples int
 	ExactMembers int
-	Views        []View
 	Rollups      []rollup.Rule
 	// OnRefuse is told the ID of a refused sample. It is called from the shards'
 	// goroutines, at most once a batch for each reason.
 	OnRefuse func(why Refusal, id string)
 }
 
-// View gives histogram bins to the timers whose name fits a glob.
-type View struct {
-	Match  string
-	Bounds []float64
-}
-
 // Group is a set of shards.
 type Group struct {
 	options Options
-	seed    maphash.Seed    // random, so that senders cannot choose names that collide
-	layouts []metric.Layout // one for each view, then the one without bins
+	seed    maphash.Seed  // random, so that senders cannot choose names that collide
+	layout  metric.Layout // of timers without bounds
 	shards  []*shard
 	routers []*Router
 	series  atomic.Int64  // that count toward MaxSeries
 	relayed atomic.Int64  // bytes that count toward MaxRelayed
 	rollups *rollup.Table // during a flush
+	totals  struct {
+		sync.Mutex
+		history
+	}
+	// turn is held for a flush, a document or a look at the series.
+	turn    sync.Mutex
+	stopped bool
 	running sync.WaitGroup
 }
 
 // NewGroup returns shards that do not run yet. Make every Router, then Start.
 func NewGroup(o Options) *Group {
-	g := &Group{options: o, seed: maphash.MakeSeed()}
-	for _, view := range append(slices.Clip(o.Views), View{}) {
-		g.layouts = append(g.layouts, metric.Layout{Exact: o.ExactSamples, Bounds: view.Bounds})
-	}
+	g := &Group{options: o, seed: maphash.MakeSeed(), layout: metric.Layout{Exact: o.ExactSamples}}
 	for range o.Shards {
 		g.shards = append(g.shards, newShard(g))
 	}
@@ -75,8 +71,16 @@ func (g *Group) Start() {
 	}
 }
 
+// Seal makes Apply and Look refuse from now on.
+func (g *Group) Seal() {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	g.stopped = true
+}
+
 // Stop ends the goroutines. Every router must be at rest.
 func (g *Group) Stop() {
+	g.Seal()
 	for _, s := range g.shards {
 		close(s.requests)
 	}
@@ -92,13 +96,20 @@ type Flushed struct {
 
 // Flush ends the interval. It includes all that routers had published before the call.
 func (g *Group) Flush(period metric.Period) (all Flushed) {
+	g.turn.Lock()
+	defer g.turn.Unlock()
 	g.rollups = rollup.NewTable(g.options.Rollups, g.options.ExactSamples, g.options.ExactMembers)
 	parts := make([]Flushed, len(g.shards))
 	g.each(func(i int, s *shard) {
 		parts[i].Series = s.sweep(period)
 		parts[i].Relayed, parts[i].Events = s.takeRelayed(period)
 	})
-	for _, part := range append(parts, Flushed{Series: g.rollups.Blocks(period)}) {
+	rollups := g.rollups.Blocks(period, func(p *metric.Point) {
+		if hasTotals(p.Kind, mtypeOf(p.ID)) {
+			g.noteTotal(p, g.slotOf(period.Stamp.UnixNano()))
+		}
+	})
+	for _, part := range append(parts, Flushed{Series: rollups}) {
 		all = Flushed{append(all.Series, part.Series...), append(all.Relayed, part.Relayed...), append(all.Events, part.Events...)}
 	}
 	g.rollups = nil
@@ -106,7 +117,11 @@ func (g *Group) Flush(period metric.Period) (all Flushed) {
 }
 
 // Sync waits until the shards have applied all that routers have published.
-func (g *Group) Sync() { g.each(func(int, *shard) {}) }
+func (g *Group) Sync() {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	g.each(func(int, *shard) {})
+}
 
 // each runs do in every shard's goroutine, and waits.
 func (g *Group) each(do func(int, *shard)) {
@@ -121,7 +136,12 @@ func (g *Group) each(do func(int, *shard)) {
 	done.Wait()
 }
 
-// hash places a series: the high half picks its shard, and the low half its slot.
+// place picks a series' shard by the high half of its hash. The low half picks its slot.
+func (g *Group) place(series *metric.Series) (hash uint64, shard int) {
+	hash = g.hash(series.Kind, series.ID)
+	return hash, int((hash >> 32) * uint64(len(g.shards)) >> 32)
+}
+
 func (g *Group) hash(kind metric.Kind, id string) uint64 {
 	const goldenRatio = 0x9e3779b97f4a7c15
 	return maphash.String(g.seed, id) + uint64(kind)*goldenRatio

@@ -20,7 +20,7 @@ type rig struct {
 func start(t testing.TB, routers int, change func(*Options)) *rig {
 	o := Options{
 		Shards: 1, MaxSeries: 1 << 30, ExactSamples: 1024, ExactMembers: 1000,
-		KeepIdle: [...]uint32{Forever, Forever, Forever, Forever}, OnRefuse: func(Refusal, string) {},
+		KeepIdle: [...]uint32{Forever, Forever, Forever, Forever, 0}, OnRefuse: func(Refusal, string) {},
 		Interval: 10 * time.Second, MaxRelayed: 1 << 20,
 	}
 	change(&o)

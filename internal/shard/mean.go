@@ -8,12 +8,17 @@ type mean struct {
 	sum, count float64
 }
 
-func (m *mean) add(s *metric.Sample) { m.sum, m.count = m.sum+s.Value, m.count+1 }
+func (m *mean) add(s *metric.Sample) {
+	if s.Op == metric.Average {
+		m.sum, m.count = m.sum+s.Value, m.count+1
+	}
+}
 
-func (m *mean) close(p *metric.Point) *metric.Members {
+func (m *mean) fill(p *metric.Point) {
 	if m.count > 0 {
 		p.Value = m.sum / m.count
 	}
-	*m = mean{}
-	return nil
+	round(p)
 }
+
+func (m *mean) reset(metric.Kind) { *m = mean{} }

@@ -12,15 +12,17 @@ const keepReadings = time.Hour
 
 // reading follows a Metrics 2.0 counter, and works out how fast it grows.
 type reading struct {
-	// disorder is how much older than the latest a reading can be by having been
-	// overtaken. One that is older still means that the clock was set back.
-	disorder int64
-
+	source uint32
 	latest level
 	time   int64 // of latest, in Unix nanoseconds; 0 before the first
 	// growth is for the time since the last reading of an earlier rate.
 	growth float64
 	since  int64
+	start  int64 // of the first reading, or the last one before a fall
+
+	// In a sum, lastRate stands in until the next reading is overdue.
+	lastRate float64
+	due      int64
 }
 
 // level is a reading, with whole as in metric.Sample.
@@ -29,19 +31,23 @@ type level struct {
 	whole uint64
 }
 
-func (r *reading) add(s *metric.Sample) {
+// add takes a sample. disorder is how much older than the latest it can be by
+// having been overtaken. One that is older still means that the clock was set back.
+func (r *reading) add(s *metric.Sample, disorder int64) {
 	next := level{s.Value, s.Whole}
 	if s.Op == metric.Advance {
 		next = level{value: r.latest.value + s.Value}
 	}
 	age := r.time - s.Time
 	switch hasOwnTime := s.Flags&metric.Once != 0; {
-	case r.time == 0 || age > r.disorder:
-		r.growth, r.since = 0, s.Time
+	case r.time == 0 || age > disorder:
+		r.growth, r.since, r.start = 0, s.Time, s.Time
 	case age > 0 && hasOwnTime:
 		return // it would look like a reset
 	default:
-		r.growth += growth(r.latest, next)
+		if r.growth += growth(r.latest, next); next.value < r.latest.value {
+			r.start = r.time
+		}
 		if age > 0 {
 			r.latest = next
 			return
@@ -76,12 +82,17 @@ func (l level) exact() (uint64, bool) {
 	return uint64(l.value), float64(uint64(l.value)) == l.value
 }
 
-func (r *reading) close(p *metric.Point) *metric.Members {
-	p.Value = r.latest.value
-	if r.time > r.since {
-		elapsed := time.Duration(r.time-r.since)
-		p.Rate, p.HasRate = r.growth/elapsed.Seconds(), true
+// rate is the growth a second since the latest reset.
+func (r *reading) rate() (float64, bool) {
+	if r.time <= r.since {
+		return 0, false
+	}
+	return r.growth / time.Duration(r.time-r.since).Seconds(), true
+}
+
+func (r *reading) reset() {
+	if rate, ok := r.rate(); ok {
+		r.lastRate, r.due = rate, r.time+2*(r.time-r.since)
 		r.growth, r.since = 0, r.time
 	}
-	return nil
 }

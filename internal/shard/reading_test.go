@@ -36,7 +36,7 @@ func TestGrowth(t *testing.T) {
 
 func TestRateIsOverTheTimeBetweenReadings(t *testing.T) {
 	const second, noRate = 1_000_000_000, -1
-	r := reading{disorder: 20 * second}
+	r := counters{disorder: 20 * second}
 	for i, interval := range []struct {
 		readings    [][2]float64 // time and value
 		value, rate float64
@@ -52,7 +52,8 @@ func TestRateIsOverTheTimeBetweenReadings(t *testing.T) {
 			r.add(&metric.Sample{Op: metric.Read, Flags: metric.Once, Time: int64(at[0]) * second, Value: at[1]})
 		}
 		p := metric.Point{Rate: noRate}
-		if r.close(&p); p.Value != interval.value || p.Rate != interval.rate || p.HasRate != (p.Rate != noRate) {
+		r.fill(&p)
+		if r.reset(metric.Gauge); p.Value != interval.value || p.Rate != interval.rate || p.HasRate != (p.Rate != noRate) {
 			t.Errorf("interval %d: got %+v", i, p)
 		}
 	}

@@ -1,14 +1,11 @@
 package shard
 
-import (
-	"weir/metric"
-	"weir/tags"
-)
+import "weir/metric"
 
 // relay keeps a point that has its own time for the next flush.
 func (s *shard) relay(p *pass, sample *metric.Sample, at address, text string) {
 	kind, id := splitKey(at.key)
-	if kind == metric.Counter && mtypeOf(id) == tags.Count && s.totals.has(at.hash, s.slotOf(sample.Time)) {
+	if s.group.isLate(kind, id, sample.Time) {
 		s.refuse(p, sample.Lead, at, Late)
 		return
 	}
@@ -16,19 +13,23 @@ func (s *shard) relay(p *pass, sample *metric.Sample, at address, text string) {
 		s.refuse(p, sample.Lead, at, RelayLimit)
 		return
 	}
-	to := &s.relayed
-	if kind == metric.Event {
-		to = &s.events
-	}
-	before := to.Size()
-	to.Add(&metric.Point{
+	s.keep(&metric.Point{
 		ID: id, Meta: at.meta, Text: text, Kind: kind, Origin: metric.Relayed, Flags: sample.Flags,
 		Value: sample.Value * sample.Weight, Time: sample.Time,
 	})
-	s.group.relayed.Add(int64(to.Size() - before))
 	if sample.Lead {
 		p.tally.relayed++
 	}
+}
+
+func (s *shard) keep(p *metric.Point) {
+	to := &s.relayed
+	if p.Kind == metric.Event {
+		to = &s.events
+	}
+	before := to.Size()
+	to.Add(p)
+	s.group.relayed.Add(int64(to.Size() - before))
 }
 
 func (s *shard) takeRelayed(period metric.Period) (points, events []*metric.Block) {
@@ -37,6 +38,3 @@ func (s *shard) takeRelayed(period metric.Period) (points, events []*metric.Bloc
 	s.relayed, s.events = metric.Snapshot{}, metric.Snapshot{}
 	return points, events
 }
-
-// slotOf numbers the place in which whisper stores a time, given in nanoseconds.
-func (s *shard) slotOf(time int64) int64 { return time / s.group.options.Interval.Nanoseconds() }

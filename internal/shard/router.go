@@ -64,7 +64,7 @@ func (g *Group) newRouter(own bool) *Router {
 // Alias returns an alias for samples of a series, which holds until Forget.
 // There may be four million at a time.
 func (r *Router) Alias(series *metric.Series) metric.Alias {
-	hash, shard := r.place(series)
+	hash, shard := r.group.place(series)
 	l := r.lanes[shard]
 	alias := makeAlias(shard, l.given)
 	l.given++
@@ -94,10 +94,10 @@ func addCommon(open []*batch, samples []metric.Sample) int {
 	for i := range samples {
 		s := &samples[i]
 		b := open[shardOf(s.Alias)]
-		if len(b.samples) == cap(b.samples) || s.Op > metric.Observe {
+		if len(b.samples) == cap(b.samples) || isRare(s.Op, s.Flags) {
 			return i
 		}
-		b.addRecord(s, s.Value)
+		b.addRecord(s)
 	}
 	return len(samples)
 }
@@ -111,15 +111,10 @@ func (r *Router) makeRoom(shard int) *batch {
 
 // AddTo is Add for a sample without an alias.
 func (r *Router) AddTo(series *metric.Series, s *metric.Sample) {
-	hash, shard := r.place(series)
+	hash, shard := r.group.place(series)
 	sample := *s
 	sample.Alias = unaliased
 	r.addNamed(shard, hash, series, &sample)
-}
-
-func (r *Router) place(series *metric.Series) (hash uint64, shard int) {
-	hash = r.group.hash(series.Kind, series.ID)
-	return hash, int((hash >> 32) * uint64(len(r.open)) >> 32)
 }
 
 func (r *Router) addNamed(shard int, hash uint64, series *metric.Series, s *metric.Sample) {

@@ -2,16 +2,24 @@ package shard
 
 import "weir/metric"
 
-// set counts an interval's distinct members.
+// set counts distinct members.
 type set struct {
-	open metric.Members
+	members metric.Members
+	// others is the sizes of sets that were sent without their members.
+	others float64
 }
 
-func (s *set) add(sample *metric.Sample) { s.open.Add(sample.Whole) }
+func (s *set) add(sample *metric.Sample) {
+	if sample.Op == metric.Include {
+		s.members.Add(sample.Whole)
+	} else {
+		s.others += sample.Value
+	}
+}
 
-func (s *set) close(p *metric.Point) *metric.Members {
-	closed := s.open
-	s.open.Reset()
-	p.Value = closed.Count()
-	return &closed
+func (s *set) fill(p *metric.Point) { p.Value = s.members.Count() + s.others }
+
+func (s *set) reset(metric.Kind) {
+	s.members.Reset()
+	s.others = 0
 }

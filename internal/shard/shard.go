@@ -19,9 +19,9 @@ type shard struct {
 	sweeping *sweeper
 
 	relayed, events metric.Snapshot // of the open interval
-	totals          history
 
 	counts counts
+	sample metric.Sample // scratch
 }
 
 func newShard(g *Group) *shard {

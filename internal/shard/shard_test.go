@@ -19,10 +19,17 @@ func TestKindsUnderOneNameAreDistinct(t *testing.T) {
 	r.expect(t, "counter a 0, gauge a 3, set a 0, timer a [] []")
 }
 
-func TestFirstMatchingViewGivesTheBins(t *testing.T) {
-	r := start(t, 1, func(o *Options) { o.Views = []View{{"api.*", []float64{5}}, {"*.t", []float64{1, 9}}} })
-	r.send(sample(metric.Timer, "api.t", 2), sample(metric.Timer, "db.t;k=v", 2), sample(metric.Timer, "x;k=a.t", 2))
-	r.expect(t, "timer api.t [2] [1], timer db.t;k=v [2] [0 1], timer x;k=a.t [2] []")
+func TestTheSampleThatMakesASeriesGivesItsDescriptor(t *testing.T) {
+	r := start(t, 1, func(o *Options) { o.KeepIdle[metric.Timer] = 0 })
+	with := func(bounds ...float64) *line {
+		l := sample(metric.Timer, "t", 2)
+		l.Descriptor = &metric.Descriptor{Buckets: metric.Buckets{Bounds: bounds}}
+		return l
+	}
+	r.send(with(1, 9), with(5))
+	r.expect(t, "timer t [2 2] [0 2]")
+	r.send(with(5))
+	r.expect(t, "timer t [2] [1]")
 }
 
 func TestLatestValueOfEachMetaTagWins(t *testing.T) {
@@ -42,7 +49,7 @@ func TestLatestValueOfEachMetaTagWins(t *testing.T) {
 func TestSeriesLimit(t *testing.T) {
 	var example string
 	r := start(t, 1, func(o *Options) {
-		o.MaxSeries, o.KeepIdle = 2, [4]uint32{}
+		o.MaxSeries, o.KeepIdle = 2, [5]uint32{}
 		o.OnRefuse = func(_ Refusal, id string) { example = strings.Clone(id) }
 	})
 	follower := sample(metric.Counter, "c", 1)

@@ -1,9 +1,9 @@
 package shard
 
 import (
-	"slices"
+	"cmp"
+	"time"
 
-	"weir/internal/glob"
 	"weir/internal/rollup"
 	"weir/internal/table"
 	"weir/metric"
@@ -14,8 +14,8 @@ import (
 // looks at the table; what needs them is in the store's slices.
 type series struct {
 	value  float64
-	state  uint32 // index into timers or aggregates
-	meta   uint32 // index into metas plus one, or zero
+	state  uint32 // its place in timers or aggregates, or 0
+	detail uint32 // its place in details, or 0
 	idle   uint32 // intervals that have ended since the latest sample
 	epoch  epoch
 	flags  metric.Flags
@@ -26,9 +26,8 @@ type series struct {
 type traits uint8
 
 const (
-	hasAggregate traits = 1 << iota
-	isReading           // a Metrics 2.0 counter
-	isTotal             // a Metrics 2.0 count, which a late point must not overwrite
+	isReading traits = 1 << iota // a Metrics 2.0 counter
+	isTotal                      // it has Metrics 2.0 counts, which a late point must not overwrite
 	isRolledUp
 	isOwn // not counted toward MaxSeries
 )
@@ -37,9 +36,18 @@ const (
 // which are on the hot path, are not behind this interface.
 type aggregate interface {
 	add(*metric.Sample)
-	// close completes a point and starts the next interval. A set returns its members.
-	close(*metric.Point) *metric.Members
+	// fill completes a point with what there is so far.
+	fill(*metric.Point)
+	// reset starts the next interval, unless the series is cumulative.
+	reset(metric.Kind)
 }
+
+// plain is the aggregate of a series that needs none.
+type plain struct{}
+
+func (plain) add(*metric.Sample) {}
+func (plain) fill(*metric.Point) {}
+func (plain) reset(metric.Kind)  {}
 
 type entry = table.Entry[series]
 
@@ -48,32 +56,45 @@ type store struct {
 	table      *table.Table[series]
 	timers     []metric.Distribution
 	aggregates []aggregate
-	metas      []meta
+	details    []detail
 	expired    int // entries that wait for compact
 
 	changes []tags.Tag // scratch for mergeMeta
 	merged  []byte
 }
 
-func (s *store) create(at address, g *Group) *entry {
-	e := s.table.Insert(at.hash, at.key)
+// open readies a new or an expired entry.
+func (s *store) open(e *entry, d *metric.Descriptor, g *Group) {
 	v := &e.Value
-	kind, id := splitKey(at.key)
-	switch mtype := mtypeOf(id); {
-	case kind == metric.Timer:
-		v.state = push(&s.timers, metric.NewDistribution(g.layout(id)))
-	case mtype == tags.Count:
+	kind, id := splitKey(e.Key())
+	mtype := mtypeOf(id)
+	v.traits = 0
+	switch {
+	case hasTotals(kind, mtype):
 		v.traits = isTotal
-	case mtype == tags.Counter:
+	case mtype == tags.Counter && kind == metric.Gauge:
 		v.traits = isReading
 	}
-	if a := g.newAggregate(kind, id); a != nil {
-		v.state, v.traits = push(&s.aggregates, a), v.traits|hasAggregate
-	}
-	if rollup.Concerns(g.options.Rollups, id) {
+	if kind != metric.Text && rollup.Concerns(g.options.Rollups, id) {
 		v.traits |= isRolledUp
 	}
-	return e
+	if kind == metric.Timer {
+		s.openTimer(v, d, g)
+	} else if a := g.newAggregate(kind, mtype, d); a != nil || v.state != 0 {
+		// An entry that has had an aggregate keeps its place, if only for one that does nothing.
+		put(&s.aggregates, &v.state, cmp.Or(a, aggregate(plain{})))
+	}
+	if d != nil {
+		*s.detailOf(v) = detail{descriptor: d, start: time.Now().UnixNano()}
+	}
+}
+
+func (s *store) openTimer(v *series, d *metric.Descriptor, g *Group) {
+	layout := &g.layout
+	if d != nil && len(d.Buckets.Bounds) > 0 {
+		layout = &metric.Layout{Exact: g.layout.Exact, Bounds: d.Buckets.Bounds}
+	}
+	put(&s.timers, &v.state, metric.NewDistribution(layout))
 }
 
 func mtypeOf(id string) string {
@@ -82,51 +103,55 @@ func mtypeOf(id string) string {
 }
 
 // newAggregate returns nil for a series that needs none.
-func (g *Group) newAggregate(kind metric.Kind, id string) aggregate {
-	switch mtype := mtypeOf(id); {
+func (g *Group) newAggregate(kind metric.Kind, mtype string, d *metric.Descriptor) aggregate {
+	switch {
 	case kind == metric.Set:
-		return &set{open: metric.NewMembers(g.options.ExactMembers)}
+		return &set{members: metric.NewMembers(g.options.ExactMembers)}
+	case kind == metric.Text:
+		return new(text)
 	case mtype == tags.Rate:
 		return new(mean)
 	case mtype == tags.Counter:
-		return &reading{disorder: 2 * g.options.Interval.Nanoseconds()}
+		return &counters{disorder: 2 * g.options.Interval.Nanoseconds()}
+	case d != nil && d.Type == metric.Int64:
+		return new(integer)
 	}
 	return nil
 }
 
-func (g *Group) layout(id string) *metric.Layout {
-	name, _ := tags.Split(id)
-	if i := slices.IndexFunc(g.options.Views, func(v View) bool { return glob.Match(v.Match, name) }); i >= 0 {
-		return &g.layouts[i]
+// put stores v at a place, which counts from one. A place of 0 is given a new one.
+func put[T any](in *[]T, place *uint32, v T) {
+	if *place == 0 {
+		*in = append(*in, v)
+		*place = uint32(len(*in))
 	}
-	return &g.layouts[len(g.layouts)-1]
+	(*in)[*place-1] = v
 }
 
-func push[T any](to *[]T, v T) uint32 {
-	*to = append(*to, v)
-	return uint32(len(*to) - 1)
+func move[T any](from []T, to *[]T, place *uint32) {
+	if old := *place; old != 0 {
+		*place = 0
+		put(to, place, from[old-1])
+	}
 }
 
 // expire empties a series and gives up its place. Its entry stays until compact.
-func (s *store) expire(v *series, g *Group) {
+func (s *store) expire(e *entry, g *Group) {
+	v := &e.Value
 	if v.traits&isOwn == 0 {
 		g.series.Add(-1)
 	}
-	if v.traits&hasAggregate != 0 {
-		s.aggregates[v.state] = nil
+	if kind, _ := splitKey(e.Key()); kind == metric.Timer {
+		s.timers[v.state-1] = metric.Distribution{}
+	} else if v.state != 0 {
+		s.aggregates[v.state-1] = nil
 	}
-	if v.meta != 0 {
-		s.metas[v.meta-1].release()
-		s.metas[v.meta-1] = meta{}
+	if v.detail != 0 {
+		s.detailOf(v).release()
+		*s.detailOf(v) = detail{}
 	}
-	v.epoch, v.value, v.traits = expired, 0, v.traits&^isOwn
+	v.epoch, v.value = expired, 0
 	s.expired++
-}
-
-func (s *store) revive(e *entry, g *Group) {
-	if s.expired--; e.Value.traits&hasAggregate != 0 {
-		s.aggregates[e.Value.state] = g.newAggregate(splitKey(e.Key()))
-	}
 }
 
 // compact frees the memory of expired series. It moves all entries.
@@ -138,13 +163,11 @@ func (s *store) compact() {
 			return false
 		}
 		if kind, _ := splitKey(e.Key()); kind == metric.Timer {
-			v.state = push(&kept.timers, s.timers[v.state])
-		} else if v.traits&hasAggregate != 0 {
-			v.state = push(&kept.aggregates, s.aggregates[v.state])
+			move(s.timers, &kept.timers, &v.state)
+		} else {
+			move(s.aggregates, &kept.aggregates, &v.state)
 		}
-		if v.meta != 0 {
-			v.meta = 1 + push(&kept.metas, s.metas[v.meta-1])
-		}
+		move(s.details, &kept.details, &v.detail)
 		return true
 	})
 	*s = kept

@@ -11,7 +11,7 @@ import (
 )
 
 func TestIdleSeriesExpire(t *testing.T) {
-	r := start(t, 1, func(o *Options) { o.KeepIdle = [...]uint32{1, 2, 0, Forever} })
+	r := start(t, 1, func(o *Options) { o.KeepIdle = [5]uint32{1, 2, 0, Forever} })
 	r.send(sample(metric.Counter, "a", 5), sample(metric.Gauge, "a", 5), sample(metric.Timer, "a", 5), sample(metric.Set, "a", 5))
 	r.expect(t, "counter a 5, gauge a 5, set a 1, timer a [5] []")
 	r.expect(t, "counter a 0, gauge a 5, set a 0")
@@ -43,7 +43,7 @@ func TestExpiryFreesMemoryAndKeepsTheSurvivors(t *testing.T) {
 		runtime.ReadMemStats(&m)
 		return int64(m.HeapAlloc)
 	}
-	r := start(t, 1, func(o *Options) { o.KeepIdle = [...]uint32{0, 0, 0, 0} })
+	r := start(t, 1, func(o *Options) { o.KeepIdle = [5]uint32{0, 0, 0, 0} })
 	survive := func() {
 		timer := sample(metric.Timer, "kept", 7)
 		timer.Meta = ";k=v"
@@ -101,7 +101,7 @@ func TestTotalsAreConservedWhileFlushesRun(t *testing.T) {
 		for _, shards := range []int{1, 2, 8} {
 			t.Run(fmt.Sprintf("%d readers, %d shards", readers, shards), func(t *testing.T) {
 				// A short memory makes series expire, revive and move as well.
-				r := start(t, readers, func(o *Options) { o.Shards, o.ExactSamples, o.KeepIdle = shards, 2, [...]uint32{1, 1, 0, 0} })
+				r := start(t, readers, func(o *Options) { o.Shards, o.ExactSamples, o.KeepIdle = shards, 2, [5]uint32{1, 1, 0, 0} })
 				sent := make([]map[string]float64, readers)
 				balance := map[string]float64{}
 				whileFlushing(r, func(i int, router *sender) {

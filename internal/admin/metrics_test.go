@@ -1,0 +1,77 @@
+package admin
+
+import (
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"strings"
+	"testing"
+
+	"weir/internal/shard"
+	"weir/parser/document"
+)
+
+func zipped(t *testing.T, text string) string {
+	var out bytes.Buffer
+	w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed)
+	if _, err := io.WriteString(w, text); err != nil || w.Close() != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func TestRoutes(t *testing.T) {
+	s, err := Listen("127.0.0.1:0", Agent{
+		Ingest: func(body []byte, err error) error {
+			if string(body) == "full" {
+				return fmt.Errorf("%w: no room", shard.ErrFull)
+			} else if err == nil {
+				_, err = document.Parse(body)
+			}
+			return err
+		},
+		Views: func(name string) []ViewData {
+			return map[string][]ViewData{"": {{Name: "a/b"}, {Name: "c"}}, "a/b": {{Name: "a/b"}}}[name]
+		},
+	}, slog.New(slog.DiscardHandler))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	go s.Serve() //nolint:errcheck // Every request below would fail.
+
+	const good = `{"metricName":"a","metricValues":[{"boolValue":true}]}`
+	for _, c := range []struct{ request, header, body, want string }{
+		{"POST /v1/metrics", "", good, "200 {}"},
+		{"POST /v1/metrics", "Content-Encoding: gzip", zipped(t, good), "200 {}"},
+		{"POST /v1/metrics", "", strings.Replace(good, "true", "1", 1), `"path": "metricValues[0].boolValue"`},
+		{"POST /v1/metrics", "Content-Encoding: gzip", good, "400 "},
+		{"POST /v1/metrics", "Content-Encoding: gzip", zipped(t, good)[:30], "400 "},
+		{"POST /v1/metrics", "Content-Encoding: gzip", zipped(t, good+strings.Repeat(" ", document.MaxSize)), "413 "},
+		{"POST /v1/metrics", "Content-Encoding: br", good, "415 "},
+		{"POST /v1/metrics", "Origin: https://other.example", good, "403 "},
+		{"POST /v1/metrics", "", "full", "503 5"},
+		{"GET /v1/metrics", "", "", "405 "},
+		{"GET /v1/views", "", "", `"name": "c"`},
+		{"GET /v1/views/a/b", "", "", `"name": "a/b"`},
+		{"GET /v1/views/other", "", "", "404 "},
+	} {
+		method, path, _ := strings.Cut(c.request, " ")
+		request, _ := http.NewRequestWithContext(t.Context(), method, "http://"+s.Addr()+path, strings.NewReader(c.body))
+		if key, value, ok := strings.Cut(c.header, ": "); ok {
+			request.Header.Set(key, value)
+		}
+		response, err := http.DefaultClient.Do(request)
+		if err != nil {
+			t.Fatal(err)
+		}
+		body, _ := io.ReadAll(response.Body)
+		response.Body.Close()
+		if got := fmt.Sprintf("%d %s%s", response.StatusCode, response.Header.Get("Retry-After"), body); !strings.Contains(got, c.want) {
+			t.Errorf("%s with %q gives %s, want %s", c.request, c.header, got, c.want)
+		}
+	}
+}

@@ -1,0 +1,83 @@
+package shard
+
+import (
+	"cmp"
+	"slices"
+
+	"weir/metric"
+)
+
+// maxSources bounds the counters that one series follows apart.
+const maxSources = 1000
+
+// counters is a Metrics 2.0 counter. It has several readings if dropping tags
+// has merged several counters, which would otherwise look like resets of one.
+type counters struct {
+	disorder int64 // see reading.add
+	readings []reading
+	retired  float64 // the last values of those that are gone, so that the sum does not fall
+}
+
+func (c *counters) add(s *metric.Sample) {
+	if s.Op != metric.Read && s.Op != metric.Advance {
+		return
+	}
+	i := slices.IndexFunc(c.readings, func(r reading) bool { return r.source == s.Source })
+	if i < 0 {
+		c.retire(s.Time)
+		i, c.readings = len(c.readings), append(c.readings, reading{source: s.Source})
+	}
+	c.readings[i].add(s, c.disorder)
+}
+
+// retire makes room for one more reading.
+func (c *counters) retire(now int64) {
+	oldest := now - int64(keepReadings)
+	if len(c.readings) == maxSources {
+		oldest = max(oldest, slices.MinFunc(c.readings, func(a, b reading) int { return cmp.Compare(a.time, b.time) }).time)
+	}
+	c.readings = slices.DeleteFunc(c.readings, func(r reading) bool {
+		if r.time <= oldest {
+			c.retired += r.latest.value
+		}
+		return r.time <= oldest
+	})
+}
+
+func (c *counters) fill(p *metric.Point) {
+	p.Value = c.retired
+	var newest int64
+	var isFresh bool
+	for i := range c.readings {
+		r := &c.readings[i]
+		_, ok := r.rate()
+		p.Value, p.Start = p.Value+r.latest.value, max(p.Start, r.start)
+		newest, isFresh = max(newest, r.time), isFresh || ok
+	}
+	if isFresh {
+		p.Rate, p.HasRate = c.heldRate(newest)
+	}
+	if len(c.readings) == 1 && c.retired == 0 && int64(c.readings[0].latest.whole) > 0 {
+		p.Int = int64(c.readings[0].latest.whole)
+	} else {
+		round(p)
+	}
+}
+
+// heldRate adds up the rates. A counter without a new one counts with its last.
+func (c *counters) heldRate(now int64) (sum float64, known bool) {
+	for i := range c.readings {
+		if rate, ok := c.readings[i].rate(); ok {
+			sum, known = sum+rate, true
+		} else if now <= c.readings[i].due {
+			sum, known = sum+c.readings[i].lastRate, true
+		}
+	}
+	return sum, known
+}
+
+func (c *counters) reset(metric.Kind) {
+	for i := range c.readings {
+		c.readings[i].reset()
+	}
+}

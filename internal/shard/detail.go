@@ -1,0 +1,81 @@
+package shard
+
+import (
+	"math"
+
+	"weir/internal/borrow"
+	"weir/metric"
+	"weir/tags"
+)
+
+// detail is what few series have: a descriptor, or meta tags.
+type detail struct {
+	descriptor *metric.Descriptor
+	start      int64 // of a cumulative series, in Unix nanoseconds
+	// Its total at the latest flush.
+	flushed    float64
+	flushedInt int64
+
+	list []byte // the meta tags
+	// The alias that last merged its tags in. Its samples can skip that until
+	// other tags come.
+	aliases *aliases
+	index   int
+}
+
+// release sends the next sample of the latest alias the long way. If the index
+// has been given to another series since, that costs it one look-up.
+func (d *detail) release() {
+	if d.aliases != nil && d.index < len(d.aliases.entries) {
+		d.aliases.entries[d.index] = nil
+	}
+}
+
+// detailOf makes the detail if need be. It is valid until another is made.
+func (s *store) detailOf(v *series) *detail {
+	if v.detail == 0 {
+		put(&s.details, &v.detail, detail{})
+	}
+	return &s.details[v.detail-1]
+}
+
+func (s *store) descriptorOf(v *series) *metric.Descriptor {
+	if v.detail == 0 {
+		return nil
+	}
+	return s.details[v.detail-1].descriptor
+}
+
+// growth returns what a cumulative point has gained since the latest flush.
+func (d *detail) growth(p *metric.Point) float64 {
+	total := p.Value
+	if p.Kind == metric.Timer {
+		total = p.Summary.Weight
+	}
+	growth := total - d.flushed
+	if p.Kind == metric.Counter && d.descriptor.Type == metric.Int64 && math.Abs(growth) < 1<<62 {
+		growth = float64(p.Int - d.flushedInt)
+	}
+	d.flushed, d.flushedInt = total, p.Int
+	return growth
+}
+
+func isCumulative(d *metric.Descriptor) bool { return d != nil && d.Cumulative }
+
+// mergeMeta keeps the latest value of each meta tag. If ever new keys would
+// make the list too long, the older ones go.
+func (s *store) mergeMeta(v *series, latest string, from *aliases, index int) {
+	d := s.detailOf(v)
+	d.release()
+	if d.aliases, d.index = from, index; string(d.list) == latest {
+		return
+	}
+	s.changes = s.changes[:0]
+	for key, value := range tags.All(latest) {
+		s.changes = append(s.changes, tags.Tag{Key: key, Value: value})
+	}
+	if s.merged = tags.AppendWith(s.merged[:0], borrow.String(d.list), s.changes...); len(s.merged) <= tags.MaxLength {
+		latest = borrow.String(s.merged)
+	}
+	d.list = append(d.list[:0], latest...)
+}

@@ -1,0 +1,197 @@
+package shard
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"weir/metric"
+)
+
+// An Input is a value that was aggregated elsewhere.
+type Input struct {
+	Series metric.Series // its Text is a text's value
+	Sample metric.Sample
+	// Distribution, if set, takes the sample's place. It returns a timer's values
+	// for the given bounds, or says why that cannot be exact.
+	Distribution func(bounds []float64) (*metric.Summary, error)
+	// Start, unless 0, is when a cumulative series began.
+	Start int64
+	// Relayed, if set, is passed on as it is, in place of all that.
+	Relayed *metric.Point
+
+	hash    uint64
+	shard   *shard
+	key     string
+	summary *metric.Summary
+	size    int64 // of Relayed, packed
+	restart bool  // the series gives way to one with this input's buckets
+}
+
+// Errors of Apply that are no fault of the input.
+var (
+	ErrFull    = errors.New("the agent is full")
+	ErrStopped = errors.New("the agent is stopping")
+)
+
+// Apply takes all of the inputs into one interval, or none. With an error it
+// returns the index of the input at fault.
+func (g *Group) Apply(inputs []Input) (int, error) {
+	// As much as possible is done before the shards stand still.
+	for i := range inputs {
+		in := &inputs[i]
+		hash, shard := g.place(&in.Series)
+		in.hash, in.shard, in.key = hash, g.shards[shard], string(rune(in.Series.Kind))+in.Series.ID
+		if in.Relayed != nil {
+			var one metric.Snapshot
+			one.Add(in.Relayed)
+			in.size = int64(one.Size())
+		}
+		if in.Distribution != nil {
+			var err error
+			if in.summary, err = in.Distribution(in.Series.Descriptor.Buckets.Bounds); err != nil {
+				return i, err
+			}
+		}
+	}
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	if g.stopped {
+		return 0, ErrStopped
+	}
+	defer g.pause()()
+	if i, err := g.check(inputs); err != nil {
+		return i, err
+	}
+	for i := range inputs {
+		inputs[i].shard.take(&inputs[i])
+	}
+	return 0, nil
+}
+
+// pause stops every shard, so that the caller may touch their series.
+func (g *Group) pause() (resume func()) {
+	var paused sync.WaitGroup
+	resumed := make(chan struct{})
+	for _, s := range g.shards {
+		paused.Add(1)
+		s.requests <- func() {
+			paused.Done()
+			<-resumed
+		}
+	}
+	paused.Wait()
+	return func() { close(resumed) }
+}
+
+func (g *Group) check(inputs []Input) (int, error) {
+	// By key, the series that the inputs so far would make or add to.
+	planned := map[string]*plan{}
+	series, relayed := g.series.Load(), g.relayed.Load()
+	for i := range inputs {
+		in := &inputs[i]
+		if in.Relayed != nil {
+			if g.isLate(in.Series.Kind, in.Series.ID, in.Relayed.Time) {
+				return i, errors.New("it is late: it would overwrite a total that has been flushed")
+			}
+			if relayed >= g.options.MaxRelayed {
+				return i, fmt.Errorf("%w: the interval's relayed points take more than limits.max_relayed allows", ErrFull)
+			}
+			relayed += in.size
+			continue
+		}
+		p := planned[in.key]
+		if p == nil {
+			if p = in.shard.planFor(in); p.isNew {
+				series++
+			}
+			planned[in.key] = p
+		}
+		if series > int64(g.options.MaxSeries) {
+			return i, fmt.Errorf("%w: there would be more series than limits.max_series allows", ErrFull)
+		}
+		if err := p.fit(in); err != nil {
+			return i, err
+		}
+	}
+	return 0, nil
+}
+
+// plan is what a series will be like when an input reaches it.
+type plan struct {
+	isNew   bool
+	buckets metric.Buckets
+	inUse   bool // it has values of this interval, so its buckets must stay
+}
+
+func (s *shard) planFor(in *Input) *plan {
+	e := s.table.Find(in.hash, in.key)
+	if e == nil || e.Value.epoch == expired {
+		return &plan{isNew: true, buckets: in.Series.Descriptor.Buckets}
+	}
+	p := &plan{inUse: in.Series.Kind == metric.Timer && e.Value.idle == 0 && !s.timers[e.Value.state-1].IsEmpty()}
+	if d := s.descriptorOf(&e.Value); d != nil {
+		p.buckets = d.Buckets
+	}
+	return p
+}
+
+// fit makes an input's summary suit the series' buckets, or the other way round.
+func (p *plan) fit(in *Input) (err error) {
+	if in.Series.Kind != metric.Timer || in.summary != nil && in.summary.Count == 0 {
+		return nil
+	}
+	own := in.Series.Descriptor.Buckets
+	defer func() { p.inUse = true }()
+	if in.summary == nil || slices.Equal(own.Bounds, p.buckets.Bounds) && (own.Scheme != metric.Unknown || p.buckets.Scheme == metric.Unknown) {
+		return nil
+	}
+	if !p.inUse {
+		p.buckets, in.restart = own, true
+		return nil
+	}
+	if own.Scheme == metric.Unknown {
+		return errors.New("it has no buckets, but its series has values with buckets in this interval")
+	}
+	if in.summary, err = in.Distribution(p.buckets.Bounds); err != nil {
+		return fmt.Errorf("its series has other buckets in this interval: %w", err)
+	}
+	return nil
+}
+
+func (s *shard) take(in *Input) {
+	if in.Relayed != nil {
+		s.keep(in.Relayed)
+		return
+	}
+	e := s.table.Find(in.hash, in.key)
+	if in.restart && e != nil && e.Value.epoch != expired {
+		s.expire(e, s.group)
+	}
+	if e == nil || e.Value.epoch == expired {
+		// The check has seen to it that there is room.
+		e = s.admit(e, address{hash: in.hash, key: in.key, descriptor: in.Series.Descriptor}, false)
+		if in.Start != 0 {
+			s.detailOf(&e.Value).start = in.Start
+		}
+	}
+	v, sample := &e.Value, &in.Sample
+	if in.Series.Meta != "" {
+		s.mergeMeta(v, in.Series.Meta, nil, 0)
+	}
+	if v.idle, v.flags = 0, sample.Flags; sample.Op != metric.Add {
+		v.value = 0
+	}
+	v.value += sample.Value * sample.Weight
+	switch {
+	case in.summary != nil:
+		s.timers[v.state-1].Merge(in.summary)
+	case in.Series.Kind == metric.Timer:
+		s.timers[v.state-1].Add(sample.Value, sample.Weight)
+	case in.Series.Kind == metric.Text:
+		s.aggregates[v.state-1].(*text).value = in.Series.Text
+	case v.state != 0:
+		s.aggregates[v.state-1].add(sample)
+	}
+}

@@ -1,0 +1,36 @@
+package shard
+
+import "weir/metric"
+
+// integer is a counter or a gauge whose type is int64.
+type integer struct {
+	total metric.Integer
+}
+
+func (n *integer) add(s *metric.Sample) {
+	if s.Op != metric.Add {
+		n.total = metric.Integer{}
+	}
+	if s.Flags&metric.Exact != 0 {
+		n.total.Add(int64(s.Whole))
+	} else {
+		n.total.AddFloat(s.Value * s.Weight)
+	}
+}
+
+func (n *integer) fill(p *metric.Point) { n.total.Fill(p) }
+
+func (n *integer) reset(kind metric.Kind) {
+	if kind == metric.Counter {
+		n.total = metric.Integer{}
+	}
+}
+
+// round gives a point that was worked out in floats its Int, if it needs one.
+func round(p *metric.Point) {
+	if p.Descriptor != nil && p.Descriptor.Type == metric.Int64 {
+		var n metric.Integer
+		n.AddFloat(p.Value)
+		n.Fill(p)
+	}
+}
