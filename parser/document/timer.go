@@ -53,8 +53,8 @@ func (n *node) timer() (*Histogram, metric.Buckets) {
 	}
 	h.readBins(n, bins)
 	h.readMoments(source, mean, o.get("lower"), o.get("upper"))
-	if math.Abs(sum-h.Sum) <= tolerance*math.Abs(sum) {
-		h.Sum = sum // without the mean's rounding
+	if math.Abs(sum-h.Sum) <= math.Abs(sum)/100 {
+		h.Sum = sum // a sender may have rounded the mean
 	}
 	if n.r.err != nil {
 		return h, metric.Buckets{}

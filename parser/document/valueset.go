@@ -93,8 +93,9 @@ func (r *reader) relate(first int) {
 	}
 	r.values = r.values[:first]
 	for i, v := range values {
-		id, isCompanion := ids[i], false
-		id.name, isCompanion = strings.CutSuffix(id.name, companion)
+		id := ids[i]
+		name, isCompanion := strings.CutSuffix(id.name, companion)
+		id.name = name
 		isNumber := v.Kind == metric.Counter || v.Kind == metric.Gauge && v.Descriptor.Type != metric.Bool
 		if !isCompanion || !isNumber || len(unweighted[id]) == 0 {
 			r.values = append(r.values, v)
