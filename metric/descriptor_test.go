@@ -103,3 +103,15 @@ func TestExemplarsAreBounded(t *testing.T) {
 		t.Errorf("got %v", s.Exemplars)
 	}
 }
+
+func TestMergedCountsDoNotWrap(t *testing.T) {
+	huge := &Summary{Moments: Moments{Count: 1 << 62, Min: 1, Max: 1, Sum: 1 << 62}, Buckets: []Bucket{{BucketIndex(1), 1 << 62, 1 << 62}}}
+	d := NewDistribution(&Layout{Exact: 1})
+	for range 5 {
+		d.Merge(huge)
+	}
+	var s Summary
+	if d.Summarise(&s); !math.IsInf(s.Sum, 1) || !math.IsInf(s.Weight, 1) || s.Median() != 1 {
+		t.Errorf("got %+v", s)
+	}
+}

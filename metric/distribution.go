@@ -1,6 +1,9 @@
 package metric
 
-import "sort"
+import (
+	"math"
+	"sort"
+)
 
 // Layout says how distributions keep their values. Many share one.
 type Layout struct {
@@ -76,6 +79,11 @@ func (d *Distribution) Merge(s *Summary) {
 		return
 	}
 	d.fold()
+	if have := d.folded.moments.Count; have > math.MaxInt64 || s.Count > math.MaxInt64-have {
+		// Counts would wrap. Sinks leave out and count what is infinite.
+		d.weight, d.folded.moments.Sum = math.Inf(1), math.Inf(1)
+		return
+	}
 	d.folded.moments.merge(s.Moments)
 	d.folded.sketch.merge(s.Buckets)
 	for i, n := range s.Bins {

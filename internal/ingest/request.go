@@ -1,0 +1,154 @@
+package ingest
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"weir/internal/cumulative"
+	"weir/internal/shard"
+	"weir/metric"
+	"weir/parser"
+	"weir/parser/document"
+)
+
+// request turns one body into inputs for the shards.
+type request struct {
+	*Ingester
+	now    time.Time
+	stats  Stats
+	change *cumulative.Change
+	inputs []shard.Input
+	paths  []string // of each input
+}
+
+func (r *request) apply(body []byte) error {
+	values, err := document.Parse(body)
+	if err != nil {
+		return err
+	}
+	r.change = r.streams.Begin(r.now)
+	for i := range values {
+		if err := r.add(&values[i]); err != nil {
+			return blame(values[i].Path, err)
+		}
+	}
+	if i, err := r.shards.Apply(r.inputs); errors.Is(err, shard.ErrFull) || errors.Is(err, shard.ErrStopped) {
+		return err
+	} else if err != nil {
+		return blame(r.paths[i], err)
+	}
+	r.change.Commit()
+	return nil
+}
+
+func blame(path string, err error) error {
+	if _, ok := errors.AsType[*document.Error](err); ok {
+		return err
+	}
+	return &document.Error{Path: path, Problem: err.Error()}
+}
+
+func (r *request) add(v *document.Value) error {
+	relay := v.Kind == metric.Event || !v.End.IsZero() && r.now.Sub(v.End).Abs() > r.tolerance
+	feeds, why := r.parser.Feeds(v, relay)
+	switch {
+	case why == parser.Dropped, feeds != nil && v.Kind == metric.Event && r.noEvents:
+		r.stats.Dropped++
+		return nil
+	case feeds == nil:
+		return errors.New(why.Explain())
+	case relay:
+		r.stats.Relayed++
+		return r.relay(v, feeds)
+	}
+	r.stats.Aggregated++
+	growth := *v
+	if v.Descriptor.Cumulative && v.Kind != metric.Set && !parser.IsReading(v) {
+		var err error
+		if growth, err = r.change.Delta(v); err != nil {
+			return err
+		}
+	}
+	for i := range feeds {
+		value := &growth
+		if feeds[i].Series.Kind == metric.Gauge {
+			value = v
+		}
+		if err := r.aggregate(value, &feeds[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *request) aggregate(v *document.Value, feed *parser.Feed) error {
+	input := shard.Input{Series: feed.Series}
+	var ok bool
+	if input.Sample, ok = feed.Sample(v); !ok {
+		return errors.New("it is too large for the unit of a view")
+	}
+	if input.Sample.Time = r.now.UnixNano(); !v.End.IsZero() {
+		input.Sample.Time = v.End.UnixNano()
+	}
+	if v.Descriptor.Cumulative && !v.Start.IsZero() {
+		input.Start = v.Start.UnixNano()
+	}
+	if v.Histogram != nil && feed.Series.Kind == metric.Timer {
+		h := feed.Histogram(v)
+		input.Distribution = summariser(h, input.Sample.Time)
+		if h != v.Histogram {
+			input.Series.Descriptor = rescaled(feed.Series.Descriptor, v.Descriptor, h)
+		}
+	} else if v.Histogram != nil && feed.Series.Kind == metric.Gauge && v.Histogram.Count == 0 {
+		return nil
+	}
+	r.inputs, r.paths = append(r.inputs, input), append(r.paths, v.Path)
+	return nil
+}
+
+// summariser is h.Summary, with a time for the exemplars that have none.
+func summariser(h *document.Histogram, time int64) func(bounds []float64) (*metric.Summary, error) {
+	stamped := *h
+	stamped.Exemplars = slices.Clone(h.Exemplars)
+	for i := range stamped.Exemplars {
+		stamped.Exemplars[i].Time = cmp.Or(stamped.Exemplars[i].Time, time)
+	}
+	return stamped.Summary
+}
+
+// rescaled returns a view's descriptor with the sender's buckets in the view's
+// unit, unless the view has buckets of its own.
+func rescaled(d, sent *metric.Descriptor, h *document.Histogram) *metric.Descriptor {
+	if len(d.Buckets.Bounds) == 0 || len(sent.Buckets.Bounds) == 0 || &d.Buckets.Bounds[0] != &sent.Buckets.Bounds[0] {
+		return d
+	}
+	copied := *d
+	copied.Buckets = metric.Buckets{Scheme: metric.Explicit, Bounds: append(slices.Clip(h.Bounds), math.Inf(1))}
+	return &copied
+}
+
+func (r *request) relay(v *document.Value, feeds []parser.Feed) (err error) {
+	for _, feed := range feeds {
+		s := feed.Series
+		point := &metric.Point{
+			ID: s.ID, Meta: s.Meta, Kind: s.Kind, Origin: metric.Relayed, Descriptor: s.Descriptor,
+			Value: v.Number, Int: v.Int, Text: v.Text, Time: r.now.UnixNano(),
+		}
+		if !v.End.IsZero() {
+			point.Time = v.End.UnixNano()
+		}
+		if !v.Start.IsZero() {
+			point.Start = v.Start.UnixNano()
+		}
+		if v.Histogram != nil {
+			if point.Summary, err = summariser(v.Histogram, point.Time)(s.Descriptor.Buckets.Bounds); err != nil {
+				return err
+			}
+		}
+		r.inputs, r.paths = append(r.inputs, shard.Input{Series: s, Relayed: point}), append(r.paths, v.Path)
+	}
+	return nil
+}
