@@ -9,7 +9,8 @@ import (
 // daemon is a running StatsD server: Weir or Etsy's.
 type daemon struct {
 	*process
-	udp netip.AddrPort
+	udp   netip.AddrPort
+	admin netip.AddrPort // only Weir has one
 }
 
 // startAgent runs Weir with the given TOML settings, flushing to graphite.
@@ -23,7 +24,7 @@ func startAgent(t *testing.T, graphite netip.AddrPort, interval time.Duration, s
 		"-graphite", graphite.String(),
 		"-interval", interval.String())
 	p.await(t, accepts(admin))
-	return daemon{p, udp}
+	return daemon{p, udp, admin}
 }
 
 // flushOnce has a new agent aggregate all that client sends in one interval,

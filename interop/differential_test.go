@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-var seed = flag.Uint64("seed", 1, "seed of the traffic on which Weir is compared with Etsy StatsD")
+var seed = flag.Uint64("seed", 1, "seed of the random traffic")
 
 // setups say the same in each daemon's words.
 var setups = []struct{ name, etsy, weir string }{

@@ -8,5 +8,5 @@
 //
 // Without -count=1, go test would not notice a change to the agent. A test
 // whose peer is missing is skipped, unless CI is set. Add -seed=N to compare
-// Weir with Etsy StatsD on other traffic.
+// Weir with Etsy StatsD, and to have protojson read it, on other traffic.
 package interop

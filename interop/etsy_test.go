@@ -27,7 +27,7 @@ func startEtsy(t *testing.T, graphite netip.AddrPort, interval time.Duration, se
 		graphite.Addr(), graphite.Port(), interval.Milliseconds(), settings)
 	p := start(t, "node", "node_modules/statsd/stats.js", writeFile(t, t.TempDir(), "config.js", config))
 	p.await(t, accepts(admin))
-	return daemon{p, udp}
+	return daemon{process: p, udp: udp}
 }
 
 // dropEtsyTimings removes the figures about Etsy's own speed, which Weir does not send.
