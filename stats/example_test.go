@@ -48,7 +48,6 @@ func ExampleDial() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer agent.Close()
 
 	recorder, err := stats.Dial(agent.LocalAddr().String(), stats.DialOptions{})
 	if err != nil {
@@ -65,6 +64,7 @@ func ExampleDial() {
 
 	datagram := make([]byte, 1432)
 	n, _, _ := agent.ReadFrom(datagram)
+	agent.Close()
 	fmt.Printf("%s\n", datagram[:n])
 	// Output: shop.sent:512|d|#mtype:gauge,unit:B,status:200
 }

@@ -48,7 +48,7 @@ func appendValue(dst []byte, value string) []byte {
 	blank(dst[start:], ',')
 	// At the end of a line, an agent would trim a byte-order mark.
 	if rest, ok := bytes.CutSuffix(dst, []byte("\ufeff")); ok {
-		dst = append(rest, '_')
+		return append(rest, '_')
 	}
 	return dst
 }

@@ -10,47 +10,53 @@ import (
 const wakeSize = 32 << 10
 
 // queue holds measurements for the sender, which formats them so that callers
-// need not. It is one queue, not one a core, since a last value needs their order.
+// need not. No lock of it is held during I/O.
 type queue struct {
-	limit   int // on the bytes of lines in a batch
-	wake    chan struct{}
+	limit  int64 // on the bytes of lines in a batch
+	wake   chan struct{}
+	lanes  *lanes
+	chunks sync.Pool
+	spread atomic.Bool // two writers have met in the first lane of this batch
+	closed bool        // written with every lane locked
+
+	open [maxLanes]openLane
+	_    [64]byte
+	// size is the most that the lines offered to the open batch can take. As it only
+	// rises, it also orders entries across lanes, which a last value needs.
+	size    atomic.Int64
 	dropped atomic.Uint64
-
-	mu     sync.Mutex // never held during I/O
-	open   batch
-	closed bool
+	_       [64]byte
 }
 
-type batch struct {
-	entries []entry
-	text    []byte // the entries' own, one after another
-	size    int    // the most that their lines can take
-}
-
-// An entry's line ends with its context's tags, or with text of its own.
-type entry struct {
-	Measurement
-	tags       string
-	textLength int
+type openLane struct {
+	_           [104]byte // keeps cores off each other's cache lines
+	mu          sync.Mutex
+	first, last *chunk
 }
 
 // push copies text.
 func (q *queue) push(m Measurement, tags string, text []byte) {
-	size := len(m.measure.head) + longestNumber + len(m.measure.tail) + len(tags) + len(text)
-	q.mu.Lock()
-	b := &q.open
-	before := b.size
-	if q.closed || before+size > q.limit {
-		q.mu.Unlock()
+	size := int64(len(m.measure.head) + longestNumber + len(m.measure.tail) + len(tags) + len(text))
+	if size > q.limit {
 		q.dropped.Add(1)
 		return
 	}
-	b.entries, b.size = append(b.entries, entry{m, tags, len(text)}), before+size
-	if len(text) > 0 {
-		b.text = append(b.text, text...)
+	lane := &q.open[q.lock()]
+	end := q.size.Add(size)
+	if q.closed || end > q.limit {
+		q.dropped.Add(1)
+	} else {
+		c := lane.last
+		if c == nil || c.filled == len(c.entries) {
+			c = q.extend(lane)
+		}
+		c.entries[c.filled] = entry{m, tags, len(text), end}
+		if c.filled++; len(text) > 0 {
+			c.text = append(c.text, text...)
+		}
 	}
-	q.mu.Unlock()
-	if mark := min(wakeSize, q.limit/2); before < mark && before+size >= mark {
+	lane.mu.Unlock()
+	if mark := min(wakeSize, q.limit/2); end-size < mark && end >= mark {
 		select {
 		case q.wake <- struct{}{}:
 		default:
@@ -58,18 +64,51 @@ func (q *queue) push(m Measurement, tags string, text []byte) {
 	}
 }
 
-// swap returns what is queued, and reuses the memory of a batch that was sent.
-func (q *queue) swap(sent batch) batch {
-	clear(sent.entries) // lets go of their tags
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	full := q.open
-	q.open = batch{entries: sent.entries[:0], text: sent.text[:0]}
-	return full
+func (q *queue) lock() (lane uint) {
+	if !q.spread.Load() {
+		if q.open[0].mu.TryLock() {
+			return 0
+		}
+		q.spread.Store(true)
+	}
+	return q.lanes.lock(func(lane uint) *sync.Mutex { return &q.open[lane].mu })
 }
 
-func (q *queue) close() {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.closed = true
+func (q *queue) extend(lane *openLane) *chunk {
+	c, ok := q.chunks.Get().(*chunk)
+	if !ok {
+		c = new(chunk)
+	}
+	if lane.last == nil {
+		lane.first = c
+	} else {
+		lane.last.next = c
+	}
+	lane.last = c
+	return c
 }
+
+// alone calls f while nothing can be pushed.
+func (q *queue) alone(f func()) {
+	for i := range q.open {
+		q.open[i].mu.Lock()
+	}
+	f()
+	for i := range q.open {
+		q.open[i].mu.Unlock()
+	}
+}
+
+// take empties the queue.
+func (q *queue) take() (b batch) {
+	q.alone(func() {
+		for i := range b {
+			b[i], q.open[i].first, q.open[i].last = q.open[i].first, nil, nil
+		}
+		q.size.Store(0)
+		q.spread.Store(false)
+	})
+	return b
+}
+
+func (q *queue) close() { q.alone(func() { q.closed = true }) }

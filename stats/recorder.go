@@ -25,7 +25,7 @@ type Recorder struct {
 // and keeps nothing of a measure that has no view.
 func New() *Recorder {
 	return &Recorder{
-		measures: map[string]Measure{}, views: map[string]*view{},
+		measures: map[string]Measure{}, views: map[string]*view{}, lanes: lanes{count: laneCount()},
 		scratches: sync.Pool{New: func() any { return new(scratch) }},
 	}
 }

@@ -7,9 +7,6 @@ import (
 	"weir/metric"
 )
 
-// maxLanes bounds the cells that a busy row is spread over, and so its memory.
-const maxLanes = 16
-
 // row is the live state of one Row.
 type row struct {
 	hash    uint64
@@ -23,6 +20,7 @@ type row struct {
 	// A last value needs no cell. latest is the row that was set last, of those with this id.
 	latest  *atomic.Pointer[row]
 	hasLast atomic.Bool
+	_       [56]byte // keeps what is written off the cache line of what is only read
 	last    atomic.Uint64
 
 	first cell
@@ -55,31 +53,22 @@ func (r *row) setLast(bits uint64) {
 	}
 }
 
-// lanes gives each core a number, by way of a pool, which is kept by core.
-type lanes struct{ pool sync.Pool }
-
 // lock returns a locked cell.
-func (r *row) lock(l *lanes, layout *metric.Layout) *cell {
+func (r *row) lock(l *lanes, layout *metric.Layout) (c *cell) {
 	if r.spread.Load() == nil {
 		if r.first.mu.TryLock() {
 			return &r.first
 		}
 		r.spread.CompareAndSwap(nil, new([maxLanes]atomic.Pointer[cell]))
 	}
-	lane, ok := l.pool.Get().(*uint)
-	if !ok {
-		lane = new(uint)
-	}
-	slot := &r.spread.Load()[*lane%maxLanes]
-	if slot.Load() == nil {
-		slot.CompareAndSwap(nil, &cell{distribution: metric.NewDistribution(layout)})
-	}
-	c := slot.Load()
-	if !c.mu.TryLock() {
-		*lane++ // another core has this one
-		c.mu.Lock()
-	}
-	l.pool.Put(lane)
+	l.lock(func(lane uint) *sync.Mutex {
+		slot := &r.spread.Load()[lane]
+		if slot.Load() == nil {
+			slot.CompareAndSwap(nil, &cell{distribution: metric.NewDistribution(layout)})
+		}
+		c = slot.Load()
+		return &c.mu
+	})
 	return c
 }
 

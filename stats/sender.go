@@ -55,7 +55,7 @@ func start(o DialOptions, dial func(context.Context) (net.Conn, error)) *Recorde
 	ctx, abort := context.WithCancel(context.Background())
 	r := New()
 	r.sender = &sender{
-		queue: queue{limit: cmp.Or(o.BufferSize, 4<<20), wake: make(chan struct{}, 1)},
+		queue: queue{limit: int64(cmp.Or(o.BufferSize, 4<<20)), wake: make(chan struct{}, 1), lanes: &r.lanes},
 		link:  link{dial: dial}, stopping: make(chan struct{}, 1), abort: abort, done: make(chan struct{}),
 	}
 	go r.sender.run(ctx, cmp.Or(o.FlushPeriod, 100*time.Millisecond))
@@ -82,7 +82,6 @@ func (s *sender) run(ctx context.Context, period time.Duration) {
 	defer s.link.close()
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
-	var b batch
 	for stopping := false; !stopping; {
 		select {
 		case <-ticker.C:
@@ -90,26 +89,24 @@ func (s *sender) run(ctx context.Context, period time.Duration) {
 		case <-s.stopping:
 			stopping = true
 		}
-		b = s.queue.swap(b)
-		s.send(ctx, b)
+		s.send(ctx, s.queue.take())
 	}
 }
 
 func (s *sender) send(ctx context.Context, b batch) {
 	out, lines := s.datagram[:0], uint64(0)
-	for _, e := range b.entries {
+	b.drain(&s.queue.chunks, func(e *entry, text []byte) {
 		end := len(out)
 		if lines > 0 {
 			out = append(out, '\n')
 		}
-		out = append(append(appendLine(out, e.Measurement), e.tags...), b.text[:e.textLength]...)
-		b.text = b.text[e.textLength:]
+		out = append(append(appendLine(out, e.Measurement), e.tags...), text...)
 		if len(out) > maxDatagram && lines > 0 {
 			s.write(ctx, out[:end], lines)
 			out, lines = append(out[:0], out[end+1:]...), 0
 		}
 		lines++
-	}
+	})
 	if lines > 0 {
 		s.write(ctx, out, lines)
 	}

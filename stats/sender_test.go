@@ -7,6 +7,7 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -159,5 +160,40 @@ func TestSendingRecoversFromErrors(t *testing.T) {
 		equal(t, "closing", r.Close(t.Context()), nil)
 		equal(t, "counts", r.Counts(), Counts{Sent: 10, Dropped: 20, SendErrors: 11, LastError: io.ErrClosedPipe})
 		equal(t, "dials and writes", []int{dials, len(good.writes)}, []int{3, 10})
+	})
+}
+
+func TestOrderSurvivesAChangeOfLane(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const writers, each = 4, 5000
+		s := socket{writes: make(chan string, writers*each)}
+		r := start(DialOptions{}, func(context.Context) (net.Conn, error) { return s, nil })
+		m := must(r.Int64("m", "", ""))
+		var group sync.WaitGroup
+		for w := range writers {
+			group.Go(func() {
+				extra := Extra{Tags: []Tag{{"writer", strconv.Itoa(w)}}}
+				for i := range uint(each) {
+					r.sender.queue.lanes.pool.Get()
+					r.sender.queue.lanes.pool.Put(new(i * 7 % maxLanes))
+					r.sender.queue.spread.Store(true)
+					r.RecordWith(t.Context(), extra, m.M(int64(i)))
+				}
+			})
+		}
+		group.Wait()
+		equal(t, "closing", r.Close(t.Context()), nil)
+		close(s.writes)
+		next := map[string]int{}
+		for datagram := range s.writes {
+			for line := range strings.SplitSeq(datagram, "\n") {
+				value, writer, _ := strings.Cut(line, "|d|#mtype:gauge,unit:,writer:")
+				if value != "m:"+strconv.Itoa(next[writer]) {
+					t.Fatalf("got %q, want the value %d", line, next[writer])
+				}
+				next[writer]++
+			}
+		}
+		equal(t, "lines by writer", next, map[string]int{"0": each, "1": each, "2": each, "3": each})
 	})
 }
