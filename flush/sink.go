@@ -31,7 +31,8 @@ type SinkOptions struct {
 	// SingleBlock sends the text of each block on its own, for a receiver that
 	// takes one document at a time.
 	SingleBlock bool
-	Log         *slog.Logger
+	// Log is told of failures and losses. Nil means slog.Default.
+	Log *slog.Logger
 }
 
 // Sink delivers snapshots to one place, from a goroutine of its own.
@@ -49,6 +50,7 @@ type Sink struct {
 
 // StartSink starts a sink, which owns the encoder and the transport.
 func StartSink(e Encoder, t Transport, o SinkOptions) *Sink {
+	o.Log = cmp.Or(o.Log, slog.Default())
 	ctx, abort := context.WithCancel(context.Background())
 	s := &Sink{
 		encoder: e, transport: t, options: o, queue: queue{limit: o.QueueSize},

@@ -100,7 +100,8 @@ func (r *resolver) unitOf(list string, t target) string {
 func (r *resolver) keepColumns(v *view, list string, metrics20 bool) (dropped string) {
 	r.scratch = r.scratch[:0]
 	for key, value := range tags.All(list) {
-		if v.Columns == nil || slices.Contains(v.keys, key) || metrics20 && marksDotted(key) || r.policy.adds(key) {
+		describes := marksDotted(key) || key == tags.Host && slices.Contains(v.keys, oldHost)
+		if v.Columns == nil || slices.Contains(v.keys, key) || metrics20 && describes || r.policy.adds(key) {
 			r.builder.Add(key, value)
 		} else if len(r.attachments) > 0 {
 			r.scratch = appendParameter(r.scratch, key, value)

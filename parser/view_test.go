@@ -92,3 +92,8 @@ func TestInt64ReachesTheShardExactly(t *testing.T) {
 		}
 	}
 }
+
+func TestAColumnInItsOldSpellingIsKept(t *testing.T) {
+	cases{{"a.unit=B.server=s.x=y:1|g", "gauge a;host=s;mtype=gauge;unit=B =1"}}.
+		check(t, Options{Views: []View{{Match: "a", Columns: []string{"server"}}}})
+}
