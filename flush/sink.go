@@ -25,8 +25,9 @@ var errStuck = errors.New("a write has not returned within the timeout")
 // SinkOptions are a sink's limits.
 type SinkOptions struct {
 	// QueueSize bounds the bytes of blocks that wait. Past it, the oldest go.
+	// Zero means 128 MiB.
 	QueueSize int
-	// Timeout bounds one attempt to send a chunk.
+	// Timeout bounds one attempt to send a chunk. Zero means 10 seconds.
 	Timeout time.Duration
 	// SingleBlock sends the text of each block on its own, for a receiver that
 	// takes one document at a time.
@@ -50,7 +51,7 @@ type Sink struct {
 
 // StartSink starts a sink, which owns the encoder and the transport.
 func StartSink(e Encoder, t Transport, o SinkOptions) *Sink {
-	o.Log = cmp.Or(o.Log, slog.Default())
+	o.QueueSize, o.Timeout, o.Log = cmp.Or(o.QueueSize, 128<<20), cmp.Or(o.Timeout, 10*time.Second), cmp.Or(o.Log, slog.Default())
 	ctx, abort := context.WithCancel(context.Background())
 	s := &Sink{
 		encoder: e, transport: t, options: o, queue: queue{limit: o.QueueSize},
