@@ -22,6 +22,9 @@ type Descriptor struct {
 	Percentiles []float64
 }
 
+// MaxDescription is the most bytes in a description.
+const MaxDescription = 4 << 10
+
 // ValueType says what numbers a counter or a gauge holds.
 type ValueType uint8
 

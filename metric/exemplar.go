@@ -23,6 +23,12 @@ const (
 	SpanID  = "span_id"
 )
 
+// MaxAttachments is the most bytes that a sender may attach to one value.
+const MaxAttachments = 4 << 10
+
+// maxDropped keeps an exemplar within what an agent takes. Longer tags are left out.
+const maxDropped = 3 << 10
+
 // maxExemplars bounds the exemplars of a distribution without bounds, which has
 // thousands of buckets. The oldest makes room.
 const maxExemplars = 128
@@ -42,6 +48,9 @@ type keptExemplar struct {
 func (d *Distribution) Note(e Exemplar) {
 	if d.exemplars == nil {
 		d.exemplars = new(exemplars)
+	}
+	if len(e.Dropped) > maxDropped {
+		e.Dropped = ""
 	}
 	bounds, all := d.layout.Bounds, *d.exemplars
 	bucket := sort.Search(len(bounds), func(i int) bool { return e.Value < bounds[i] })

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"weir/internal/borrow"
+	"weir/internal/percent"
 	"weir/metric"
 	"weir/tags"
 )
@@ -104,7 +105,7 @@ func (r *resolver) keepColumns(v *view, list string, metrics20 bool) (dropped st
 		if v.Columns == nil || slices.Contains(v.keys, key) || metrics20 && describes || r.policy.adds(key) {
 			r.builder.Add(key, value)
 		} else if len(r.attachments) > 0 {
-			r.scratch = appendParameter(r.scratch, key, value)
+			r.scratch = percent.AppendParameter(r.scratch, key, value)
 		}
 	}
 	return borrow.String(r.scratch)

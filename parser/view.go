@@ -3,6 +3,7 @@ package parser
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -46,10 +47,17 @@ const (
 )
 
 // Title returns the name by which a view's data is found.
-func (v *View) Title() string { return cmp.Or(v.Name, v.Match) }
+func (v *View) Title() string {
+	title := []string{v.Match}
+	for _, key := range slices.Sorted(maps.Keys(v.MatchTags)) {
+		title = append(title, key+"="+v.MatchTags[key])
+	}
+	return cmp.Or(v.Name, strings.Join(title, ","))
+}
 
 type view struct {
 	View
+	title      string
 	conditions []tags.Tag // MatchTags, with safe keys
 	keys       []string   // Columns, likewise
 	unit       unit.Unit
@@ -61,7 +69,7 @@ type view struct {
 
 func compileViews(views []View) (compiled []*view, err error) {
 	for i, v := range views {
-		c := &view{View: v, keys: tags.SafeKeys(v.Columns), factors: map[string]conversion{}}
+		c := &view{View: v, title: v.Title(), keys: tags.SafeKeys(v.Columns), factors: map[string]conversion{}}
 		if c.unit, err = unit.Parse(v.Unit); err != nil {
 			return nil, fmt.Errorf("view %d: %w", i+1, err)
 		}
@@ -83,7 +91,7 @@ func compileViews(views []View) (compiled []*view, err error) {
 // describe returns what the view names, laid over what a sender has said.
 func (v *view) describe(kind metric.Kind, source *metric.Descriptor) *metric.Descriptor {
 	d := *source
-	d.View, d.Columns = v.Title(), v.keys
+	d.View, d.Columns = v.title, v.keys
 	d.Name, d.Description = cmp.Or(v.Name, d.Name), cmp.Or(v.Description, d.Description)
 	if v.Aggregation == Count {
 		d.Unit, d.Type = "1", metric.Int64

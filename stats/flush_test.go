@@ -73,3 +73,16 @@ func TestEachSinkGetsTheSameDelta(t *testing.T) {
 	equal(t, "exact sums in "+out, strings.Count(out, "9007199254740993"), 2)
 	equal(t, "the next flush", flushTo(r, json.New(flush.Options{})), "")
 }
+
+func TestWhatAnAgentWouldRefuseIsKeptOut(t *testing.T) {
+	r, long := New(), strings.Repeat("x", 5000)
+	if _, err := r.Int64("a", long, "1"); err == nil {
+		t.Error("a long description is taken for a measure")
+	}
+	m, _ := r.Int64("a", "", "1")
+	if r.Register(View{Measure: m, Aggregation: Distribution, Description: long}) == nil {
+		t.Error("a long description is taken for a view")
+	}
+	r.RecordWith(t.Context(), Extra{Attachments: map[string]string{"k": long}}, m.M(1))
+	equal(t, "counts", r.Counts(), Counts{TooLong: 1})
+}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"weir/metric"
 	"weir/tags/unit"
 )
 
@@ -94,6 +95,9 @@ func (r *Recorder) define(public Measure, spelling string) error {
 	if m.unit, err = unit.Parse(spelling); err != nil {
 		return err
 	}
+	if err := checkDescription(m.description); err != nil {
+		return err
+	}
 	m.owner = r
 	m.head, m.tail = frame(key, m.unit)
 
@@ -103,6 +107,13 @@ func (r *Recorder) define(public Measure, spelling string) error {
 		return fmt.Errorf("its name is taken by %q", other.Name())
 	}
 	r.measures[key] = public
+	return nil
+}
+
+func checkDescription(text string) error {
+	if len(text) > metric.MaxDescription {
+		return fmt.Errorf("its description has %d bytes; the limit is %d", len(text), metric.MaxDescription)
+	}
 	return nil
 }
 

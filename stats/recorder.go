@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"weir/internal/numeral"
+	"weir/metric"
 )
 
 // Recorder owns measures, and takes their measurements. Make one with New or Dial.
@@ -58,7 +59,10 @@ type Extra struct {
 func (r *Recorder) RecordWith(ctx context.Context, extra Extra, measurements ...Measurement) {
 	s := r.scratches.Get().(*scratch)
 	defer r.scratches.Put(s)
-	s.fill(tagsOf(ctx).list, extra)
+	if s.fill(tagsOf(ctx).list, extra); len(s.attachments) > metric.MaxAttachments {
+		s.attachments = s.attachments[:0]
+		r.tooLong.Add(1)
+	}
 	var note *scratch
 	if r.sender != nil {
 		s.text = appendAttachments(appendTags(s.text[:0], s.tags), s.attachments)
@@ -97,7 +101,7 @@ type Counts struct {
 	// OverLimit ones needed a new row in a view that was full. Each such view counts.
 	OverLimit uint64
 	// TooLong counts the rows that each Flush has left out, for a name and tags
-	// past the limits in package tags.
+	// past the limits in package tags, and attachments past metric.MaxAttachments.
 	TooLong uint64
 
 	// Sent measurements were taken by the kernel; UDP does not say if they arrived.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"weir/internal/borrow"
+	"weir/internal/percent"
 	"weir/metric"
 )
 
@@ -25,7 +26,7 @@ func (s *scratch) fill(inherited tagList, extra Extra) {
 	}
 	slices.SortFunc(s.pairs, func(a, b Tag) int { return strings.Compare(a.Key, b.Key) })
 	for _, pair := range s.pairs {
-		s.attachments = appendParameter(s.attachments, pair)
+		s.attachments = percent.AppendParameter(s.attachments, pair.Key, pair.Value)
 	}
 }
 
@@ -34,33 +35,10 @@ func (s *scratch) exemplar(value float64, columns []string) metric.Exemplar {
 	s.text = s.text[:0]
 	for _, t := range s.tags {
 		if !slices.Contains(columns, t.Key) {
-			s.text = appendParameter(s.text, t.Tag)
+			s.text = percent.AppendParameter(s.text, t.Key, t.Value)
 		}
 	}
 	return metric.Exemplar{
 		Value: value, Time: time.Now().UnixNano(), Attachments: borrow.String(s.attachments), Dropped: borrow.String(s.text),
 	}
-}
-
-// appendParameter adds to a query as url.Values would, but without allocating.
-func appendParameter(query []byte, t Tag) []byte {
-	if len(query) > 0 {
-		query = append(query, '&')
-	}
-	return appendEscaped(append(appendEscaped(query, t.Key), '='), t.Value)
-}
-
-func appendEscaped(dst []byte, text string) []byte {
-	const hex = "0123456789ABCDEF"
-	for i := range len(text) {
-		switch b := text[i]; {
-		case 'a' <= b && b <= 'z', 'A' <= b && b <= 'Z', '0' <= b && b <= '9', b == '-', b == '_', b == '.', b == '~':
-			dst = append(dst, b)
-		case b == ' ':
-			dst = append(dst, '+')
-		default:
-			dst = append(dst, '%', hex[b>>4], hex[b&15])
-		}
-	}
-	return dst
 }

@@ -66,6 +66,9 @@ func (r *Recorder) Register(v View) error {
 }
 
 func (r *Recorder) register(definition View) error {
+	if err := checkDescription(definition.Description); err != nil {
+		return err
+	}
 	m := definition.Measure.core()
 	switch {
 	case r.sender != nil:

@@ -145,3 +145,49 @@ func TestAnAgentReadsWhatOthersWrite(t *testing.T) {
 		})
 	}
 }
+
+func TestRunningTotalsOfEverySort(t *testing.T) {
+	withRig(t, "tags.meta = ['version']\ncounters.expire = '0s'\ngauges.expire = '0s'\nsink = [{type = 'json'}]", func(t *testing.T, r *rig) {
+		const start = `"2027-01-15T07:00:00Z"`
+		total := func(n int) string {
+			return described("CUMULATIVE", "INT64", "", "my", fmt.Sprintf(`"int64Value":%d,"startTime":%s,"labels":{"version":"%[1]d","trace_id":"%[1]d"}`, n, start))
+		}
+		for n := range 3 {
+			r.post(t, total(100+n), fmt.Sprintf(`{"name":"my.set","type":"set","cumulative":true,"values":{"count":%d}}`, 1+n))
+		}
+		expect(t, r.flushed("my"), `"start":`+start, `{"count":102,`, `{"count":3}`)
+		for range 3 {
+			r.next()
+		}
+		r.post(t, total(105))
+		expect(t, r.flushed("my"), `"start":"2027-01-15T08:00:40Z"`, `{"count":3,`)
+	})
+}
+
+func TestValuesThatDisagreeWithTheirSeries(t *testing.T) {
+	withRig(t, "", func(t *testing.T, r *rig) {
+		refuse := func(body, want string) {
+			t.Helper()
+			expect(t, fmt.Sprint(r.ingest([]byte(body), nil)), want)
+		}
+		gauge := func(name, value string) string { return described("GAUGE", "DOUBLE", "", name, value) }
+		r.send("my.delta:100|g\nmy.ms:1|ms")
+		r.post(t, described("DELTA", "DOUBLE", "s", "my.time", `"doubleValue":1`), set("my.bool", `"boolValue":true`),
+			described("GAUGE", "INT64", "", "my.int", `"int64Value":1`), set("my.bare", `"distributionValue":{"count":1,"mean":1}`),
+			described("CUMULATIVE", "DISTRIBUTION", "", "my.total", lowBuckets), gauge("my.delta", `"doubleValue":50`),
+			gauge("my.newer", `"doubleValue":2,"endTime":"2027-01-15T07:59:59Z"`), gauge("my.newer", `"doubleValue":1,"endTime":"2027-01-15T07:59:30Z"`))
+		refuse(described("DELTA", "DOUBLE", "ms", "my.time", `"doubleValue":500`), `its unit is "ms", but its series has "s"`)
+		refuse(described("DELTA", "DISTRIBUTION", "s", "my.ms", `"distributionValue":{}`), `its series has "ms"`)
+		refuse(gauge("my.bool", `"doubleValue":7`), "boolean")
+		r.send("my.int:0.4|g\nmy.bare:2|d")
+		expect(t, r.flushed("my"), "my.int 0.4 ", "my.newer 2 ")
+
+		refuse(set("my.total", highBuckets), "other buckets")
+		r.send("my.delta:+1|g\nmy.bare:2|d")
+		expect(t, r.flushed("my"), "my.delta 51 ", "my.bare.upper_90 2 ")
+		for range 6 {
+			r.next()
+		}
+		r.post(t, set("my.total", highBuckets))
+	})
+}

@@ -53,10 +53,7 @@ const (
 	Double       = "double"
 )
 
-const (
-	maxViews       = 1000
-	maxDescription = 4 << 10
-)
+const maxViews = 1000
 
 // Scheme returns the view's buckets, and the key that gives them.
 func (v *View) Scheme() (b metric.Buckets, key string, err error) {
@@ -121,8 +118,8 @@ func (c *checker) view(p path, v *View, t Tags) {
 			c.addf(p.to("columns").to(i), "[tags] takes %s out of every series' identity, so the column would be empty", quote(key))
 		}
 	}
-	if len(v.Description) > maxDescription {
-		c.addf(p.to("description"), "has %d bytes; the limit is %d", len(v.Description), maxDescription)
+	if len(v.Description) > metric.MaxDescription {
+		c.addf(p.to("description"), "has %d bytes; the limit is %d", len(v.Description), metric.MaxDescription)
 	}
 	if v.Aggregation != "" {
 		c.add(p.to("aggregation"), checkWord(v.Aggregation, Count, Sum, LastValue, Distribution))

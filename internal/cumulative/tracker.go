@@ -3,6 +3,7 @@ package cumulative
 
 import (
 	"container/list"
+	"errors"
 	"fmt"
 	"time"
 
@@ -54,9 +55,12 @@ func (t *Tracker) Begin(now time.Time) *Change {
 	return &Change{tracker: t, now: now, streams: map[key]*stream{}}
 }
 
+// ErrLimit says that a tracker is full.
+var ErrLimit = errors.New("a new cumulative stream would pass the limit")
+
 // Delta returns v with its growth in place of Number, Int and Histogram. It
 // sees earlier values of the same change. A value that is not cumulative comes
-// back as it is. An error is a *document.Error with the value's path.
+// back as it is. An error is ErrLimit, or a *document.Error with the value's path.
 //
 // The tracker keeps v's histogram, so nobody may change that.
 func (c *Change) Delta(v *document.Value) (document.Value, error) {
@@ -69,8 +73,7 @@ func (c *Change) Delta(v *document.Value) (document.Value, error) {
 	switch {
 	case last == nil:
 		if len(c.tracker.streams)+c.added >= c.tracker.limit {
-			problem := fmt.Sprintf("a new cumulative stream would pass the limit of %d", c.tracker.limit)
-			return document.Value{}, &document.Error{Path: v.Path, Problem: problem}
+			return document.Value{}, fmt.Errorf("%w of %d", ErrLimit, c.tracker.limit)
 		}
 		c.added++
 	case !v.End.IsZero() && !v.End.After(last.end): // a retry, or one that was overtaken

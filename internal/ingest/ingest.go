@@ -2,6 +2,7 @@
 package ingest
 
 import (
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,6 +15,9 @@ import (
 // minTolerance is how far from now a value may always end and be aggregated.
 // It covers a sender's retries.
 const minTolerance = time.Minute
+
+// minStreams leaves room for senders' restarts, each of which is a new stream.
+const minStreams = 100_000
 
 // Stats are running totals. Every value of an accepted request is aggregated,
 // relayed or dropped.
@@ -30,6 +34,7 @@ type Ingester struct {
 	shards    *shard.Group
 	tolerance time.Duration
 	noEvents  bool
+	riders    []string // keys that are no part of an identity
 	stats     atomic.Pointer[Stats]
 
 	mu      sync.Mutex // one request at a time, which also bounds their memory
@@ -42,7 +47,7 @@ func New(shards *shard.Group, o parser.Options, maxStreams int) (*Ingester, erro
 	p, err := parser.New(nil, o)
 	in := &Ingester{
 		shards: shards, tolerance: max(o.Interval, minTolerance), noEvents: o.NoEvents,
-		parser: p, streams: cumulative.NewTracker(maxStreams),
+		riders: slices.Concat(o.MetaKeys, o.ExemplarKeys), parser: p, streams: cumulative.NewTracker(max(maxStreams, minStreams)),
 	}
 	in.stats.Store(new(Stats))
 	return in, err

@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"weir/metric"
 	"weir/parser"
 	"weir/parser/document"
+	"weir/tags"
 )
 
 // request turns one body into inputs for the shards.
@@ -35,7 +37,7 @@ func (r *request) apply(body []byte) error {
 			return blame(values[i].Path, err)
 		}
 	}
-	if i, err := r.shards.Apply(r.inputs); errors.Is(err, shard.ErrFull) || errors.Is(err, shard.ErrStopped) {
+	if i, err := r.shards.Apply(r.inputs); errors.Is(err, shard.ErrStopped) {
 		return err
 	} else if err != nil {
 		return blame(r.paths[i], err)
@@ -45,7 +47,7 @@ func (r *request) apply(body []byte) error {
 }
 
 func blame(path string, err error) error {
-	if _, ok := errors.AsType[*document.Error](err); ok {
+	if _, ok := errors.AsType[*document.Error](err); ok || errors.Is(err, shard.ErrFull) {
 		return err
 	}
 	return &document.Error{Path: path, Problem: err.Error()}
@@ -65,12 +67,9 @@ func (r *request) add(v *document.Value) error {
 		return r.relay(v, feeds)
 	}
 	r.stats.Aggregated++
-	growth := *v
-	if v.Descriptor.Cumulative && v.Kind != metric.Set && !parser.IsReading(v) {
-		var err error
-		if growth, err = r.change.Delta(v); err != nil {
-			return err
-		}
+	growth, err := r.growthOf(v)
+	if err != nil {
+		return err
 	}
 	for i := range feeds {
 		value := &growth
@@ -82,6 +81,23 @@ func (r *request) add(v *document.Value) error {
 		}
 	}
 	return nil
+}
+
+// growthOf returns what is new in a value. Its Start stays only if that is all of it.
+func (r *request) growthOf(v *document.Value) (document.Value, error) {
+	if !v.Descriptor.Cumulative || parser.IsReading(v) {
+		return *v, nil
+	}
+	stream := *v
+	stream.Tags = slices.DeleteFunc(slices.Clone(v.Tags), func(t tags.Tag) bool { return slices.Contains(r.riders, t.Key) })
+	growth, err := r.change.Delta(&stream)
+	if errors.Is(err, cumulative.ErrLimit) {
+		return growth, fmt.Errorf("%w: %w", shard.ErrFull, err)
+	}
+	if err == nil && (growth.Number != v.Number || v.Histogram != nil && growth.Histogram.Count != v.Histogram.Count) {
+		growth.Start = time.Time{}
+	}
+	return growth, err
 }
 
 func (r *request) aggregate(v *document.Value, feed *parser.Feed) error {

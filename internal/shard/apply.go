@@ -103,6 +103,9 @@ func (s *shard) find(p *pass, i int) *entry {
 			return nil
 		}
 	}
+	if e.Value.detail != 0 && at.descriptor == nil {
+		s.widen(e)
+	}
 	if at.meta != "" {
 		s.mergeMeta(&e.Value, at.meta, aliases, index)
 	}

@@ -12,6 +12,7 @@ import (
 type detail struct {
 	descriptor *metric.Descriptor
 	start      int64 // of a cumulative series, in Unix nanoseconds
+	replaced   int64 // the time of the latest value that a document has set
 	// Its total at the latest flush.
 	flushed    float64
 	flushedInt int64

@@ -3,7 +3,6 @@ package shard
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"weir/metric"
@@ -26,7 +25,7 @@ type Input struct {
 	key     string
 	summary *metric.Summary
 	size    int64 // of Relayed, packed
-	restart bool  // the series gives way to one with this input's buckets
+	restart bool  // the series gives way to one with this input's descriptor
 }
 
 // Errors of Apply that are no fault of the input.
@@ -118,48 +117,6 @@ func (g *Group) check(inputs []Input) (int, error) {
 	return 0, nil
 }
 
-// plan is what a series will be like when an input reaches it.
-type plan struct {
-	isNew   bool
-	buckets metric.Buckets
-	inUse   bool // it has values of this interval, so its buckets must stay
-}
-
-func (s *shard) planFor(in *Input) *plan {
-	e := s.table.Find(in.hash, in.key)
-	if e == nil || e.Value.epoch == expired {
-		return &plan{isNew: true, buckets: in.Series.Descriptor.Buckets}
-	}
-	p := &plan{inUse: in.Series.Kind == metric.Timer && e.Value.idle == 0 && !s.timers[e.Value.state-1].IsEmpty()}
-	if d := s.descriptorOf(&e.Value); d != nil {
-		p.buckets = d.Buckets
-	}
-	return p
-}
-
-// fit makes an input's summary suit the series' buckets, or the other way round.
-func (p *plan) fit(in *Input) (err error) {
-	if in.Series.Kind != metric.Timer || in.summary != nil && in.summary.Count == 0 {
-		return nil
-	}
-	own := in.Series.Descriptor.Buckets
-	defer func() { p.inUse = true }()
-	if in.summary == nil || slices.Equal(own.Bounds, p.buckets.Bounds) && (own.Scheme != metric.Unknown || p.buckets.Scheme == metric.Unknown) {
-		return nil
-	}
-	if !p.inUse {
-		p.buckets, in.restart = own, true
-		return nil
-	}
-	if own.Scheme == metric.Unknown {
-		return errors.New("it has no buckets, but its series has values with buckets in this interval")
-	}
-	if in.summary, err = in.Distribution(p.buckets.Bounds); err != nil {
-		return fmt.Errorf("its series has other buckets in this interval: %w", err)
-	}
-	return nil
-}
-
 func (s *shard) take(in *Input) {
 	if in.Relayed != nil {
 		s.keep(in.Relayed)
@@ -169,18 +126,31 @@ func (s *shard) take(in *Input) {
 	if in.restart && e != nil && e.Value.epoch != expired {
 		s.expire(e, s.group)
 	}
+	flags := in.Sample.Flags
 	if e == nil || e.Value.epoch == expired {
 		// The check has seen to it that there is room.
 		e = s.admit(e, address{hash: in.hash, key: in.key, descriptor: in.Series.Descriptor}, false)
 		if in.Start != 0 {
 			s.detailOf(&e.Value).start = in.Start
 		}
+	} else if e.Value.flags&metric.Once == 0 {
+		flags = e.Value.flags // it has had StatsD lines, so it goes on repeating
 	}
 	v, sample := &e.Value, &in.Sample
+	if in.Series.Descriptor.Type == metric.Double {
+		s.widen(e)
+	}
+	if sample.Op == metric.Replace {
+		d := s.detailOf(v)
+		if sample.Time < d.replaced {
+			return // a retry has been overtaken
+		}
+		d.replaced = sample.Time
+	}
 	if in.Series.Meta != "" {
 		s.mergeMeta(v, in.Series.Meta, nil, 0)
 	}
-	if v.idle, v.flags = 0, sample.Flags; sample.Op != metric.Add {
+	if v.idle, v.flags = 0, flags; sample.Op != metric.Add {
 		v.value = 0
 	}
 	v.value += sample.Value * sample.Weight
@@ -194,4 +164,26 @@ func (s *shard) take(in *Input) {
 	case v.state != 0:
 		s.aggregates[v.state-1].add(sample)
 	}
+}
+
+// widen makes doubles of a series that a document has made of whole numbers or
+// booleans, since something else has come for it. What a view says stands.
+func (s *store) widen(e *entry) {
+	d := s.descriptorOf(&e.Value)
+	if d == nil || d.View != "" || d.Type == metric.Double {
+		return
+	}
+	if _, ok := s.aggregateOf(&e.Value).(*integer); ok {
+		s.aggregates[e.Value.state-1] = plain{} // the series' value has kept up
+	}
+	wider := *d
+	wider.Type = metric.Double
+	s.detailOf(&e.Value).descriptor = &wider
+}
+
+func (s *store) aggregateOf(v *series) aggregate {
+	if v.state == 0 {
+		return nil
+	}
+	return s.aggregates[v.state-1]
 }

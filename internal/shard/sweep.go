@@ -130,6 +130,13 @@ func (s *shard) emit(e *entry, cumulative bool) {
 	}
 	if point.Kind == metric.Timer {
 		s.timers[v.state-1].Reset()
+		// A document's buckets, or its lack of any, hold for its interval only.
+		if d := point.Descriptor; d != nil && d.View == "" && d.Buckets.Scheme != metric.Automatic {
+			own := *d
+			own.Buckets = metric.Buckets{}
+			s.detailOf(v).descriptor = &own
+			s.openTimer(v, &own, s.group)
+		}
 	} else if v.state != 0 {
 		s.aggregates[v.state-1].reset(point.Kind)
 	}

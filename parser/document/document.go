@@ -29,7 +29,7 @@ const (
 	// tree that fastjson builds is a hundred times the size of a list of digits.
 	maxItems       = 200_000
 	maxBounds      = 1 << 16
-	maxDescription = 4 << 10
+	maxDescription = metric.MaxDescription
 	maxText        = 32 << 10
 	maxExemplar    = 8 << 10
 	maxUnit        = 256

@@ -1,0 +1,79 @@
+package shard
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"weir/metric"
+)
+
+// abandoned is how long a sender's cumulative series must be idle before one of
+// another shape, as from a new release, may take its place.
+const abandoned = time.Minute
+
+// plan is what a series will be like when an input reaches it.
+type plan struct {
+	isNew bool
+	shape metric.Descriptor
+	inUse bool // it has values that another shape would lose
+}
+
+func (s *shard) planFor(in *Input) *plan {
+	e := s.table.Find(in.hash, in.key)
+	if e == nil || e.Value.epoch == expired {
+		return &plan{isNew: true, shape: *in.Series.Descriptor}
+	}
+	v, p := &e.Value, new(plan)
+	if d := s.descriptorOf(v); d != nil {
+		p.shape = *d
+	}
+	if v.flags&metric.Millis != 0 {
+		p.shape.Unit = cmp.Or(p.shape.Unit, "ms")
+	}
+	isIdle := v.idle > 0
+	if p.shape.Cumulative {
+		isIdle = p.shape.View == "" && time.Duration(max(v.idle, 1)-1)*s.group.options.Interval >= abandoned
+	}
+	p.inUse = !isIdle && (in.Series.Kind != metric.Timer || !s.timers[v.state-1].IsEmpty())
+	return p
+}
+
+// fit makes an input suit its series, or has the series give way if that loses nothing.
+func (p *plan) fit(in *Input) error {
+	own := in.Series.Descriptor
+	hasValues := in.summary == nil || in.summary.Count > 0
+	defer func() { p.inUse = p.inUse || hasValues }()
+
+	err := p.conflict(own)
+	otherBuckets := in.summary != nil && hasValues && (!slices.Equal(own.Buckets.Bounds, p.shape.Buckets.Bounds) ||
+		own.Buckets.Scheme == metric.Unknown && p.shape.Buckets.Scheme != metric.Unknown)
+	switch {
+	case err == nil && !otherBuckets:
+		return nil
+	case !p.inUse:
+		p.shape, in.restart = *own, true
+		return nil
+	case err != nil:
+		return err
+	case own.Buckets.Scheme == metric.Unknown:
+		return errors.New("it has no buckets, but its series has values with buckets")
+	}
+	if in.summary, err = in.Distribution(p.shape.Buckets.Bounds); err != nil {
+		return fmt.Errorf("its series has other buckets: %w", err)
+	}
+	return nil
+}
+
+func (p *plan) conflict(own *metric.Descriptor) error {
+	says := func(unit string) bool { return unit != "" && unit != "1" }
+	if says(own.Unit) && says(p.shape.Unit) && own.Unit != p.shape.Unit {
+		return fmt.Errorf("its unit is %q, but its series has %q; a view can convert both", own.Unit, p.shape.Unit)
+	}
+	if (own.Type == metric.Bool) != (p.shape.Type == metric.Bool) {
+		return errors.New("a boolean and a number cannot share a series")
+	}
+	return nil
+}
