@@ -24,7 +24,7 @@ func measure(ctx context.Context, d daemon, s scenario, l *load, cpu int) (trial
 		return trial{}, err
 	}
 	defer carbon.close()
-	at, err := newSite(carbon.port())
+	at, err := newSite(carbon.listener.Addr().(*net.TCPAddr).Port)
 	if err != nil {
 		return trial{}, err
 	}

@@ -46,8 +46,6 @@ func newSink() (*sink, error) {
 	return s, nil
 }
 
-func (s *sink) port() int { return s.listener.Addr().(*net.TCPAddr).Port }
-
 func (st *stream) keep() {
 	for err := error(nil); err == nil; {
 		chunk := make([]byte, 1<<20)
