@@ -32,8 +32,8 @@ const (
 	Add     Op = iota // add Value times Weight to a counter or a gauge
 	Replace           // make Value the value of a counter or a gauge
 	Observe           // add Value to a timer, where it stands for Weight events
-	Include           // add Whole to a set
 	Average           // make a gauge the mean of an interval's Values
+	Include           // add Whole to a set
 	Read              // make Value, at Time, the reading of a total that only grows
 	Advance           // the same, for a reading that is Value past the one before
 	Relay             // pass Value times Weight on with its own Time, and change no series

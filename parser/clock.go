@@ -45,19 +45,17 @@ func (c *clock) isCurrent(t int64) bool {
 
 const stampLength = len(" 1800000000")
 
-// isCurrentStamp takes stampLength bytes. Most lines of a payload have the same.
+// isCurrentStamp takes stampLength bytes that start with a space. Most lines of
+// a payload have the same.
 func (c *clock) isCurrentStamp(stamp string) bool {
-	if stamp[0] != ' ' {
-		return false
-	}
-	words := [2]uint64{borrow.Word(stamp, 0), borrow.Word(stamp, stampLength-8)}
-	if words == c.current {
-		return true
-	}
+	return borrow.Word(stamp, 0) == c.current[0] && borrow.Word(stamp, stampLength-8) == c.current[1] || c.learnStamp(stamp)
+}
+
+func (c *clock) learnStamp(stamp string) bool {
 	seconds, n := leadingDecimal(stamp[1:])
 	if n != stampLength-1 || seconds >= 1<<32 || seconds < 1 || !c.isCurrent(int64(seconds)*second) {
 		return false
 	}
-	c.current = words
+	c.current = [2]uint64{borrow.Word(stamp, 0), borrow.Word(stamp, stampLength-8)}
 	return true
 }

@@ -30,7 +30,8 @@ type run struct {
 func (p *Parser) readRun(text string) int {
 	r := &p.run
 	lines := r.lines[:cutLines(text[:min(len(text), math.MaxInt32)], r.lines[:])]
-	p.readValues(text, lines)
+	p.findValues(text, lines)
+	r.readValues(text, lines)
 	p.cache.hashAll(text, lines, r.hashes[:])
 	p.cache.entries.Guess(r.hashes[:len(lines)], r.found[:])
 
@@ -53,46 +54,50 @@ func (p *Parser) readRun(text string) int {
 	return min(end+1, len(text))
 }
 
-// readValues reads each line's number, and marks the spelling around it. A line
-// of another form gets an empty spelling, which is in no cache.
-func (p *Parser) readValues(text string, lines []cuts) {
+// findValues moves values to the number of each line that ends in the present
+// time, and sets suffix to where that number must end.
+func (p *Parser) findValues(text string, lines []cuts) {
 	for i := range lines {
-		c, s := &lines[i], &p.run.samples[i]
+		c := &lines[i]
 		if c.end > c.start && text[c.end-1] == '\r' {
 			c.end--
 		}
-		if c.values < c.end {
-			value, n := 0.0, 8
-			if int(c.values)+8 <= len(text) {
-				value, n = shortDecimal(borrow.Word(text, int(c.values)))
-			}
-			if n == 8 {
-				value, n = leadingDecimal(text[c.values:])
-			}
-			if s.Value, c.suffix = value, c.values+int32(n); n > 0 && c.suffix < c.end && text[c.suffix] == '|' {
-				continue
-			}
+		end := c.end - int32(stampLength)
+		if c.suffix = 0; end-c.start < 8 || text[end] != ' ' || !p.clock.isCurrentStamp(text[end:c.end]) {
+			continue
 		}
-		if c.suffix = c.end; !p.readCurrent(text, c, s) {
-			c.values = c.start
+		start := end - int32(digitsAtEnd(borrow.Word(text, int(end)-8)))
+		if start+8 == end {
+			start = c.start + int32(strings.LastIndexByte(text[c.start:end], ' ')) + 1
+		}
+		if start > c.start && text[start-1] == ' ' {
+			c.values, c.suffix = start, end
 		}
 	}
 }
 
-// readCurrent reads the number of a line that ends in the present time.
-func (p *Parser) readCurrent(text string, c *cuts, s *metric.Sample) bool {
-	end := int(c.end) - stampLength
-	if end-int(c.start) < 8 || !p.clock.isCurrentStamp(text[end:c.end]) {
-		return false
+// readValues reads each line's number, and marks the spelling around it. A line
+// of another form gets an empty spelling, which is in no cache.
+func (r *run) readValues(text string, lines []cuts) {
+	for i := range lines {
+		c := &lines[i]
+		value, n := 0.0, 8
+		if int(c.values)+8 <= len(text) {
+			value, n = shortDecimal(borrow.Word(text, int(c.values)))
+		}
+		if n == 8 {
+			value, n = leadingDecimal(text[c.values:])
+		}
+		r.samples[i].Value = value
+		switch after := c.values + int32(n); {
+		case n > 0 && after < c.end && text[after] == '|':
+			c.suffix = after
+		case n > 0 && after == c.suffix:
+			c.suffix = c.end
+		default:
+			c.values, c.suffix = c.start, c.end
+		}
 	}
-	start := end - digitsAtEnd(borrow.Word(text, end-8))
-	value, n := shortDecimal(borrow.Word(text, start))
-	if start+8 == end {
-		start = int(c.start) + strings.LastIndexByte(text[c.start:end], ' ') + 1
-		value, n = leadingDecimal(text[start:])
-	}
-	s.Value, c.values = value, int32(start)
-	return n > 0 && start+n == end && start > int(c.start) && text[start-1] == ' '
 }
 
 // match completes samples from line i on, and returns the first line that

@@ -29,7 +29,7 @@ type rare struct {
 }
 
 func isRare(op metric.Op, flags metric.Flags) bool {
-	return op > metric.Observe || flags&metric.Exact != 0
+	return op > metric.Average || flags&metric.Exact != 0
 }
 
 type name struct {
