@@ -35,11 +35,11 @@ const (
 type cache struct {
 	hasher
 	entries *table.Table[form]
-	targets []target
+	targets []target // one for each alias
 	sink    Sink
 
-	aliases, aliasBytes, turnedAway int
-	generation                      int // rises when entries and aliases lapse
+	aliasBytes, turnedAway int
+	generation             int // rises when entries and aliases lapse
 
 	key     []byte // of the latest find
 	keyHash uint64
@@ -60,17 +60,16 @@ func (c *cache) offer(f *form, targets []target, series []metric.Series, cost co
 	if cost == fleeting || len(c.key) > table.MaxKey {
 		return
 	}
-	if cost == cheap && c.aliases >= cheapAliases {
+	if cost == cheap && len(c.targets) >= cheapAliases {
 		if c.turnedAway++; c.turnedAway < cheapMisses {
 			return
 		}
 		c.clear()
-	} else if c.aliases+len(series) > MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
+	} else if len(c.targets)+len(series) > MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
 		c.clear()
 	}
 	for i := range series {
 		targets[i].alias = c.sink.Alias(&series[i])
-		c.aliases++
 		c.aliasBytes += aliasSize + len(series[i].ID) + len(series[i].Meta)
 	}
 	f.aliased, f.first = true, uint32(len(c.targets))
@@ -86,6 +85,6 @@ func (c *cache) clear() {
 	c.entries.Clear()
 	c.targets = c.targets[:0]
 	c.sink.Forget()
-	c.aliases, c.aliasBytes, c.turnedAway = 0, 0, 0
+	c.aliasBytes, c.turnedAway = 0, 0
 	c.generation++
 }

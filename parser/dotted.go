@@ -29,7 +29,9 @@ func dottedStyle(path string) nodeStyle {
 	return found
 }
 
-func marksDotted(key string) bool { return key == tags.Unit || key == tags.MType || key == oldMType }
+func marksDotted(key string) bool {
+	return key == tags.Unit || key == tags.MType || key == tags.OldMType
+}
 
 // addNodes adds the nodes that are tags as tags, and the others as the name.
 func (r *resolver) addNodes(path string, style nodeStyle) (hasUnit bool) {

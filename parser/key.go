@@ -9,8 +9,8 @@ import (
 )
 
 // A spelling's key is its line without the values. These functions hash and
-// compare it where it lies, in two parts, a word at a time. Copying it together
-// for package maphash and == takes twice the instructions.
+// compare it where it lies, in two parts, a word at a time. Package maphash and ==
+// would need it copied together first.
 
 func appendKey(dst []byte, text string, c *cuts) []byte {
 	return append(append(dst, text[c.start:c.values]...), text[c.suffix:c.end]...)

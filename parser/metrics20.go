@@ -11,13 +11,12 @@ import (
 	"weir/tags/unit"
 )
 
-// Keys as older tools write them.
-const (
-	oldMType = "target_type"
-	oldHost  = "server"
-)
+// oldHost is what older tools write for tags.Host.
+const oldHost = "server"
 
-func isMTypeTag(t tags.Tag) bool { return (t.Key == tags.MType || t.Key == oldMType) && t.Value != "" }
+func isMTypeTag(t tags.Tag) bool {
+	return (t.Key == tags.MType || t.Key == tags.OldMType) && t.Value != ""
+}
 
 // metrics20 resolves a series that its sender has described.
 func (r *resolver) metrics20(s *spelling, path string, style nodeStyle) Reason {
@@ -26,7 +25,7 @@ func (r *resolver) metrics20(s *spelling, path string, style nodeStyle) Reason {
 	r.addWritten()
 	if r.options.Strict {
 		switch {
-		case b.Get(tags.MType) == "" && b.Get(oldMType) == "":
+		case b.Get(tags.MType) == "" && b.Get(tags.OldMType) == "":
 			return NoMType
 		case !hasUnit:
 			return NoUnit
@@ -74,7 +73,7 @@ func (r *resolver) describe(typ statsdType) Reason {
 // modernise rewrites old spellings, so that they meet the new in one series.
 func (r *resolver) modernise() {
 	b := &r.builder
-	if old := b.Remove(oldMType); b.Get(tags.MType) == "" {
+	if old := b.Remove(tags.OldMType); b.Get(tags.MType) == "" {
 		b.Add(tags.MType, old)
 	}
 	// Beside a host, a server is something else.

@@ -12,7 +12,7 @@ import (
 
 // isReserved reports whether a key tells an agent how to read a series.
 func isReserved(key string) bool {
-	return key == tags.MType || key == tags.Unit || key == "target_type"
+	return key == tags.MType || key == tags.Unit || key == tags.OldMType
 }
 
 // safeName returns a name that an agent takes as it is, and finds no tags in.

@@ -12,6 +12,9 @@ const (
 	OrigUnit = "orig_unit" // the unit of the values that a count is of
 )
 
+// OldMType is what older tools write for MType.
+const OldMType = "target_type"
+
 // AgentHost is the key under which a sink writes the agent's host name when
 // the series has a Host tag of its own.
 const AgentHost = "weir_host"

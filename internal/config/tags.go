@@ -85,7 +85,7 @@ func checkTagKey(key string) error {
 	switch key {
 	case "":
 		return errors.New("a tag key cannot be empty")
-	case tags.MType, "target_type", tags.Unit:
+	case tags.MType, tags.OldMType, tags.Unit:
 		return fmt.Errorf("%q is always part of a series' identity, and its sender's to give", key)
 	}
 	return nil

@@ -67,7 +67,7 @@ func (c *checker) upgrade(p path, u Upgrade, strict bool) {
 		c.addf(p.to("key"), "is required, unless a part or a tag is named what or metric")
 	}
 	_, hasUnit := all[tags.Unit]
-	if hasUnit = hasUnit || named(tags.Unit); strict && hasUnit != (named(tags.MType) || named("target_type")) {
+	if hasUnit = hasUnit || named(tags.Unit); strict && hasUnit != (named(tags.MType) || named(tags.OldMType)) {
 		c.addf(p.to("match"), "strict Metrics 2.0 needs both a unit and an mtype, and this rule gives only one")
 	}
 	for _, key := range slices.Sorted(maps.Keys(all)) {

@@ -106,9 +106,7 @@ func (r *request) aggregate(v *document.Value, feed *parser.Feed) error {
 	if input.Sample, ok = feed.Sample(v); !ok {
 		return errors.New("it is too large for the unit of a view")
 	}
-	if input.Sample.Time = r.now.UnixNano(); !v.End.IsZero() {
-		input.Sample.Time = v.End.UnixNano()
-	}
+	input.Sample.Time = r.endOf(v)
 	if v.Descriptor.Cumulative && !v.Start.IsZero() {
 		input.Start = v.Start.UnixNano()
 	}
@@ -123,6 +121,14 @@ func (r *request) aggregate(v *document.Value, feed *parser.Feed) error {
 	}
 	r.inputs, r.paths = append(r.inputs, input), append(r.paths, v.Path)
 	return nil
+}
+
+// endOf returns Unix nanoseconds. A value without times is of now.
+func (r *request) endOf(v *document.Value) int64 {
+	if v.End.IsZero() {
+		return r.now.UnixNano()
+	}
+	return v.End.UnixNano()
 }
 
 // summariser is h.Summary, with a time for the exemplars that have none.
@@ -151,10 +157,7 @@ func (r *request) relay(v *document.Value, feeds []parser.Feed) (err error) {
 		s := feed.Series
 		point := &metric.Point{
 			ID: s.ID, Meta: s.Meta, Kind: s.Kind, Origin: metric.Relayed, Descriptor: s.Descriptor,
-			Value: v.Number, Int: v.Int, Text: v.Text, Time: r.now.UnixNano(),
-		}
-		if !v.End.IsZero() {
-			point.Time = v.End.UnixNano()
+			Value: v.Number, Int: v.Int, Text: v.Text, Time: r.endOf(v),
 		}
 		if !v.Start.IsZero() {
 			point.Start = v.Start.UnixNano()

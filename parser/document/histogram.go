@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"weir/internal/numeral"
 	"weir/metric"
 )
 
@@ -67,7 +68,7 @@ func (b span) cell() (index int32, ok bool) {
 	} else if low < 0 {
 		low, high, sign = -high, -low, -1
 	}
-	if low <= 0 || !isFinite(high) {
+	if low <= 0 || !numeral.IsFinite(high) {
 		return 0, false
 	}
 	index = metric.BucketIndex(low + (high-low)/2)
@@ -89,7 +90,7 @@ func (h *Histogram) onGrid() bool {
 // over divisor. Both must be above 0.
 func (h *Histogram) Scaled(multiplier, divisor float64) *Histogram {
 	scale := func(v float64) float64 {
-		if product := v * multiplier; isFinite(product) {
+		if product := v * multiplier; numeral.IsFinite(product) {
 			return product / divisor
 		}
 		return v / divisor * multiplier

@@ -1,6 +1,10 @@
 package document
 
-import "math"
+import (
+	"math"
+
+	"weir/internal/numeral"
+)
 
 // readMoments completes a histogram that has its count, deviation and buckets.
 // The mean comes from the node source.
@@ -28,7 +32,7 @@ func (h *Histogram) readMoments(source *node, mean float64, minimum, maximum *no
 	h.guessExtremes(mean, hasMin, hasMax)
 	h.Sum = mean * float64(h.Count)
 	h.SumSquares = h.Deviation + mean*h.Sum
-	if !isFinite(h.Sum) {
+	if !numeral.IsFinite(h.Sum) {
 		source.fail("times the count is too large for a double")
 	}
 }
@@ -43,9 +47,9 @@ func (h *Histogram) guessMean(hasMin, hasMax bool) (mean float64) {
 			b.low, b.high = min(b.low, h.Max), min(b.high, h.Max)
 		}
 		middle := b.low/2 + b.high/2
-		if !isFinite(b.low) {
+		if !numeral.IsFinite(b.low) {
 			middle = b.high
-		} else if !isFinite(b.high) {
+		} else if !numeral.IsFinite(b.high) {
 			middle = b.low
 		}
 		mean += middle * (float64(b.count) / float64(h.Count))
@@ -66,10 +70,10 @@ func (h *Histogram) guessExtremes(mean float64, hasMin, hasMax bool) {
 	h.guessedMin = neither || !hasMin && (mean < 0 || h.Max < 0 || first.low > 0 || first.high <= 0)
 	h.guessedMax = neither || !hasMax && (mean > 0 || h.Min > 0 || last.low > 0 || last.high < 0)
 	low, high := first.low, below(last.high)
-	if !isFinite(first.low) {
+	if !numeral.IsFinite(first.low) {
 		low = min(mean-h.Std(), below(first.high))
 	}
-	if !isFinite(last.high) {
+	if !numeral.IsFinite(last.high) {
 		high = max(mean+h.Std(), last.low)
 	}
 	if h.Count == 1 {

@@ -2,7 +2,6 @@ package document
 
 import (
 	"encoding/json"
-	"math"
 	"strconv"
 	"strings"
 
@@ -26,8 +25,7 @@ func (n *node) numeral() string {
 	return string(text)
 }
 
-func isDigit(b byte) bool     { return '0' <= b && b <= '9' }
-func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 
 func (n *node) float() float64 {
 	text := n.numeral()

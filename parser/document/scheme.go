@@ -3,6 +3,7 @@ package document
 import (
 	"math"
 
+	"weir/internal/numeral"
 	"weir/metric"
 )
 
@@ -62,7 +63,7 @@ func (s *scheme) generate(number *node, bound func(float64) float64) {
 	}
 	s.bounds = make([]float64, count+1)
 	for i := range s.bounds {
-		if s.bounds[i] = bound(float64(i)); !isFinite(s.bounds[i]) || i > 0 && s.bounds[i] <= s.bounds[i-1] {
+		if s.bounds[i] = bound(float64(i)); !numeral.IsFinite(s.bounds[i]) || i > 0 && s.bounds[i] <= s.bounds[i-1] {
 			number.up.fail("the bounds are too large or too close together for a double")
 			return
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sort"
 
+	"weir/internal/numeral"
 	"weir/metric"
 )
 
@@ -22,8 +23,8 @@ func (h *Histogram) Summary(bounds []float64) (*metric.Summary, error) {
 	if h.Count == 0 {
 		return s, nil
 	}
-	if !isFinite(h.Min) || !isFinite(h.Max) || !isFinite(h.Sum) ||
-		slices.ContainsFunc(h.Exemplars, func(e metric.Exemplar) bool { return !isFinite(e.Value) }) {
+	if !numeral.IsFinite(h.Min) || !numeral.IsFinite(h.Max) || !numeral.IsFinite(h.Sum) ||
+		slices.ContainsFunc(h.Exemplars, func(e metric.Exemplar) bool { return !numeral.IsFinite(e.Value) }) {
 		return nil, errors.New("its values are too large for a double")
 	}
 	if len(bounds) == 0 && h.Counts != nil && !h.wasOnGrid && !h.onGrid() {
@@ -47,7 +48,7 @@ func (h *Histogram) Summary(bounds []float64) (*metric.Summary, error) {
 // bin returns the index of the first bound that is above all values of a bucket.
 func (h *Histogram) bin(b span, bounds []float64) (int, error) {
 	slack := func(edge float64) float64 {
-		if !isFinite(edge) {
+		if !numeral.IsFinite(edge) {
 			return 0
 		}
 		return min(tolerance*math.Abs(edge), (b.high-b.low)/1000)

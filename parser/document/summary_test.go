@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"weir/internal/numeral"
 	"weir/metric"
 )
 
@@ -21,7 +22,7 @@ func checkSummary(t *testing.T, s *metric.Summary) {
 			t.Fatalf("cells are empty or out of order: %v", s.Buckets)
 		}
 		low, high := b.Magnitudes()
-		if mean := math.Abs(b.Sum) / float64(b.Count); isFinite(mean) && low > 1e-300 && (mean < low*(1-1e-12) || mean > high*(1+1e-12)) {
+		if mean := math.Abs(b.Sum) / float64(b.Count); numeral.IsFinite(mean) && low > 1e-300 && (mean < low*(1-1e-12) || mean > high*(1+1e-12)) {
 			t.Fatalf("the sum of %v is outside [%v, %v)", b, low, high)
 		}
 	}

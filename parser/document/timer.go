@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"weir/internal/numeral"
 	"weir/metric"
 )
 
@@ -45,7 +46,7 @@ func (n *node) timer() (*Histogram, metric.Buckets) {
 	default:
 		h.Count = max(uint64(math.Round(samples)), 1)
 	}
-	if h.Deviation = std * std * float64(h.Count); !isFinite(h.Deviation) {
+	if h.Deviation = std * std * float64(h.Count); !numeral.IsFinite(h.Deviation) {
 		o.get("std").fail("is too large")
 	}
 	if !source.given() && h.Count > 0 {
@@ -67,7 +68,7 @@ func samplesSeen(count, sum, mean float64, bins []flatBin) float64 {
 	if sum != 0 && mean != 0 {
 		return sum / mean
 	}
-	if len(bins) == 0 || isFinite(bins[len(bins)-1].bound) {
+	if len(bins) == 0 || numeral.IsFinite(bins[len(bins)-1].bound) {
 		return count
 	}
 	var total float64
@@ -87,11 +88,11 @@ func (h *Histogram) readBins(n *node, bins []flatBin) {
 		if i > 0 && b.bound == bins[i-1].bound {
 			b.fail("is repeated")
 		}
-		if b.count > float64(left) || uint64(b.count) > left || !isFinite(b.bound) && uint64(b.count) != left {
+		if b.count > float64(left) || uint64(b.count) > left || !numeral.IsFinite(b.bound) && uint64(b.count) != left {
 			n.fail("the bins do not sum to the %d samples", h.Count)
 			return
 		}
-		if isFinite(b.bound) {
+		if numeral.IsFinite(b.bound) {
 			h.Bounds, h.Counts = append(h.Bounds, b.bound), append(h.Counts, uint64(b.count))
 			left -= uint64(b.count)
 		}
@@ -108,7 +109,7 @@ func binBound(key string) (float64, bool) {
 		return 0, false
 	}
 	bound, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", "."), 64)
-	return bound, err == nil && (isFinite(bound) || text == "inf")
+	return bound, err == nil && (numeral.IsFinite(bound) || text == "inf")
 }
 
 // isDerived reports whether a statistic is one that Weir works out afresh.
