@@ -33,6 +33,7 @@ func check(cfg *Config, tree table) problems {
 	c.add(at("sets", "exact_members"), between(cfg.Sets.ExactMembers, 1, maxExact))
 	c.tags(cfg.Tags)
 	c.add(at("limits", "max_series"), atLeast(cfg.Limits.MaxSeries, 1))
+	c.add(at("limits", "max_memory"), atLeast(cfg.Limits.MaxMemory, 16<<20))
 	c.add(at("limits", "max_relayed"), atLeast(cfg.Limits.MaxRelayed, 64<<10))
 	c.upgrades(cfg, tree)
 	for i, rollup := range cfg.Rollups {

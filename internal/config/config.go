@@ -17,6 +17,7 @@ type Config struct {
 	Interval        Duration `toml:"interval"`
 	Hostname        string   `toml:"hostname"`
 	HTTP            string   `toml:"http"`
+	State           string   `toml:"state"`
 	Shards          int      `toml:"shards"`
 	ShutdownTimeout Duration `toml:"shutdown_timeout"`
 
@@ -100,6 +101,7 @@ type Tags struct {
 // Limits is the [limits] table.
 type Limits struct {
 	MaxSeries  int  `toml:"max_series"`
+	MaxMemory  Size `toml:"max_memory"`
 	MaxRelayed Size `toml:"max_relayed"`
 }
 
@@ -191,7 +193,7 @@ func Default() Config {
 		Sets:            Sets{Expire: idle, ExactMembers: 10_000},
 		Dialects:        Dialects{true, true, true, true, true, true, true, true},
 		Tags:            Tags{Exemplar: []string{"trace_id", "span_id"}},
-		Limits:          Limits{MaxSeries: 2_000_000, MaxRelayed: 64 << 20},
+		Limits:          Limits{MaxSeries: 2_000_000, MaxMemory: 2 << 30, MaxRelayed: 64 << 20},
 	}
 }
 

@@ -19,6 +19,7 @@ Usage: weir [flags]
   -json PATH|URL       Address of the first JSON sink; - is standard output.
   -interval DURATION   Flush interval, 1s to 24h (default 10s).
   -http HOST:PORT      Address of the HTTP API, or off (default 127.0.0.1:8127).
+  -state DIR           Keep the spool and the restart state here (default: nothing on disk).
 
 With no sink, Graphite lines go to standard output.
 
@@ -41,6 +42,7 @@ func overrides() []override {
 		{"graphite", func(c *Config, v []string) error { c.pointSink(Graphite, last(v)); return nil }},
 		{"json", func(c *Config, v []string) error { c.pointSink(JSON, last(v)); return nil }},
 		{"http", func(c *Config, v []string) error { c.HTTP = last(v); return nil }},
+		{"state", func(c *Config, v []string) error { c.State = last(v); return nil }},
 		{"interval", func(c *Config, v []string) (err error) {
 			c.Interval, err = parseDuration(last(v))
 			return err
