@@ -26,7 +26,7 @@ type pipeline struct {
 	sources  []source
 	readers  []*reader // one for each source
 	shards   *shard.Group
-	sinks    []sink
+	sinks    *sinkSet
 	reporter *reporter
 	ingester *ingest.Ingester
 
@@ -87,13 +87,7 @@ func (p *pipeline) flush(period metric.Period) {
 	p.reporter.countAsEtsy(p.stats())
 	flushed := p.shards.Flush(period)
 	points := slices.Concat(flushed.Series, flushed.Relayed, p.reporter.report(p.stats(), period, flushed.Series, p.readers))
-	for _, s := range p.sinks {
-		if s.kind == config.JSON {
-			s.Enqueue(slices.Concat(flushed.Events, points))
-		} else {
-			s.Enqueue(points)
-		}
-	}
+	p.sinks.enqueue(outgoing{whole: points, part: points, events: flushed.Events})
 }
 
 // stop flushes for the last time, and waits for the sinks until ctx ends. The
@@ -102,9 +96,5 @@ func (p *pipeline) stop(ctx context.Context, period metric.Period) {
 	p.shards.Seal() // or a request could be accepted and never flushed
 	p.flush(period)
 	p.shards.Stop()
-	var stopped sync.WaitGroup
-	for _, s := range p.sinks {
-		stopped.Go(func() { s.Stop(ctx) })
-	}
-	stopped.Wait()
+	p.sinks.stop(ctx)
 }

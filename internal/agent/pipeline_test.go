@@ -114,7 +114,7 @@ func TestRemoteCarbonWithoutTheHostIsWarnedOf(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			sinks[0].Stop(t.Context()) // with nothing queued, it never dials
+			sinks.stop(t.Context()) // with nothing queued, it never dials
 			if got := strings.Contains(log.take(), "host_in_names"); got != (want && mode == config.Off) {
 				t.Errorf("%s with %s: warned is %v", address, mode, got)
 			}

@@ -5,106 +5,125 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net"
-	"net/netip"
-	"net/url"
-	"strings"
+	"slices"
+	"sync"
 	"time"
 
 	"weir/flush"
-	"weir/flush/graphite"
-	"weir/flush/json"
-	"weir/flush/servicecontrol"
 	"weir/internal/config"
+	"weir/metric"
 	"weir/tags"
 )
 
+// outgoing is one flush. Where the last write wins, a sink gets the interval's
+// whole totals. One that adds up gets the events, and the part that is new.
+type outgoing struct{ whole, part, events []*metric.Block }
+
+// SinkStats accounts for every point that was flushed to one sink.
+type SinkStats struct {
+	Type    string `json:"type"`
+	Address string `json:"address"`
+	flush.Stats
+
+	id string // stays the same across reloads, and is never used again
+}
+
 type sink struct {
 	*flush.Sink
-	kind    string
-	address string // without secrets
+	id     string
+	config config.Sink
 }
 
-func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logger) ([]sink, error) {
-	var sinks []sink
+// sinkSet is the agent's sinks. Only stats may be called beside other methods.
+type sinkSet struct {
+	stdout io.Writer
+	log    *slog.Logger
+
+	mu      sync.Mutex
+	sinks   []sink
+	started int
+	leaving sync.WaitGroup
+}
+
+func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logger) (*sinkSet, error) {
+	set := &sinkSet{stdout: stdout, log: log}
+	commit, _, err := set.prepare(cfg, hostname)
+	if err != nil {
+		return nil, err
+	}
+	commit()
+	return set, nil
+}
+
+// prepare opens what cfg needs. Call either commit or abort, once.
+func (set *sinkSet) prepare(cfg config.Config, hostname string) (commit, abort func(), err error) {
+	var transports []flush.Transport
+	abort = func() {
+		for _, t := range transports {
+			t.Close()
+		}
+	}
 	for _, c := range cfg.Sinks {
-		transport, err := openTransport(c, stdout)
+		t, err := openTransport(c, set.stdout)
 		if err != nil {
-			for _, s := range sinks {
-				s.Stop(context.Background())
+			abort()
+			return nil, nil, fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
+		}
+		transports = append(transports, t)
+	}
+	return func() {
+		set.mu.Lock()
+		defer set.mu.Unlock()
+		for _, s := range set.sinks {
+			set.leaving.Go(func() {
+				ctx, cancel := context.WithTimeout(context.Background(), time.Duration(cfg.ShutdownTimeout))
+				defer cancel()
+				s.Stop(ctx)
+			})
+		}
+		set.sinks = nil
+		for i, c := range cfg.Sinks {
+			log := set.log.With("sink", c.Type, "address", redact(c.Address))
+			if c.Type == config.Graphite && c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && isRemote(c.Address, hostname) {
+				log.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
 			}
-			return nil, fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
+			set.started++
+			set.sinks = append(set.sinks, sink{flush.StartSink(newEncoder(cfg, c, hostname), transports[i], flush.SinkOptions{
+				QueueSize: int(c.QueueSize), Timeout: time.Duration(c.Timeout), Log: log,
+				SingleBlock: c.Format == config.ServiceControl && isURL(c.Address),
+			}), fmt.Sprint(set.started), c})
 		}
-		s := sink{kind: c.Type, address: redact(c.Address)}
-		sinkLog := log.With("sink", s.kind, "address", s.address)
-		if c.Type == config.Graphite && c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && isRemote(c.Address, hostname) {
-			sinkLog.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
+	}, abort, nil
+}
+
+func (set *sinkSet) current() []sink {
+	set.mu.Lock()
+	defer set.mu.Unlock()
+	return set.sinks
+}
+
+// enqueue never waits for a sink.
+func (set *sinkSet) enqueue(f outgoing) {
+	for _, s := range set.current() {
+		if s.config.Type == config.JSON {
+			s.Enqueue(slices.Concat(f.events, f.part))
+		} else {
+			s.Enqueue(f.whole)
 		}
-		s.Sink = flush.StartSink(newEncoder(cfg, c, hostname), transport, flush.SinkOptions{
-			QueueSize: int(c.QueueSize), Timeout: time.Duration(c.Timeout), Log: sinkLog,
-			SingleBlock: c.Format == config.ServiceControl && isURL(c.Address),
-		})
-		sinks = append(sinks, s)
 	}
-	return sinks, nil
 }
 
-func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
-	o := flush.Options{Percentiles: cfg.Timers.Percentiles, TimerStats: c.TimerStats, Project: c.Project}
-	switch c.HostInNames {
-	case config.AsTag:
-		o.HostTag = hostname
-	case config.AsPrefix:
-		o.HostPrefix = hostname
+func (set *sinkSet) stats() (all []SinkStats) {
+	for _, s := range set.current() {
+		all = append(all, SinkStats{s.config.Type, redact(s.config.Address), s.Stats(), s.id})
 	}
-	if c.Format == config.ServiceControl {
-		return servicecontrol.New(o)
-	}
-	if c.Type == config.JSON {
-		return json.New(o)
-	}
-	naming := map[string]graphite.Naming{config.Dotted: graphite.Dotted, config.Carbon2: graphite.Carbon2}[c.Naming]
-	return graphite.New(o, graphite.Namespace{
-		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix,
-		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
-	}, naming)
+	return all
 }
 
-func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {
-	switch {
-	case c.Address == config.Stdout:
-		return flush.Writer(stdout), nil
-	case c.Type == config.Graphite:
-		return flush.TCP(c.Address), nil
-	case isURL(c.Address):
-		o := flush.HTTPOptions{
-			ContentType: json.ContentType, Headers: c.Headers, Gzip: c.Gzip, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
-		}
-		if c.Format == config.ServiceControl {
-			o.ContentType = servicecontrol.ContentType
-		}
-		return flush.HTTP(c.Address, o)
+// stop waits for the sinks until ctx ends.
+func (set *sinkSet) stop(ctx context.Context) {
+	for _, s := range set.current() {
+		set.leaving.Go(func() { s.Stop(ctx) })
 	}
-	return flush.File(c.Address)
-}
-
-func isURL(address string) bool {
-	return strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://")
-}
-
-// redact cuts a URL down to its host. Services put tokens in every other part.
-func redact(address string) string {
-	if u, err := url.Parse(address); err == nil && isURL(address) {
-		return u.Scheme + "://" + u.Host
-	}
-	return address
-}
-
-// isRemote judges by the spelling alone, since DNS may be down at a start.
-func isRemote(address, hostname string) bool {
-	host, _, _ := net.SplitHostPort(address)
-	if ip, err := netip.ParseAddr(host); err == nil {
-		return !ip.IsLoopback() && !ip.IsUnspecified()
-	}
-	return host != "" && !strings.EqualFold(host, "localhost") && !strings.EqualFold(host, hostname)
+	set.leaving.Wait()
 }

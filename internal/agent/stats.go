@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"weir/flush"
 	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/parser"
@@ -50,13 +49,6 @@ type Lines struct {
 	bad uint64 // refused for a fault of their own
 }
 
-// SinkStats accounts for every point that was flushed to one sink.
-type SinkStats struct {
-	Type    string `json:"type"`
-	Address string `json:"address"`
-	flush.Stats
-}
-
 func (p *pipeline) stats() Stats {
 	shards := p.shards.Stats()
 	s := Stats{Requests: p.ingester.Stats(), Series: shards.Series, RefusedSamples: map[string]uint64{}, Lines: Lines{
@@ -86,8 +78,6 @@ func (p *pipeline) stats() Stats {
 		s.Datagrams.Dropped += socket.Dropped
 		s.Datagrams.Bytes += socket.Bytes
 	}
-	for _, sink := range p.sinks {
-		s.Sinks = append(s.Sinks, SinkStats{sink.kind, sink.address, sink.Stats()})
-	}
+	s.Sinks = p.sinks.stats()
 	return s
 }

@@ -1,0 +1,75 @@
+package agent
+
+import (
+	"io"
+	"net"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"weir/flush"
+	"weir/flush/graphite"
+	"weir/flush/json"
+	"weir/flush/servicecontrol"
+	"weir/internal/config"
+)
+
+func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
+	o := flush.Options{Percentiles: cfg.Timers.Percentiles, TimerStats: c.TimerStats, Project: c.Project}
+	switch c.HostInNames {
+	case config.AsTag:
+		o.HostTag = hostname
+	case config.AsPrefix:
+		o.HostPrefix = hostname
+	}
+	if c.Format == config.ServiceControl {
+		return servicecontrol.New(o)
+	}
+	if c.Type == config.JSON {
+		return json.New(o)
+	}
+	naming := map[string]graphite.Naming{config.Dotted: graphite.Dotted, config.Carbon2: graphite.Carbon2}[c.Naming]
+	return graphite.New(o, graphite.Namespace{
+		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix,
+		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
+	}, naming)
+}
+
+func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {
+	switch {
+	case c.Address == config.Stdout:
+		return flush.Writer(stdout), nil
+	case c.Type == config.Graphite:
+		return flush.TCP(c.Address), nil
+	case isURL(c.Address):
+		o := flush.HTTPOptions{
+			ContentType: json.ContentType, Headers: c.Headers, Gzip: c.Gzip, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
+		}
+		if c.Format == config.ServiceControl {
+			o.ContentType = servicecontrol.ContentType
+		}
+		return flush.HTTP(c.Address, o)
+	}
+	return flush.File(c.Address)
+}
+
+func isURL(address string) bool {
+	return strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://")
+}
+
+// redact cuts a URL down to its host. Services put tokens in every other part.
+func redact(address string) string {
+	if u, err := url.Parse(address); err == nil && isURL(address) {
+		return u.Scheme + "://" + u.Host
+	}
+	return address
+}
+
+// isRemote judges by the spelling alone, since DNS may be down at a start.
+func isRemote(address, hostname string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return !ip.IsLoopback() && !ip.IsUnspecified()
+	}
+	return host != "" && !strings.EqualFold(host, "localhost") && !strings.EqualFold(host, hostname)
+}
