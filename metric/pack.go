@@ -12,7 +12,8 @@ const (
 	hasDescriptor
 )
 
-// packPoint takes the index of the point's descriptor in its block.
+// packPoint takes the index of the point's descriptor in its block. What it writes
+// is also stored: see storedVersion.
 func packPoint(out []byte, p *Point, descriptor int) []byte {
 	out = append(out, byte(p.Kind), byte(p.Origin), byte(p.Flags), 0)
 	marks := len(out) - 1

@@ -1,0 +1,135 @@
+package metric
+
+import (
+	"fmt"
+	"time"
+
+	"weir/internal/wire"
+)
+
+// storedVersion is that of the format in docs/formats.md. Its points are as
+// packPoint writes them, so a change there needs a new version.
+const storedVersion = 1
+
+// maxListed bounds a stored descriptor's columns and percentiles, since an
+// encoder goes through them for every point.
+const maxListed = 1024
+
+// AppendBinary appends the block in a form that ParseBlock reads, in this release
+// and in later ones. It fails only for a descriptor with more than 1,024 columns
+// or percentiles.
+func (b *Block) AppendBinary(dst []byte) ([]byte, error) {
+	w := wire.Writer(dst)
+	w.Uint(storedVersion)
+	for _, t := range [...]time.Time{b.Start, b.End, b.Stamp} {
+		w.Int(t.Unix())
+		w.Uint(uint64(t.Nanosecond()))
+	}
+	w.Int(int64(b.Interval))
+	w.Uint(uint64(len(b.descriptors)))
+	for _, d := range b.descriptors {
+		if max(len(d.Columns), len(d.Percentiles)) > maxListed {
+			return dst, fmt.Errorf("cannot store a block: a descriptor has %d columns and %d percentiles; the limit for each is %d",
+				len(d.Columns), len(d.Percentiles), maxListed)
+		}
+		writeDescriptor(&w, d)
+	}
+	w.Uint(uint64(b.count))
+	return append(w, b.data...), nil
+}
+
+// ParseBlock reads what AppendBinary wrote. It keeps no part of data, and refuses
+// whatever an encoder or Distribution.Merge could not safely be given.
+func ParseBlock(data []byte) (*Block, error) {
+	r := wire.NewReader(data)
+	if version := r.Uint(); r.Err() == nil && version != storedVersion {
+		return nil, fmt.Errorf("cannot read a block of version %d; this release reads version %d", version, storedVersion)
+	}
+	b := &Block{Period: Period{readTime(r), readTime(r), readTime(r), time.Duration(r.Int())}}
+	for range r.Count(leastDescriptor) {
+		b.descriptors = append(b.descriptors, readDescriptor(r))
+	}
+	if err := r.Err(); err != nil {
+		return nil, fmt.Errorf("cannot read a block's period and descriptors: %w", err)
+	}
+	b.count = r.Count(leastPoint)
+	// Points are packed anew, so the unpacker still reads only what packPoint wrote.
+	packed, summary := make([]byte, 0, len(data)), new(Summary)
+	for i := range b.count {
+		p, descriptor := readPoint(r, summary, b.descriptors)
+		if err := r.Err(); err != nil {
+			return nil, fmt.Errorf("cannot read point %d of a block's %d: %w", i+1, b.count, err)
+		}
+		packed = packPoint(packed, &p, descriptor)
+	}
+	if err := r.End(); err != nil {
+		return nil, fmt.Errorf("cannot read a block whose length does not fit its points: %w", err)
+	}
+	b.data = string(packed)
+	return b, nil
+}
+
+func readTime(r *wire.Reader) time.Time {
+	seconds, nanoseconds := r.Int(), r.Uint()
+	r.Require(nanoseconds < uint64(time.Second))
+	if t := time.Unix(seconds, int64(nanoseconds)); !t.IsZero() {
+		return t
+	}
+	return time.Time{}
+}
+
+// leastDescriptor is the size of an empty descriptor.
+const leastDescriptor = 26
+
+func writeDescriptor(w *wire.Writer, d *Descriptor) {
+	for _, text := range [...]string{d.Name, d.Description, d.Unit, d.View} {
+		w.Text(text)
+	}
+	w.Uint(uint64(len(d.Columns)))
+	for _, key := range d.Columns {
+		w.Text(key)
+	}
+	w.Uint(uint64(d.Type))
+	w.Bool(d.Cumulative)
+	w.Uint(uint64(d.Buckets.Scheme))
+	writeFloats(w, d.Buckets.Bounds)
+	w.Float(d.Buckets.Start)
+	w.Float(d.Buckets.Step)
+	if w.Bool(d.Percentiles != nil); d.Percentiles != nil {
+		writeFloats(w, d.Percentiles)
+	}
+}
+
+func readDescriptor(r *wire.Reader) *Descriptor {
+	d := &Descriptor{Name: r.Text(), Description: r.Text(), Unit: r.Text(), View: r.Text()}
+	columns := r.Count(1)
+	r.Require(columns <= maxListed)
+	for range min(columns, maxListed) {
+		d.Columns = append(d.Columns, r.Text())
+	}
+	d.Type, d.Cumulative = readUpTo(r, Bool), r.Bool()
+	d.Buckets = Buckets{readUpTo(r, Unknown), readFloats(r, nil), r.Float(), r.Float()}
+	if r.Bool() {
+		d.Percentiles = readFloats(r, []float64{})
+		r.Require(len(d.Percentiles) <= maxListed)
+	}
+	return d
+}
+
+func writeFloats(w *wire.Writer, values []float64) {
+	w.Uint(uint64(len(values)))
+	*w = packFloats(*w, values...)
+}
+
+func readFloats(r *wire.Reader, dst []float64) []float64 {
+	for range r.Count(8) {
+		dst = append(dst, r.Float())
+	}
+	return dst
+}
+
+func readUpTo[T ~uint8 | ~uint32](r *wire.Reader, most T) T {
+	n := r.Uint()
+	r.Require(n <= uint64(most))
+	return T(n)
+}
