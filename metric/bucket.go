@@ -51,6 +51,21 @@ func (b Bucket) Magnitudes() (low, high float64) {
 	return scale.lowerBound(index), scale.lowerBound(index + 1)
 }
 
+// clamp returns the value in the bucket that is nearest to v.
+func (b Bucket) clamp(v float64) float64 {
+	low, high := b.Magnitudes()
+	return math.Copysign(max(min(math.Abs(v), math.Nextafter(high, 0)), low), float64(b.Index))
+}
+
+// mean stays in the bucket even where the sum has overflowed.
+func (b Bucket) mean() float64 {
+	mean := b.Sum / float64(b.Count)
+	if math.IsNaN(mean) {
+		mean = 0
+	}
+	return b.clamp(mean)
+}
+
 // typical returns a value within 1% of each one in the bucket. It is their
 // mean where that is close enough to both ends, so a repeated value mostly
 // comes back unchanged.

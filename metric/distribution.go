@@ -2,7 +2,16 @@ package metric
 
 import (
 	"math"
-	"sort"
+	"math/bits"
+)
+
+const (
+	// compactPending is the size of the buffer in front of the cells.
+	compactPending = 8
+	// timerReserve is the bytes that a distribution may always use, beside its bins.
+	timerReserve = foldedSize + 8*compactPending + 8*minCells
+	// reserveSamples is the largest buffer that the allocator fits in the reserve.
+	reserveSamples = 56
 )
 
 // Layout says how distributions keep their values. Many share one.
@@ -11,11 +20,14 @@ type Layout struct {
 	Exact int
 	// Bounds are the rising, exclusive upper bounds of bins to count in, if any.
 	Bounds []float64
+	// Budget, if any, bounds the memory of the distributions.
+	Budget *Budget
 }
 
 // Distribution gathers a timer's values. Up to its layout's limit it keeps
 // each one. Past that it folds them into buckets that give ranks within 1%,
-// while count, sum, extremes, deviation and bins stay exact.
+// while count, sum, extremes, deviation and bins stay exact. It folds early
+// when its budget is tight, and gives coarser ranks when that is used up.
 type Distribution struct {
 	// pending holds values that are not yet folded. Folding them in bulk keeps
 	// Add to one store, and the buckets in cache while they are needed.
@@ -26,47 +38,94 @@ type Distribution struct {
 	exemplars *exemplars
 }
 
-type folded struct {
-	moments Moments
-	sketch  sketch
-	bins    []uint64
-}
-
 // NewDistribution returns an empty distribution.
 func NewDistribution(layout *Layout) Distribution { return Distribution{layout: layout} }
 
 // Add records a finite value that stands for weight events.
 func (d *Distribution) Add(value, weight float64) {
-	if len(d.pending) >= d.layout.Exact {
-		d.fold()
+	if len(d.pending) == cap(d.pending) {
+		d.makeRoom()
 	}
 	d.pending = append(d.pending, value)
 	d.weight += weight
 }
 
-func (d *Distribution) fold() {
-	if d.folded == nil {
-		d.folded = &folded{bins: make([]uint64, len(d.layout.Bounds))}
-	}
-	d.folded.moments.merge(momentsOf(d.pending))
-	d.folded.sketch.add(d.pending)
-	countBins(d.folded.bins, d.layout.Bounds, d.pending)
-	d.pending = d.pending[:0]
+// Size returns the bytes that d holds beside its struct. It includes a reserve
+// in which d can take any number of values.
+func (d *Distribution) Size() int {
+	return d.valuesSize() + allocated(8*len(d.layout.Bounds)) + d.exemplars.size()
 }
 
-func countBins(bins []uint64, bounds, values []float64) {
-	if len(bounds) == 0 {
+func (d *Distribution) valuesSize() int {
+	return max(timerReserve, allocated(8*cap(d.pending))+d.folded.size())
+}
+
+// makeRoom frees a place in the buffer, so that Add never allocates by itself.
+func (d *Distribution) makeRoom() {
+	if len(d.pending) < d.layout.Exact && !d.folded.isCompact() {
+		if d.grow() {
+			return
+		}
+		if d.folded == nil {
+			d.layout.Budget.countFolded()
+		}
+		d.fold(nil, true)
 		return
 	}
-	for _, v := range values {
-		if i := sort.Search(len(bounds), func(i int) bool { return v < bounds[i] }); i < len(bins) {
-			bins[i]++
+	d.fold(nil, false)
+}
+
+// grow enlarges the buffer, if the budget allows it.
+func (d *Distribution) grow() bool {
+	budget, before := d.layout.Budget, d.valuesSize()
+	size := min(1<<bits.Len(uint(cap(d.pending))), d.layout.Exact)
+	if more := allocated(8*size) + d.folded.size() - before; more > 0 && (budget.IsTight() || more > budget.room()) {
+		if size = min(size, reserveSamples); d.folded != nil || size <= cap(d.pending) {
+			return false
 		}
 	}
+	d.pending = append(make([]float64, 0, size), d.pending...)
+	budget.charge(d.valuesSize() - before)
+	return true
+}
+
+// fold empties the buffer into the buckets, and adds those of s, if any.
+func (d *Distribution) fold(s *Summary, isShort bool) {
+	budget, before := d.layout.Budget, d.valuesSize()
+	allowed := before + budget.room()
+	forCells := allowed - foldedSize - 8*compactPending
+	isShort = isShort || budget.IsTight()
+	if d.folded == nil {
+		if d.folded = (&folded{bins: make([]uint64, len(d.layout.Bounds))}); !isShort {
+			d.folded.sketch = new(sketch)
+		}
+	}
+	f, wasLost := d.folded, d.folded.cells.isLost
+	if isShort && !f.isCompact() {
+		f.compact(forCells)
+	}
+	f.add(d.pending, d.layout.Bounds, forCells)
+	if s != nil {
+		f.merge(s, d.layout.Bounds, forCells)
+	}
+	if d.pending = d.pending[:0]; cap(d.pending) == 0 {
+		d.pending = make([]float64, 0, 1)
+	}
+	// What a sketch needs is known only now.
+	if !f.isCompact() && d.valuesSize() > allowed {
+		f.compact(forCells)
+	}
+	if f.isCompact() && cap(d.pending) != compactPending {
+		d.pending = make([]float64, 0, compactPending)
+	}
+	if f.cells.isLost && !wasLost {
+		budget.countCoarsened()
+	}
+	budget.charge(d.valuesSize() - before)
 }
 
 // Merge adds all that s describes, as if its values had been added one by one.
-// The two must have the same bounds.
+// If s has buckets and other bounds than d, each bucket counts in the bin of its mean.
 func (d *Distribution) Merge(s *Summary) {
 	d.weight += s.Weight
 	for _, e := range s.Exemplars {
@@ -78,17 +137,13 @@ func (d *Distribution) Merge(s *Summary) {
 	if len(s.Buckets) == 0 {
 		return
 	}
-	d.fold()
+	d.fold(nil, false)
 	if have := d.folded.moments.Count; have > math.MaxInt64 || s.Count > math.MaxInt64-have {
 		// Counts would wrap. Sinks leave out and count what is infinite.
 		d.weight, d.folded.moments.Sum = math.Inf(1), math.Inf(1)
 		return
 	}
-	d.folded.moments.merge(s.Moments)
-	d.folded.sketch.merge(s.Buckets)
-	for i, n := range s.Bins {
-		d.folded.bins[i] += n
-	}
+	d.fold(s, false)
 }
 
 // Summarise describes the distribution in s, reusing its slices. The summary
@@ -105,9 +160,9 @@ func (d *Distribution) Summarise(s *Summary) {
 		s.Samples = append(s.Samples, d.pending...)
 		return
 	}
-	d.fold()
+	d.fold(nil, false)
 	s.Moments = d.folded.moments
-	s.Buckets = d.folded.sketch.appendBuckets(s.Buckets)
+	s.Buckets = d.folded.appendBuckets(s.Buckets)
 	s.Bins = append(s.Bins, d.folded.bins...)
 }
 
@@ -115,10 +170,16 @@ func (d *Distribution) Summarise(s *Summary) {
 func (d *Distribution) IsEmpty() bool { return len(d.pending) == 0 && d.folded == nil }
 
 // Reset empties the distribution. It keeps its buffer only if it needed most
-// of it, so that memory follows the traffic.
+// of it and the budget is not tight, so that memory follows the traffic.
 func (d *Distribution) Reset() {
-	if d.folded == nil && len(d.pending) <= cap(d.pending)/8 {
+	if d.layout == nil {
+		return
+	}
+	before := d.Size()
+	isIdle := d.folded == nil && len(d.pending) <= cap(d.pending)/8
+	if isIdle || d.layout.Budget.IsTight() || cap(d.pending) > d.layout.Exact {
 		d.pending = nil
 	}
 	d.pending, d.weight, d.folded, d.exemplars = d.pending[:0], 0, nil, nil
+	d.layout.Budget.charge(d.Size() - before)
 }

@@ -133,7 +133,7 @@ func TestBinsAreExact(t *testing.T) {
 				from = bound
 			}
 			for _, exact := range []int{1, 1024, len(values)} {
-				if got := summarise(&Layout{exact, bounds}, values).Bins; !slices.Equal(got, want) {
+				if got := summarise(&Layout{Exact: exact, Bounds: bounds}, values).Bins; !slices.Equal(got, want) {
 					t.Errorf("exact to %d, bounds %v: got %v, want %v", exact, bounds, got, want)
 				}
 			}
@@ -250,7 +250,7 @@ func TestMemoryIsBounded(t *testing.T) {
 func BenchmarkDistributionAdd(b *testing.B) {
 	const size = 1 << 16
 	values := generate(size, logNormal)
-	for _, layout := range []Layout{{Exact: 1024}, {Exact: 1}, {1024, []float64{5, 10, 25, 50, 100, 250, 500}}} {
+	for _, layout := range []Layout{{Exact: 1024}, {Exact: 1}, {Exact: 1024, Bounds: []float64{5, 10, 25, 50, 100, 250, 500}}} {
 		b.Run(fmt.Sprintf("exact=%d/bins=%d", layout.Exact, len(layout.Bounds)), func(b *testing.B) {
 			d := NewDistribution(&layout)
 			b.ReportAllocs()

@@ -1,12 +1,17 @@
 package metric
 
+// setReserve is the bytes that a set may always use: 24 hashes, or the fewest registers.
+const setReserve = hashSetSize + minRegisters
+
 // Members counts the distinct members of a set: exactly up to a limit, and
 // then in 16 KiB with a standard error of 0.81%. It keeps 64-bit hashes, not
-// the members' text.
+// the members' text. It folds early when its budget is tight, and when that is
+// used up, into as little as 256 bytes with a standard error of 6.5%.
 type Members struct {
 	limit  int
-	exact  map[uint64]struct{}
-	sketch *hyperLogLog
+	budget *Budget
+	exact  *hashSet
+	sketch hyperLogLog
 }
 
 // NewMembers returns an empty set that is exact up to limit members.
@@ -35,6 +40,14 @@ func mix(x uint64) uint64 {
 	return x ^ x>>31
 }
 
+// Charge makes m count its changes of size in b, and keep within it. Adding
+// the present Size to b is for the caller.
+func (m *Members) Charge(b *Budget) { m.budget = b }
+
+// Size returns the bytes that m holds beside its struct. It includes a reserve
+// in which m can take any number of members.
+func (m *Members) Size() int { return max(setReserve, m.exact.size()+len(m.sketch)) }
+
 // Add includes the member with the given hash.
 func (m *Members) Add(hash uint64) {
 	if m.sketch != nil {
@@ -42,42 +55,79 @@ func (m *Members) Add(hash uint64) {
 		return
 	}
 	if m.exact == nil {
-		m.exact = map[uint64]struct{}{}
+		m.exact = newHashSet()
 	}
-	m.exact[hash] = struct{}{}
-	if len(m.exact) > m.limit {
-		m.fold()
+	if !m.exact.add(hash) {
+		return
+	}
+	if m.exact.count > m.limit {
+		m.fold(maxRegisters)
+	} else if !m.makeRoom() {
+		m.budget.countFolded()
+		m.fold(maxRegisters)
 	}
 }
 
-func (m *Members) fold() {
-	if m.sketch == nil {
-		m.sketch = new(hyperLogLog)
+// makeRoom prepares for the next hash, or reports that the budget calls for folding.
+func (m *Members) makeRoom() bool {
+	before, needed := m.Size(), m.exact.size()
+	if m.exact.isCrowded() {
+		needed += 8 * len(m.exact.slots)
 	}
-	for hash := range m.exact {
-		m.sketch.add(hash)
+	if needed > before+m.budget.room() || needed > maxRegisters && m.budget.IsTight() {
+		return false
 	}
-	m.exact = nil
+	if m.exact.isCrowded() {
+		m.exact.grow()
+		m.budget.charge(m.Size() - before)
+	}
+	return true
 }
 
-// Merge includes every member of other.
+// fold moves the members to a new sketch, with fewer registers if the budget lacks room.
+func (m *Members) fold(registers int) {
+	before := m.Size()
+	for registers > before+m.budget.room() {
+		registers /= 2
+	}
+	if registers < maxRegisters && (m.sketch == nil || len(m.sketch) == maxRegisters) {
+		m.budget.countCoarsened()
+	}
+	sketch := make(hyperLogLog, registers)
+	sketch.merge(m.sketch)
+	for hash := range m.exact.all() {
+		sketch.add(hash)
+	}
+	m.exact, m.sketch = nil, sketch
+	m.budget.charge(m.Size() - before)
+}
+
+// Merge includes every member of other. The result is as coarse as the coarser of the two.
 func (m *Members) Merge(other *Members) {
 	if other.sketch != nil {
-		m.fold()
+		if m.sketch == nil || len(m.sketch) > len(other.sketch) {
+			m.fold(len(other.sketch))
+		}
 		m.sketch.merge(other.sketch)
 	}
-	for hash := range other.exact {
+	for hash := range other.exact.all() {
 		m.Add(hash)
 	}
 }
 
 // Count returns the number of distinct members.
 func (m *Members) Count() float64 {
-	if m.sketch != nil {
+	switch {
+	case m.sketch != nil:
 		return m.sketch.estimate()
+	case m.exact != nil:
+		return float64(m.exact.count)
 	}
-	return float64(len(m.exact))
+	return 0
 }
 
 // Reset empties the set and frees its memory.
-func (m *Members) Reset() { *m = NewMembers(m.limit) }
+func (m *Members) Reset() {
+	m.budget.charge(setReserve - m.Size())
+	m.exact, m.sketch = nil, nil
+}

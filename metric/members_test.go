@@ -3,6 +3,7 @@ package metric
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -79,7 +80,7 @@ func TestMergingSetsEqualsAdding(t *testing.T) {
 			for _, part := range parts[1:] {
 				got.Merge(membersOf(limit, part))
 			}
-			if got.Count() != want.Count() || (got.sketch == nil) != (want.sketch == nil) || got.sketch != nil && *got.sketch != *want.sketch {
+			if got.Count() != want.Count() || (got.sketch == nil) != (want.sketch == nil) || !slices.Equal(got.sketch, want.sketch) {
 				t.Fatalf("%d members: merged they count as %g, added as %g", distinct, got.Count(), want.Count())
 			}
 		}

@@ -58,3 +58,11 @@ func (m *Moments) merge(other Moments) {
 	m.Sum += other.Sum
 	m.SumSquares += other.SumSquares
 }
+
+func (m *Moments) scale(factor float64) {
+	m.Min, m.Max, m.Sum = scaled(m.Min, factor), scaled(m.Max, factor), m.Sum*factor
+	m.SumSquares, m.Deviation = m.SumSquares*factor*factor, m.Deviation*factor*factor
+}
+
+// scaled keeps a value finite.
+func scaled(v, factor float64) float64 { return min(max(v*factor, -math.MaxFloat64), math.MaxFloat64) }

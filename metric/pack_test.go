@@ -21,7 +21,7 @@ func TestSummariesUnpackAsPacked(t *testing.T) {
 		for _, bounds := range [][]float64{{0, 20, math.Inf(1)}, nil} {
 			for _, n := range []int{len(values), 0, 65, 64, 1} {
 				var want Summary
-				distributionOf(&Layout{64, bounds}, values[:n]).Summarise(&want)
+				distributionOf(&Layout{Exact: 64, Bounds: bounds}, values[:n]).Summarise(&want)
 				in := unpacker{string(packSummary(nil, &want)) + "next"}
 				in.summary(&got)
 				if in.rest != "next" {

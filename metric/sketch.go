@@ -3,6 +3,7 @@ package metric
 import (
 	"math"
 	"slices"
+	"unsafe"
 )
 
 // sketch counts values in buckets that grow by 2^(1/64). It takes 1 KiB for
@@ -19,8 +20,17 @@ type octave [perOctave]struct {
 
 // octaves is a run of octaves from number first on, nil where empty.
 type octaves struct {
-	first int
-	run   []*octave
+	first  int
+	run    []*octave
+	opened int
+}
+
+func (s *sketch) size() int {
+	size := allocated(int(unsafe.Sizeof(*s)))
+	for i := range s.signs {
+		size += 8*cap(s.signs[i].run) + s.signs[i].opened*int(unsafe.Sizeof(octave{}))
+	}
+	return size
 }
 
 func (s *sketch) add(values []float64) {
@@ -63,6 +73,7 @@ func (o *octaves) open(number int) *octave {
 	}
 	if o.run[i] == nil {
 		o.run[i] = new(octave)
+		o.opened++
 	}
 	return o.run[i]
 }

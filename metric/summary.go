@@ -36,6 +36,31 @@ func (s *Summary) Settle() {
 	countBins(s.Bins, s.Bounds, s.Samples)
 }
 
+// Scale changes the unit, in place: it multiplies every value and bound by a
+// positive factor. A bucket moves as a whole, by its mean, which can add its
+// width of 1.1% to the error of a rank.
+func (s *Summary) Scale(factor float64) {
+	for i, v := range s.Samples {
+		s.Samples[i] = scaled(v, factor)
+	}
+	for i := range s.Bounds {
+		s.Bounds[i] *= factor
+	}
+	for i, e := range s.Exemplars {
+		s.Exemplars[i].Value = scaled(e.Value, factor)
+	}
+	s.scale(factor)
+	moved := s.Buckets[:0]
+	for _, b := range s.Buckets {
+		b.Index, b.Sum = BucketIndex(min(max(scaled(b.mean(), factor), s.Min), s.Max)), b.Sum*factor
+		if last := len(moved) - 1; last >= 0 && moved[last].Index == b.Index {
+			moved, b.Count, b.Sum = moved[:last], b.Count+moved[last].Count, b.Sum+moved[last].Sum
+		}
+		moved = append(moved, b)
+	}
+	s.Buckets = moved
+}
+
 // Tail describes the lowest or the highest values of a distribution.
 type Tail struct {
 	Edge            float64 // the value nearest to the rest
