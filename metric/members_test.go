@@ -118,3 +118,66 @@ func TestSimilarMembersHashApart(t *testing.T) {
 		}
 	}
 }
+
+// randomSet has the first n of one series of hashes.
+func randomSet(b *Budget, n int) *Members {
+	m := NewMembers(10_000)
+	m.Charge(b)
+	for i := range n {
+		m.Add(mix(uint64(i)))
+	}
+	return &m
+}
+
+func TestTightSetsFoldOnceThatIsSmaller(t *testing.T) {
+	for n, folded := range map[int]uint64{768: 0, 769: 1, 5000: 1} {
+		b := tightBudget()
+		m := randomSet(b, n)
+		if m.Size() > maxRegisters || b.Folded != folded || b.Coarsened != 0 || relativeError(m.Count(), float64(n)) > 0.02 {
+			t.Errorf("%d members count as %g in %d bytes, and the budget is %+v", n, m.Count(), m.Size(), b)
+		}
+	}
+}
+
+func TestSetErrorsInTheReserve(t *testing.T) {
+	const trials = 200
+	rng := rand.New(rand.NewPCG(6, 6))
+	for _, n := range []int{24, 100, 1000, 20_000} {
+		var squares, worst float64
+		for range trials {
+			m := randomSet(spentBudget(), 0)
+			for range n {
+				m.Add(rng.Uint64())
+			}
+			off := relativeError(m.Count(), float64(n))
+			squares, worst = squares+off*off, max(worst, off)
+		}
+		standard := math.Sqrt(squares / trials)
+		t.Logf("%d members: standard error %.1f%%, %.1f%% at worst", n, 100*standard, 100*worst)
+		if standard > 0.075 || n == 24 && worst > 0 {
+			t.Error("want under 7.5%, and none for the few that fit")
+		}
+	}
+}
+
+func TestSetsOfAnyPrecisionsMerge(t *testing.T) {
+	fill := func(registers, from, to int) *Members {
+		m := NewMembers(10_000)
+		if registers < math.MaxInt {
+			m.fold(registers)
+		}
+		for n := from; n < to; n++ {
+			m.Add(user(n))
+		}
+		return &m
+	}
+	forms := []int{minRegisters, 2048, maxRegisters, math.MaxInt} // the last is exact
+	for _, a := range forms {
+		for _, b := range forms {
+			got, want := fill(a, 0, 3000), fill(min(a, b), 0, 5000)
+			if got.Merge(fill(b, 2000, 5000)); got.Count() != want.Count() || !slices.Equal(got.sketch, want.sketch) {
+				t.Errorf("%d and %d registers: merged they count as %g, added as %g", a, b, got.Count(), want.Count())
+			}
+		}
+	}
+}
