@@ -1,6 +1,8 @@
 package listener
 
 import (
+	"encoding/binary"
+	"net/netip"
 	"os"
 	"unsafe"
 
@@ -25,11 +27,13 @@ type batch struct {
 	memory   []byte
 	messages [batchSize]mmsghdr
 	vectors  [batchSize]unix.Iovec
+	senders  [batchSize][unix.SizeofSockaddrInet6]byte
+	current  int // the datagram being handled
 }
 
 // newBatch maps the buffers outside Go's heap, where a page costs nothing
 // until a datagram reaches it and does not raise the collector's target.
-func newBatch() (*batch, error) {
+func newBatch(withSenders bool) (*batch, error) {
 	memory, err := unix.Mmap(-1, 0, batchSize*stride, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
 	if err != nil {
 		return nil, os.NewSyscallError("mmap", err)
@@ -42,6 +46,10 @@ func newBatch() (*batch, error) {
 		b.vectors[i].SetLen(maxDatagram)
 		b.messages[i].header.Iov = &b.vectors[i]
 		b.messages[i].header.SetIovlen(1)
+		if withSenders {
+			// The kernel writes back the length used, which is the same each time.
+			b.messages[i].header.Name, b.messages[i].header.Namelen = &b.senders[i][0], unix.SizeofSockaddrInet6
+		}
 	}
 	return b, nil
 }
@@ -73,6 +81,18 @@ func (b *batch) size(n int) int {
 	}
 	return bytes
 }
+
+// sender decodes the current datagram's sockaddr_in or sockaddr_in6.
+func (b *batch) sender() netip.AddrPort {
+	raw := b.senders[b.current][:]
+	port := binary.BigEndian.Uint16(raw[2:])
+	if binary.NativeEndian.Uint16(raw) == unix.AF_INET {
+		return netip.AddrPortFrom(netip.AddrFrom4([4]byte(raw[4:])), port)
+	}
+	return netip.AddrPortFrom(netip.AddrFrom16([16]byte(raw[8:])), port)
+}
+
+func (b *batch) truncated(i int) bool { return b.messages[i].header.Flags&unix.MSG_TRUNC != 0 }
 
 func (b *batch) payload(i int) []byte {
 	start := i * stride

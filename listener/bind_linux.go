@@ -21,7 +21,7 @@ func bindNative(addr netip.AddrPort, o Options) ([]*Socket, error) {
 			closeAll(sockets)
 			return nil, err
 		}
-		sockets, addr = append(sockets, s), s.addr
+		sockets, addr = append(sockets, s), s.Addr()
 	}
 	return sockets, nil
 }
@@ -58,7 +58,7 @@ func openSocket(addr netip.AddrPort, o Options, first bool) (_ *Socket, err erro
 	if err != nil {
 		return nil, err
 	}
-	return &Socket{conn: c, addr: netip.AddrPortFrom(addr.Addr(), port), buffer: granted}, nil
+	return &Socket{conn: c, endpoint: ipEndpoint("udp", netip.AddrPortFrom(addr.Addr(), port)), buffer: granted}, nil
 }
 
 // bindPort returns the port bound.

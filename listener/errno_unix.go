@@ -12,4 +12,7 @@ const (
 	errNoBuffers  = syscall.ENOBUFS
 	errNoMemory   = syscall.ENOMEM
 	errRefused    = syscall.ECONNREFUSED
+	errInvalid    = syscall.EINVAL
+
+	errNobodyListens = syscall.ECONNREFUSED
 )

@@ -11,4 +11,7 @@ const (
 	errNoBuffers  = windows.WSAENOBUFS
 	errNoMemory   = windows.ERROR_NOT_ENOUGH_MEMORY
 	errRefused    = windows.WSAECONNRESET
+	errInvalid    = windows.WSAEINVAL
+
+	errNobodyListens = windows.WSAECONNREFUSED
 )

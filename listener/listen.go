@@ -6,20 +6,8 @@ import (
 	"math"
 	"net/netip"
 	"os"
+	"strings"
 )
-
-// Options tune the sockets of one address. The zero value is usable.
-type Options struct {
-	// Readers is the number of sockets that share each IP address, on Linux.
-	// The kernel sends all of one client socket's datagrams to the same one.
-	Readers int
-	// ReceiveBuffer is the size in bytes to ask for, for each socket. Zero
-	// keeps the system's default. Stats has the size granted.
-	ReceiveBuffer int
-	// IPv6Only keeps "[::]" from taking IPv4 too. Set it when an IPv4 address
-	// is to listen on the same port. It changes no other address.
-	IPv6Only bool
-}
 
 // ListenUDP binds every socket for a HOST:PORT, or none.
 //
@@ -31,34 +19,46 @@ func ListenUDP(address string, o Options) ([]*Socket, error) {
 	return listen(address, o, bindNative)
 }
 
-// A binder opens the sockets for one IP address, or none.
+// ListenTCP binds a stream of lines for each IP address of a HOST:PORT, or
+// none. It reads the address as ListenUDP does.
+func ListenTCP(address string, o Options) ([]*Stream, error) {
+	return listenIP("tcp", address, o, bindTCP)
+}
+
+// A binder opens the UDP sockets for one IP address, or none.
 type binder func(netip.AddrPort, Options) ([]*Socket, error)
 
 func listen(address string, o Options, bind binder) ([]*Socket, error) {
-	p, err := resolve(address, lookupHost)
+	return listenIP("udp", address, o, bind)
+}
+
+func listenIP[S Source](network, address string, o Options, bind func(netip.AddrPort, Options) ([]S, error)) ([]S, error) {
+	action := fmt.Sprintf("listen on %s %q", strings.ToUpper(network), address)
+	whole, err := resolve(address, lookupHost)
 	if err != nil {
-		return nil, fmt.Errorf("listen on UDP %q: %w", address, err)
+		return nil, fmt.Errorf("%s: %w", action, err)
 	}
+	p := whole.without(network, o.Inherited)
 	o.Readers = max(o.Readers, 1)
 	o.ReceiveBuffer = min(o.ReceiveBuffer, math.MaxInt32/2) // Linux doubles it in a C int
 	o.IPv6Only = o.IPv6Only && !p.everywhere
 
-	sockets, at, err := p.open(o, bind)
+	sockets, at, err := open(p, o, bind)
 	// The port picked for the first address may be taken on the second.
 	for try := 0; try < 8 && p.port == 0 && errors.Is(err, errInUse); try++ {
-		sockets, at, err = p.open(o, bind)
+		sockets, at, err = open(p, o, bind)
 	}
 	switch {
-	case err == nil:
+	case err == nil, absent(err) && len(p.ips) < len(whole.ips):
 		return sockets, nil
 	case at.String() == address:
-		return nil, fmt.Errorf("listen on UDP %q: %w", address, explain(err, at))
+		return nil, fmt.Errorf("%s: %w", action, explain(err, at))
 	}
-	return nil, fmt.Errorf("listen on UDP %q at %s: %w", address, at, explain(err, at))
+	return nil, fmt.Errorf("%s at %s: %w", action, at, explain(err, at))
 }
 
 // open binds the plan's addresses. With an error it returns the one at fault.
-func (p plan) open(o Options, bind binder) (sockets []*Socket, at netip.AddrPort, err error) {
+func open[S Source](p plan, o Options, bind func(netip.AddrPort, Options) ([]S, error)) (sockets []S, at netip.AddrPort, err error) {
 	port := p.port
 	for _, ip := range p.ips {
 		addr := netip.AddrPortFrom(ip, port)
@@ -68,7 +68,7 @@ func (p plan) open(o Options, bind binder) (sockets []*Socket, at netip.AddrPort
 			return more, addr, nil
 		case failure == nil:
 			sockets = append(sockets, more...)
-			port = more[0].addr.Port()
+			port = more[0].Endpoint().ip.Port()
 		case !absent(failure):
 			closeAll(sockets)
 			return nil, addr, failure
@@ -82,7 +82,7 @@ func (p plan) open(o Options, bind binder) (sockets []*Socket, at netip.AddrPort
 	return sockets, at, nil
 }
 
-func closeAll(sockets []*Socket) {
+func closeAll[S Source](sockets []S) {
 	for _, s := range sockets {
 		s.Close()
 	}

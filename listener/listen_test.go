@@ -120,7 +120,7 @@ func TestListenOnOtherMachines(t *testing.T) {
 			if err := c.fails[addr.String()]; err != nil {
 				return nil, err
 			}
-			return []*Socket{{conn: noConn{}, addr: addr}}, nil
+			return []*Socket{{conn: noConn{}, endpoint: ipEndpoint("udp", addr)}}, nil
 		})
 		var bound []netip.AddrPort
 		for _, s := range sockets {

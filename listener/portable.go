@@ -2,6 +2,7 @@ package listener
 
 import (
 	"errors"
+	"io/fs"
 	"net"
 	"net/netip"
 	"os"
@@ -21,23 +22,17 @@ const (
 
 // portableConn reads one datagram at a time through package net. It is built
 // on Linux too, so that the tests cover it there.
-type portableConn struct{ udp *net.UDPConn }
+type portableConn struct {
+	socket net.Conn
+	from   netip.AddrPort // of the latest UDP datagram
+}
 
 // bindPortable opens one socket whatever o.Readers says: only Linux spreads
 // unicast datagrams over several.
 func bindPortable(addr netip.AddrPort, o Options) ([]*Socket, error) {
-	network := "udp"
-	if addr.Addr().Is4() {
-		network = "udp4"
-	} else if o.IPv6Only {
-		network = "udp6"
-	}
-	udp, err := net.ListenUDP(network, net.UDPAddrFromAddrPort(addr))
-	if op, ok := errors.AsType[*net.OpError](err); ok {
-		err = op.Err // the caller names the address
-	}
+	udp, err := net.ListenUDP(family("udp", addr, o), net.UDPAddrFromAddrPort(addr))
 	if err != nil {
-		return nil, err
+		return nil, cause(err)
 	}
 	// macOS refuses a size that is too large, where Linux clamps it.
 	size := max(o.ReceiveBuffer, 0)
@@ -46,13 +41,22 @@ func bindPortable(addr netip.AddrPort, o Options) ([]*Socket, error) {
 	}
 	bound := udp.LocalAddr().(*net.UDPAddr).AddrPort()
 	bound = netip.AddrPortFrom(bound.Addr().Unmap().WithZone(addr.Addr().Zone()), bound.Port())
-	return []*Socket{{conn: portableConn{udp}, addr: bound, buffer: size}}, nil
+	return []*Socket{{conn: &portableConn{socket: udp}, endpoint: ipEndpoint("udp", bound), buffer: size}}, nil
+}
+
+func bindPortableUnixgram(e Endpoint, _ fs.FileMode) (*Socket, error) {
+	c, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: e.Address})
+	if err != nil {
+		return nil, cause(err)
+	}
+	_ = c.SetReadBuffer(4 * maxDatagram) // macOS starts with 4 KiB
+	return &Socket{conn: &portableConn{socket: c}, endpoint: e}, nil
 }
 
 // serve cannot tell when it has caught up, so the first datagram after a Pause
 // sets a deadline for the next.
-func (c portableConn) serve(s *Socket, h Handler) error {
-	buffer := make([]byte, maxDatagram)
+func (c *portableConn) serve(s *Socket, h Handler) error {
+	buffer := make([]byte, maxDatagram+1) // the last byte tells of truncation
 	batched := false
 	// The check follows every change of deadline, which may undo an interrupt.
 	for !s.stopping.Load() {
@@ -63,8 +67,7 @@ func (c portableConn) serve(s *Socket, h Handler) error {
 				batched = true
 				c.deadline(time.Now().Add(pauseAfter))
 			}
-			s.count(1, n)
-			h.Payload(buffer[:n:n])
+			deliver(s, h, buffer[:n:n])
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			batched = false
 			h.Pause()
@@ -78,7 +81,7 @@ func (c portableConn) serve(s *Socket, h Handler) error {
 
 // drain takes three timeouts in a row for an empty queue. One is no proof: on
 // a busy machine a deadline can pass before its read begins.
-func (c portableConn) drain(s *Socket, h Handler, buffer []byte) error {
+func (c *portableConn) drain(s *Socket, h Handler, buffer []byte) error {
 	var spent time.Duration
 	for timeouts := 0; timeouts < 3 && spent < drainLimit; {
 		start := time.Now()
@@ -88,8 +91,7 @@ func (c portableConn) drain(s *Socket, h Handler, buffer []byte) error {
 		switch {
 		case err == nil:
 			timeouts = 0
-			s.count(1, n)
-			h.Payload(buffer[:n:n])
+			deliver(s, h, buffer[:n:n])
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			timeouts++
 		default:
@@ -99,10 +101,22 @@ func (c portableConn) drain(s *Socket, h Handler, buffer []byte) error {
 	return nil
 }
 
+func deliver(s *Socket, h Handler, b []byte) {
+	s.count(1, min(len(b), maxDatagram))
+	if len(b) > maxDatagram {
+		b = s.truncated(b[:maxDatagram])
+	}
+	h.Payload(b)
+}
+
 // read retries transient errors until the deadline.
-func (c portableConn) read(buffer []byte) (int, error) {
+func (c *portableConn) read(buffer []byte) (n int, err error) {
 	for {
-		n, err := c.udp.Read(buffer)
+		if udp, ok := c.socket.(*net.UDPConn); ok {
+			n, c.from, err = udp.ReadFromUDPAddrPort(buffer)
+		} else {
+			n, err = c.socket.Read(buffer)
+		}
 		if !transient(err) {
 			return n, err
 		}
@@ -111,11 +125,12 @@ func (c portableConn) read(buffer []byte) (int, error) {
 }
 
 // deadline can fail only on a closed socket, which the next read reports.
-func (c portableConn) deadline(t time.Time) { _ = c.udp.SetReadDeadline(t) }
+func (c *portableConn) deadline(t time.Time) { _ = c.socket.SetReadDeadline(t) }
 
-func (c portableConn) interrupt()              { c.deadline(time.Unix(1, 0)) }
-func (c portableConn) dropped() (uint32, bool) { return 0, false }
-func (c portableConn) close() error            { return c.udp.Close() }
+func (c *portableConn) interrupt()              { c.deadline(time.Unix(1, 0)) }
+func (c *portableConn) dropped() (uint32, bool) { return 0, false }
+func (c *portableConn) sender() netip.AddrPort  { return c.from }
+func (c *portableConn) close() error            { return c.socket.Close() }
 
 // transient reports whether a read that failed with err may succeed later.
 func transient(err error) bool {

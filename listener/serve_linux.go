@@ -2,19 +2,19 @@ package listener
 
 import (
 	"errors"
+	"math"
+	"net/netip"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
-
-// roundsPerPause is how many reads may pass without a Pause.
-const roundsPerPause = 16
 
 // batchConn reads many datagrams a system call, from a descriptor that Go's
 // poller does not know.
 type batchConn struct {
 	fd     int
 	waiter *waiter
+	batch  *batch // during serve
 }
 
 func newBatchConn(fd int) (*batchConn, error) {
@@ -23,12 +23,13 @@ func newBatchConn(fd int) (*batchConn, error) {
 }
 
 func (c *batchConn) serve(s *Socket, h Handler) error {
-	b, err := newBatch()
+	b, err := newBatch(!s.local())
 	if err != nil {
 		return err
 	}
 	defer b.free()
-	r := reader{batchConn: c, socket: s, handler: h, batch: b, pacer: newPacer(2*s.buffer, time.Now())}
+	c.batch = b
+	r := reader{batchConn: c, socket: s, handler: h, pacer: newPacer(2*s.buffer, time.Now())}
 	if err := r.run(); err != nil {
 		return err
 	}
@@ -40,6 +41,8 @@ func (c *batchConn) dropped() (uint32, bool) {
 	return info[unix.SK_MEMINFO_DROPS], ok
 }
 
+func (c *batchConn) sender() netip.AddrPort { return c.batch.sender() }
+
 func (c *batchConn) interrupt()   { c.waiter.interrupt() }
 func (c *batchConn) close() error { return errors.Join(c.waiter.close(), unix.Close(c.fd)) }
 
@@ -48,7 +51,6 @@ type reader struct {
 	*batchConn
 	socket  *Socket
 	handler Handler
-	batch   *batch
 	pacer   pacer
 	rounds  int // reads with datagrams since the last Pause
 }
@@ -64,19 +66,16 @@ func (r *reader) run() error {
 			return err
 		case n == 0:
 			r.block()
-		case n < batchSize:
+		case n < batchSize && !r.socket.local(): // a Unix queue may hold only 10 datagrams
 			r.nap()
 		}
 	}
 	return nil
 }
 
-// drain reads what is queued. The filter makes that finite under a flood;
-// should it be refused, the most that the buffer can hold is the bound.
+// drain reads what is queued.
 func (r *reader) drain() error {
-	_ = refuseAll(r.fd)
-	const leastOverhead = 256
-	for range 2*r.socket.buffer/leastOverhead/batchSize + roundsPerPause {
+	for range r.shutOut() {
 		n, err := r.read()
 		if transient(err) {
 			time.Sleep(retryAfter)
@@ -85,6 +84,20 @@ func (r *reader) drain() error {
 		}
 	}
 	return nil
+}
+
+// shutOut turns senders away, and returns a bound on the reads that empty the
+// queue. The bound is what ends a flood on a socket that must stay as it is.
+func (r *reader) shutOut() (reads int) {
+	switch {
+	case r.socket.endpoint.Inherited:
+	case !r.socket.local():
+		_ = refuseAll(r.fd)
+	case unix.Shutdown(r.fd, unix.SHUT_RD) == nil: // senders get EPIPE
+		return math.MaxInt
+	}
+	const leastOverhead = 256
+	return 2*r.socket.buffer/leastOverhead/batchSize + roundsPerPause
 }
 
 // read passes one batch to the handler and returns its size.
@@ -97,7 +110,12 @@ func (r *reader) read() (int, error) {
 	r.socket.count(n, bytes)
 	r.pacer.read(n, bytes)
 	for i := range n {
-		r.handler.Payload(r.batch.payload(i))
+		payload := r.batch.payload(i)
+		if len(payload) == maxDatagram && r.batch.truncated(i) {
+			payload = r.socket.truncated(payload)
+		}
+		r.batch.current = i
+		r.handler.Payload(payload)
 	}
 	if r.rounds++; r.rounds == roundsPerPause {
 		r.pause()

@@ -1,11 +1,7 @@
-// Package listener turns sockets into payloads. It knows nothing of metrics.
-//
-// ListenUDP binds the sockets for one address, and each is then served by a
-// goroutine of its own. On Linux a socket is read in batches and the kernel's
-// drops are counted; elsewhere it is read through package net.
 package listener
 
 import (
+	"bytes"
 	"fmt"
 	"net"
 	"net/netip"
@@ -16,26 +12,6 @@ import (
 // maxDatagram has room for the longest UDP payload over IPv4 or IPv6.
 const maxDatagram = 64 << 10
 
-// A Handler takes what one socket receives, on the goroutine that called Serve.
-type Handler interface {
-	// Payload takes one datagram, which may be empty. b is valid only during
-	// the call.
-	Payload(b []byte)
-	// Pause is the time to hand on what has been batched, and to yield. It is
-	// called before the reader naps or blocks, now and then while it cannot
-	// catch up, and once more before Serve returns.
-	Pause()
-}
-
-// Stats are a socket's totals since it was bound.
-type Stats struct {
-	Datagrams uint64 // read, including those on their way to the Handler
-	Bytes     uint64 // of their payloads
-	Dropped   uint64 // by the kernel; counted on Linux only
-	// ReceiveBuffer is the size granted, in the units of Options.ReceiveBuffer.
-	ReceiveBuffer int
-}
-
 // A conn is one way to read a bound socket. Socket calls dropped, interrupt
 // and close one at a time, and none of them after close.
 type conn interface {
@@ -45,33 +21,50 @@ type conn interface {
 	interrupt()
 	// dropped returns the kernel's count, which wraps, if there is one.
 	dropped() (uint32, bool)
+	// sender returns the source of the UDP datagram being handled.
+	sender() netip.AddrPort
 	close() error
 }
 
-// A Socket is a bound UDP socket. The kernel queues datagrams for it from the
-// moment ListenUDP returns.
+// A Socket is a bound UDP or Unix datagram socket. The kernel queues datagrams
+// for it from the moment it is bound.
 type Socket struct {
-	conn   conn
-	addr   netip.AddrPort
-	buffer int
+	conn     conn
+	endpoint Endpoint
+	file     *socketFile // nil unless there is one to remove
+	buffer   int
 
-	datagrams, bytes atomic.Uint64
-	stopping         atomic.Bool
+	datagrams, bytes, tooLong atomic.Uint64
+	stopping                  atomic.Bool
 
 	mu             sync.Mutex // keeps a closed descriptor from being used
 	served, closed bool
 	dropped        uint64
 }
 
-// Addr returns the address bound, with the port chosen if 0 was asked for.
-func (s *Socket) Addr() netip.AddrPort { return s.addr }
+// Addr returns a UDP socket's address, with the port chosen if 0 was asked for.
+func (s *Socket) Addr() netip.AddrPort { return s.endpoint.ip }
+
+// Endpoint says where the socket listens.
+func (s *Socket) Endpoint() Endpoint { return s.endpoint }
+
+// Sender names the peer of the datagram being handled.
+func (s *Socket) Sender() string {
+	if s.local() {
+		return s.endpoint.Address
+	}
+	from := s.conn.sender()
+	return netip.AddrPortFrom(from.Addr().Unmap(), from.Port()).String()
+}
+
+func (s *Socket) local() bool { return s.endpoint.Network == "unixgram" }
 
 // Serve passes datagrams to h in the order they arrived, until Stop. It then
 // passes on those that the kernel has queued, closes the socket and returns
 // nil. The socket is closed after an error too.
 func (s *Socket) Serve(h Handler) error {
 	if !s.claim() {
-		return fmt.Errorf("serve UDP %s: %w", s.addr, net.ErrClosed)
+		return fmt.Errorf("serve %s %s: %w", s.endpoint.Network, s.endpoint.Address, net.ErrClosed)
 	}
 	err := s.conn.serve(s, h)
 	s.mu.Lock()
@@ -79,7 +72,7 @@ func (s *Socket) Serve(h Handler) error {
 	s.mu.Unlock()
 	h.Pause()
 	if err != nil {
-		return fmt.Errorf("read UDP %s: %w", s.addr, err)
+		return fmt.Errorf("read %s %s: %w", s.endpoint.Network, s.endpoint.Address, err)
 	}
 	return nil
 }
@@ -113,6 +106,7 @@ func (s *Socket) Stats() Stats {
 		Bytes:         s.bytes.Load(),
 		Dropped:       s.dropped,
 		ReceiveBuffer: s.buffer,
+		TooLong:       s.tooLong.Load(),
 	}
 }
 
@@ -129,9 +123,15 @@ func (s *Socket) claim() bool {
 
 // count records a batch. It comes before the Handler's turn, so that no later
 // stage is ever ahead of these figures.
-func (s *Socket) count(datagrams, bytes int) {
+func (s *Socket) count(datagrams, size int) {
 	s.datagrams.Add(uint64(datagrams))
-	s.bytes.Add(uint64(bytes))
+	s.bytes.Add(uint64(size))
+}
+
+// truncated returns the whole lines of a Unix datagram that did not fit.
+func (s *Socket) truncated(b []byte) []byte {
+	s.tooLong.Add(1)
+	return b[:bytes.LastIndexByte(b, '\n')+1]
 }
 
 // The methods below need s.mu.
@@ -146,6 +146,7 @@ func (s *Socket) close() error {
 	if s.closed {
 		return nil
 	}
+	s.file.remove()
 	s.countDrops()
 	s.closed = true
 	return s.conn.close()
@@ -157,6 +158,6 @@ func (s *Socket) countDrops() {
 		return
 	}
 	if now, ok := s.conn.dropped(); ok {
-		s.dropped += uint64(now - uint32(s.dropped))
+		s.dropped += uint64(now - uint32(s.endpoint.DroppedBefore+s.dropped))
 	}
 }

@@ -23,7 +23,7 @@ import (
 type Agent struct {
 	config   config.Config
 	log      *slog.Logger
-	sockets  []*listener.Socket
+	sockets  []listener.Source
 	admin    *admin.Server // nil if off
 	pipeline *pipeline
 }
@@ -37,7 +37,7 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 			a.release()
 		}
 	}()
-	if a.sockets, err = listen(cfg.Listen); err != nil {
+	if a.sockets, err = listen(cfg.Listen, log); err != nil {
 		return nil, err
 	}
 	if cfg.HTTP != config.Off {
@@ -52,7 +52,6 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 	if a.pipeline, err = newPipeline(cfg, sources, stdout, log); err != nil {
 		return nil, err
 	}
-	logSockets(log, a.sockets, cfg.Listen)
 	return a, nil
 }
 

@@ -41,7 +41,7 @@ func launch(t *testing.T, config string) (a *Agent, stop func() string) {
 func sendEach(t *testing.T, a *Agent, datagrams ...string) {
 	t.Helper()
 	for _, d := range datagrams {
-		conn, err := net.Dial("udp", a.sockets[0].Addr().String())
+		conn, err := net.Dial("udp", a.sockets[0].Endpoint().Address)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -107,10 +107,10 @@ func TestFailedStartNamesTheCauseAndHoldsNoPort(t *testing.T) {
 	first, stop := launch(t, "")
 	defer stop()
 	probe, stopProbe := launch(t, "")
-	free := probe.sockets[0].Addr()
+	free := probe.sockets[0].Endpoint().Address
 	stopProbe()
 	for _, c := range []struct{ config, want string }{
-		{fmt.Sprintf("http = 'off'\nlisten.udp = ['%s', '%s']", free, first.sockets[0].Addr()), first.sockets[0].Addr().String()},
+		{fmt.Sprintf("http = 'off'\nlisten.udp = ['%s', '%s']", free, first.sockets[0].Endpoint().Address), first.sockets[0].Endpoint().Address},
 		{fmt.Sprintf("http = '%s'\nlisten.udp = ['%s']", first.admin.Addr(), free), "cannot serve HTTP"},
 		{fmt.Sprintf("http = 'off'\nlisten.udp = ['%s']\nsink = [{type = 'json', address = '%s'}]",
 			free, filepath.Join(t.TempDir(), "missing", "out")), "cannot open the json sink"},

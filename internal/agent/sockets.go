@@ -2,32 +2,85 @@ package agent
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"net"
 	"net/netip"
 	"runtime"
 	"slices"
+	"time"
 
 	"weir/internal/config"
 	"weir/listener"
 )
 
-// listen binds every address. On an error it returns the sockets bound so far.
-func listen(cfg config.Listen) ([]*listener.Socket, error) {
-	var all []*listener.Socket
-	for _, address := range cfg.UDP {
-		sockets, err := listener.ListenUDP(address, listener.Options{
-			// One reader does about half of a line's work, and its shard the rest.
-			Readers:       cmp.Or(cfg.Readers, min(max(runtime.GOMAXPROCS(0)/2, 1), 4)),
-			ReceiveBuffer: int(cfg.ReceiveBuffer),
-			IPv6Only:      slices.ContainsFunc(cfg.UDP, func(other string) bool { return isIPv4OnPortOf(other, address) }),
-		})
-		if err != nil {
-			return all, err
-		}
-		all = append(all, sockets...)
+// listen takes the inherited sockets, binds every address that they do not
+// cover, and logs them all. After an error nothing is left open.
+func listen(cfg config.Listen, log *slog.Logger) (_ []listener.Source, err error) {
+	b := binding{log: log, optional: config.DefaultUDP, options: listener.Options{
+		// One reader does about half of a line's work, and its shard the rest.
+		Readers:        cmp.Or(cfg.Readers, min(max(runtime.GOMAXPROCS(0)/2, 1), 4)),
+		ReceiveBuffer:  int(cfg.ReceiveBuffer),
+		Mode:           cfg.Mode(),
+		MaxConnections: cfg.MaxConnections,
+		IdleTimeout:    time.Duration(cfg.IdleTimeout),
+	}}
+	if b.options.Inherited, err = listener.Inherit(b.options); err != nil {
+		return nil, err
 	}
-	return all, nil
+	return b.bindAll(cfg)
+}
+
+// A binding gathers sources until the first error.
+type binding struct {
+	log     *slog.Logger
+	options listener.Options
+	// optional is an address that nobody asked for, so it need not be free
+	// when there are inherited sockets.
+	optional string
+
+	sources []listener.Source
+	err     error
+}
+
+func (b *binding) bindAll(cfg config.Listen) ([]listener.Source, error) {
+	b.sources = slices.Clone(b.options.Inherited)
+	bindEach(b, cfg.UDP, listener.ListenUDP)
+	b.optional = ""
+	bindEach(b, cfg.TCP, listener.ListenTCP)
+	bindEach(b, cfg.Unixgram, listener.ListenUnixgram)
+	bindEach(b, cfg.Unix, listener.ListenUnix)
+	if b.err != nil {
+		for _, source := range b.sources {
+			source.Close()
+		}
+		return nil, b.err
+	}
+	if len(b.sources) == 0 {
+		return nil, errors.New("there is nothing to listen on: listen.udp, tcp, unixgram and unix are empty, and no socket was inherited")
+	}
+	logSockets(b.log, b.sources)
+	warnOfBuffers(b.log, b.sources, cfg.ReceiveBuffer)
+	return b.sources, nil
+}
+
+func bindEach[S listener.Source](b *binding, addresses []string, bind func(string, listener.Options) ([]S, error)) {
+	for _, address := range addresses {
+		if b.err != nil {
+			return
+		}
+		o := b.options
+		o.IPv6Only = slices.ContainsFunc(addresses, func(other string) bool { return isIPv4OnPortOf(other, address) })
+		sources, err := bind(address, o)
+		if err != nil && address == b.optional && len(o.Inherited) > 0 {
+			b.log.Warn("going on with the inherited sockets and without the default address", "error", err)
+			continue
+		}
+		for _, source := range sources {
+			b.sources = append(b.sources, source)
+		}
+		b.err = err
+	}
 }
 
 func isIPv4OnPortOf(candidate, address string) bool {
@@ -38,22 +91,44 @@ func isIPv4OnPortOf(candidate, address string) bool {
 }
 
 // logSockets logs each address once.
-func logSockets(log *slog.Logger, sockets []*listener.Socket, cfg config.Listen) {
-	readers := map[netip.AddrPort]int{}
-	for _, socket := range sockets {
-		readers[socket.Addr()]++
+func logSockets(log *slog.Logger, sources []listener.Source) {
+	readers := map[listener.Endpoint]int{}
+	for _, source := range sources {
+		readers[source.Endpoint()]++
 	}
-	least := cfg.ReceiveBuffer
-	for _, socket := range sockets {
-		if n := readers[socket.Addr()]; n > 0 {
-			delete(readers, socket.Addr())
-			granted := config.Size(socket.Stats().ReceiveBuffer)
-			least = min(least, granted)
-			log.Info("listening", "udp", socket.Addr(), "readers", n, "receive_buffer", granted)
+	for _, source := range sources {
+		e := source.Endpoint()
+		if readers[e] == 0 {
+			continue
+		}
+		details := []any{e.Network, e.Address}
+		if e.Network == "udp" {
+			details = append(details, "readers", readers[e], "receive_buffer", config.Size(source.Stats().ReceiveBuffer))
+		}
+		if e.Inherited {
+			details = append(details, "inherited", true)
+		}
+		delete(readers, e)
+		log.Info("listening", details...)
+		if e.DroppedBefore > 0 {
+			log.Warn("the kernel dropped datagrams on an inherited socket before this start; earlier runs may have reported some",
+				e.Network, e.Address, "datagrams", e.DroppedBefore)
 		}
 	}
-	if least < cfg.ReceiveBuffer {
-		log.Warn("the receive buffer is smaller than asked for, so bursts are dropped sooner",
-			"granted", least, "wanted_bytes", int64(cfg.ReceiveBuffer), "remedy", listener.BufferHint)
+}
+
+// warnOfBuffers warns once for each remedy.
+func warnOfBuffers(log *slog.Logger, sources []listener.Source, wanted config.Size) {
+	warned := map[string]bool{}
+	for _, source := range sources {
+		remedy, granted := listener.BufferHint, config.Size(source.Stats().ReceiveBuffer)
+		if source.Endpoint().Inherited {
+			remedy = "set ReceiveBuffer= in the socket unit"
+		}
+		if source.Endpoint().Network == "udp" && granted < wanted && !warned[remedy] {
+			warned[remedy] = true
+			log.Warn("the receive buffer is smaller than asked for, so bursts are dropped sooner",
+				"granted", granted, "wanted_bytes", int64(wanted), "remedy", remedy)
+		}
 	}
 }

@@ -25,9 +25,7 @@ func check(cfg *Config, tree table) problems {
 	c.add(at("http"), checkHTTP(cfg.HTTP))
 	c.add(at("shards"), between(cfg.Shards, 0, 1024))
 	c.add(at("shutdown_timeout"), positive(cfg.ShutdownTimeout))
-	c.listeners(at("listen", "udp"), cfg.Listen.UDP)
-	c.add(at("listen", "readers"), between(cfg.Listen.Readers, 0, 256))
-	c.add(at("listen", "receive_buffer"), between(cfg.Listen.ReceiveBuffer, 64<<10, 1<<30))
+	c.listen(cfg.Listen)
 	c.percentiles(at("timers", "percentiles"), cfg.Timers.Percentiles)
 	c.add(at("timers", "exact_samples"), between(cfg.Timers.ExactSamples, 1, maxExact))
 	c.add(at("sets", "exact_members"), between(cfg.Sets.ExactMembers, 1, maxExact))
@@ -45,24 +43,6 @@ func check(cfg *Config, tree table) problems {
 }
 
 type checker struct{ problems }
-
-func (c *checker) listeners(p path, addresses []string) {
-	if len(addresses) == 0 {
-		c.addf(p, `needs at least one address, such as "localhost:8125"`)
-	}
-	var earlier []endpoint
-	for i, address := range addresses {
-		e, err := parseEndpoint(address, 8125)
-		if err != nil {
-			c.add(p.to(i), err)
-			continue
-		}
-		if j := slices.IndexFunc(earlier, e.overlaps); j >= 0 {
-			c.addf(p.to(i), "%s listens on the same address as %s before it", quote(address), quote(earlier[j].text))
-		}
-		earlier = append(earlier, e)
-	}
-}
 
 func (c *checker) percentiles(p path, list []float64) {
 	if len(list) > maxPercentiles {

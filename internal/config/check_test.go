@@ -87,7 +87,6 @@ func TestBadSinks(t *testing.T) {
 
 func TestBadAddresses(t *testing.T) {
 	refused(t, [][2]string{
-		{"listen.udp = []", "f:1: listen.udp: needs at least one address"},
 		{"listen.udp = ['8125']", `f:1: listen.udp: "8125" is not HOST:PORT; put a host before the port, as in "localhost:8125"`},
 		{"listen.udp = ['::1:8125']", `f:1: listen.udp: "::1:8125" is not HOST:PORT; an IPv6 address needs brackets`},
 		{"listen.udp = ['[::1]']", `f:1: listen.udp: "[::1]" is not HOST:PORT; add the port, as in "[::1]:8125"`},

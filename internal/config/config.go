@@ -42,13 +42,6 @@ type Log struct {
 	Level slog.Level `toml:"level"`
 }
 
-// Listen is the [listen] table.
-type Listen struct {
-	UDP           []string `toml:"udp"`
-	Readers       int      `toml:"readers"`
-	ReceiveBuffer Size     `toml:"receive_buffer"`
-}
-
 // Counters is the [counters] table.
 type Counters struct {
 	Expire Expiry `toml:"expire"`
@@ -186,7 +179,7 @@ func Default() Config {
 		HTTP:            "127.0.0.1:8127",
 		ShutdownTimeout: Duration(5 * time.Second),
 		Log:             Log{Level: slog.LevelInfo},
-		Listen:          Listen{UDP: []string{"localhost:8125"}, ReceiveBuffer: 4 << 20},
+		Listen:          defaultListen(),
 		Counters:        Counters{Expire: idle},
 		Gauges:          Gauges{Expire: Expiry(24 * time.Hour), Deltas: true},
 		Timers:          Timers{Expire: idle, Percentiles: []float64{90}, ExactSamples: 1024},

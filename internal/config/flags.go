@@ -15,6 +15,7 @@ Usage: weir [flags]
 
   -config FILE         TOML settings; agent.toml shows them all. Flags override the file.
   -udp HOST:PORT       Listen here; repeat for more addresses (default localhost:8125).
+  -tcp HOST:PORT       Also take lines over TCP here; repeat for more addresses.
   -graphite HOST:PORT  Address of the first Graphite sink; - is standard output.
   -json PATH|URL       Address of the first JSON sink; - is standard output.
   -interval DURATION   Flush interval, 1s to 24h (default 10s).
@@ -39,6 +40,7 @@ type override struct {
 func overrides() []override {
 	return []override{
 		{"udp", func(c *Config, v []string) error { c.Listen.UDP = v; return nil }},
+		{"tcp", func(c *Config, v []string) error { c.Listen.TCP = v; return nil }},
 		{"graphite", func(c *Config, v []string) error { c.pointSink(Graphite, last(v)); return nil }},
 		{"json", func(c *Config, v []string) error { c.pointSink(JSON, last(v)); return nil }},
 		{"http", func(c *Config, v []string) error { c.HTTP = last(v); return nil }},

@@ -1,0 +1,136 @@
+package listener
+
+import (
+	"errors"
+	"io"
+	"os"
+	"syscall"
+	"time"
+)
+
+// A connection waits with a small buffer of its own, and borrows a large one
+// while its reads come back full.
+const (
+	quietRead = 1 << 10
+	busyRead  = 32 << 10
+)
+
+// A link is an accepted socket.
+type link interface {
+	io.ReadCloser
+	syscall.Conn
+	SetReadDeadline(time.Time) error
+}
+
+// A connection is the state of one link's goroutine.
+type connection struct {
+	stream *Stream
+	link   link
+	peer   string
+	framer framer
+	quiet  [quietRead]byte
+	busy   *[busyRead]byte
+}
+
+func newConnection(s *Stream, l link, peer string) *connection {
+	c := &connection{stream: s, link: l, peer: peer}
+	c.framer = framer{out: c, framing: newlines, maxLine: maxLine, maxFrame: maxFrame}
+	if s.endpoint.Network == "unix" {
+		c.framer.framing = undecided
+	}
+	return c
+}
+
+func (c *connection) lines(b []byte) { c.stream.turn.payload(b) }
+func (c *connection) tooLong()       { c.stream.tooLong.Add(1) }
+
+func (c *connection) serve() {
+	err := c.follow()
+	if timedOut(err) && c.stream.stopping() {
+		err = c.drain()
+	}
+	clean, unread := errors.Is(err, io.EOF), false
+	if timedOut(err) {
+		clean, unread = c.hangUp()
+	}
+	c.stream.turn.take(c.peer)
+	if c.framer.finish(clean) || unread {
+		c.stream.torn.Add(1)
+	}
+	c.stream.turn.release()
+}
+
+// follow reads until an error. A stop and the idle timeout are both timeouts.
+func (c *connection) follow() error {
+	for {
+		if idle := c.stream.idle; idle > 0 {
+			c.deadline(time.Now().Add(idle))
+		}
+		// The check follows the change of deadline, which may undo an interrupt.
+		if c.stream.stopping() {
+			return os.ErrDeadlineExceeded
+		}
+		if _, err := c.read(); err != nil {
+			return err
+		}
+	}
+}
+
+// drain reads until the sender falls silent or the stop's time is up. What a
+// sender has written may still be in its own buffer, waiting for room in ours.
+func (c *connection) drain() error {
+	for timeouts := 0; timeouts < 3 && time.Now().Before(c.stream.cutoff); {
+		c.deadline(time.Now().Add(drainQuiet))
+		switch _, err := c.read(); {
+		case err == nil:
+			timeouts = 0
+		case timedOut(err):
+			timeouts++
+		default:
+			return err
+		}
+	}
+	return os.ErrDeadlineExceeded
+}
+
+// hangUp reads what the kernel holds, however long the Handler takes. It
+// reports whether the sender had closed, and whether it has sent yet more.
+func (c *connection) hangUp() (clean, unread bool) {
+	clean = seal(c.link)
+	for left := queued(c.link); left > 0; {
+		n, err := c.read()
+		if timedOut(err) { // the bytes are there, so no read can block
+			c.deadline(time.Time{})
+		} else if err != nil {
+			return false, true
+		}
+		left -= n
+	}
+	return clean, queued(c.link) > 0
+}
+
+func (c *connection) read() (int, error) {
+	buffer := c.quiet[:]
+	if c.busy != nil {
+		buffer = c.busy[:]
+	}
+	n, err := c.link.Read(buffer)
+	if n > 0 {
+		c.stream.turn.take(c.peer)
+		c.framer.feed(buffer[:n])
+		c.stream.turn.release()
+	}
+	switch full := n == len(buffer); {
+	case full && c.busy == nil:
+		c.busy = c.stream.buffers.Get().(*[busyRead]byte)
+	case !full && c.busy != nil:
+		c.stream.buffers.Put(c.busy)
+		c.busy = nil
+	}
+	return n, err
+}
+
+// deadline can fail only on a closed socket, which the next read reports.
+func (c *connection) deadline(t time.Time) { _ = c.link.SetReadDeadline(t) }
+
+func timedOut(err error) bool { return errors.Is(err, os.ErrDeadlineExceeded) }

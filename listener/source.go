@@ -1,0 +1,103 @@
+// Package listener turns sockets into payloads. It knows nothing of metrics.
+//
+// The Listen functions bind an address, and Inherit takes the sockets that a
+// service manager bound. Each Source that they return is served by a goroutine
+// of its own. On Linux datagrams are read in batches and the kernel's drops are
+// counted; elsewhere they are read through package net.
+package listener
+
+import (
+	"io/fs"
+	"net/netip"
+	"time"
+)
+
+// A Source is a bound socket: a *Socket for datagrams, a *Stream for connections.
+type Source interface {
+	// Serve passes payloads to a Handler until Stop, then passes on what the
+	// kernel holds, and closes the socket.
+	Serve(Handler) error
+	// Stop makes Serve finish, and does not wait for it.
+	Stop()
+	// Close releases a source that is never served. On one that is, it is Stop.
+	Close() error
+	// Stats may be called from any goroutine.
+	Stats() Stats
+	// Sender names the peer by its IP address and port, or by the path that it
+	// sent to. Call it only from within the Handler's Payload.
+	Sender() string
+	// Endpoint says where the source listens.
+	Endpoint() Endpoint
+}
+
+// A Handler takes what one Source receives. Its calls never overlap.
+type Handler interface {
+	// Payload takes a datagram, which may be empty, or whole lines of a stream.
+	// The last line may lack its newline. b is valid only during the call.
+	Payload(b []byte)
+	// Pause is the time to hand on what has been batched, and to yield. It is
+	// called before the reader naps or blocks, now and then while it cannot
+	// catch up, and once more before Serve returns.
+	Pause()
+}
+
+// Stats are a source's totals since it was bound or inherited.
+type Stats struct {
+	// For datagrams.
+	Datagrams uint64 // read, including those on their way to the Handler
+	Bytes     uint64 // of their payloads
+	Dropped   uint64 // by the kernel; counted on Linux only
+	// ReceiveBuffer is the size granted, in the units of Options.ReceiveBuffer.
+	ReceiveBuffer int
+
+	// For streams.
+	Reads        uint64 // payloads passed on
+	Connections  int    // open now
+	Accepted     uint64 // connections served
+	Refused      uint64 // connections closed unread, past Options.MaxConnections
+	AcceptErrors uint64 // tries that failed, as for want of descriptors; the client waits
+	Torn         uint64 // lines or frames whose end never came
+
+	// TooLong counts lines and frames that were skipped for their size, and Unix
+	// datagrams that lost their tail.
+	TooLong uint64
+}
+
+// An Endpoint is where a Source listens.
+type Endpoint struct {
+	Network   string // "udp", "tcp", "unixgram" or "unix"
+	Address   string // IP:PORT, a path, or @ and an abstract name
+	Inherited bool
+	// DroppedBefore is the kernel's count when the socket was inherited. It
+	// includes what earlier processes counted, so Stats leaves it out.
+	DroppedBefore uint64
+
+	ip       netip.AddrPort // of UDP and TCP
+	ipv6Only bool           // known of inherited sockets only
+}
+
+func ipEndpoint(network string, addr netip.AddrPort) Endpoint {
+	return Endpoint{Network: network, Address: addr.String(), ip: addr}
+}
+
+// Options tune the sockets of one address. The zero value is usable.
+type Options struct {
+	// Readers is the number of UDP sockets that share each IP address, on Linux.
+	// The kernel sends all of one client socket's datagrams to the same one.
+	Readers int
+	// ReceiveBuffer is the size in bytes to ask for, for each UDP socket. Zero
+	// keeps the system's default. Stats has the size granted.
+	ReceiveBuffer int
+	// IPv6Only keeps "[::]" from taking IPv4 too. Set it when an IPv4 address
+	// is to listen on the same port. It changes no other address.
+	IPv6Only bool
+	// Mode is the permissions of a Unix socket's file. Zero means 0600.
+	Mode fs.FileMode
+	// MaxConnections limits each Stream's open connections. Zero means 1024.
+	MaxConnections int
+	// IdleTimeout closes a connection that is silent for so long. Zero never does.
+	IdleTimeout time.Duration
+	// Inherited is what Inherit returned. The Listen functions leave out the
+	// addresses that these cover, and so may return no source.
+	Inherited []Source
+}
