@@ -115,7 +115,7 @@ func (c *cells) span(key int32) (first, last int32) {
 		first, last = c.span(-key)
 		return -last, -first
 	case key > 0:
-		return (key-1)<<c.shift + 1, key << c.shift
+		return max((key-1)<<c.shift+1, perOctave), key << c.shift // no octave has the number zero
 	}
 	return 0, 0
 }

@@ -104,3 +104,11 @@ func BenchmarkAddWhileTight(b *testing.B) {
 		d.Add(values[i%size], 1)
 	}
 }
+
+func TestWideCellsNearZeroGiveRealBuckets(t *testing.T) {
+	values := generate(1000, func(rng *rand.Rand) float64 { return -math.Abs(anyFinite(rng)) })
+	s := summarise(&Layout{Budget: spentBudget()}, append(values, tiniest))
+	if got := s.Buckets[len(s.Buckets)-1]; got != (Bucket{BucketIndex(tiniest), 1, tiniest}) {
+		t.Errorf("the smallest positive value is in %+v", got)
+	}
+}
