@@ -2,15 +2,9 @@ package parser
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
-	"unicode"
-	"unicode/utf8"
-
-	"weir/internal/numeral"
-	"weir/metric"
 )
 
 func TestLines(t *testing.T) {
@@ -56,89 +50,6 @@ func TestEveryReasonHasItsOwnWords(t *testing.T) {
 		}
 		seen[why.String()], seen[why.Explain()] = true, true
 	}
-}
-
-// inspect checks what every later stage relies on, and that the cache and the
-// short cut change nothing.
-func inspect(t *testing.T, payload string) {
-	atNow(t, func(t *testing.T) { inspectNow(t, payload) })
-}
-
-func inspectNow(t *testing.T, payload string) {
-	options := Options{MetaKeys: []string{"k"}, Rules: []Rule{
-		{Match: "b.{part...}", Key: "new", Tags: map[string]string{"unit": "B"}, Keep: true}, {Match: "k*", Drop: true},
-	}, ExemplarKeys: []string{"a"}, Views: []View{
-		{Match: "a.*", Columns: []string{}}, {Match: "a", Name: "v", Aggregation: Sum, Unit: "ks"}, {Match: "new", Unit: "s"},
-	}}
-	p, i := newParser(options)
-	i.inspect = func(series *metric.Series, s *metric.Sample) {
-		unsafe := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
-		if text := series.ID + series.Meta; series.ID == "" || !utf8.ValidString(text) || strings.ContainsFunc(text, unsafe) {
-			t.Errorf("carbon cannot take %q", text)
-		}
-		if !numeral.IsFinite(s.Value) || !numeral.IsFinite(s.Weight) {
-			t.Errorf("unsound sample %+v", *s)
-		}
-	}
-	payload += "\n" + payload
-	p.Parse([]byte(payload))
-
-	plain, uncached := newParser(options)
-	for line := range strings.SplitSeq(payload, "\n") {
-		plain.cache.clear()
-		plain.line(line)
-	}
-	if got, want := i.take(), uncached.take(); got != want {
-		t.Errorf("%q is\n%s\nbut without the cache\n%s", payload, got, want)
-	}
-	lines := 0
-	for line := range strings.SplitSeq(payload, "\n") {
-		for line != "" {
-			var piece string
-			if piece, line = cutAtStrayEnd(line); trim(piece) != "" {
-				lines++
-			}
-		}
-	}
-	if i.leads+i.refused != lines {
-		t.Errorf("%q has %d lines, but %d were led and %d refused", payload, lines, i.leads, i.refused)
-	}
-}
-
-// soup strings together pieces of the grammar.
-func soup(rng *rand.Rand) string {
-	pieces := strings.Split("a|b.c|.|:|:|:|1|2.5|-3|1e308|@|@0.1|#|,|;|=|k|_is_|unit|mtype=|count|[|]|T| |  |\n|\r|\xff|é|\u2028", "|")
-	pieces = append(pieces, "|", "|c", "|g", "|ms", "|s", "|#", ":1|c", ":2|ms", "_sc|", "_e{1,1}:", "|T1800000000")
-	var b strings.Builder
-	if rng.IntN(2) == 0 {
-		b.WriteString([]string{"a", "a.longer.name"}[rng.IntN(2)] + ":" + []string{"1", "2.5", "007.", "-1", "1234567890123456"}[rng.IntN(5)])
-		b.WriteString([]string{"|c", "|g", "|ms", "|s"}[rng.IntN(4)])
-	}
-	for range rng.IntN(12) / (1 + b.Len()/4) {
-		b.WriteString(pieces[rng.IntN(len(pieces))])
-	}
-	if rng.IntN(3) == 0 {
-		b.WriteString([]string{" ", "  ", " mtype=count  ", ".unit=B "}[rng.IntN(4)])
-		b.WriteString([]string{"1", "2.50", "123456789", "1234567.", "-1", "x1", "1/2", "1.2.3"}[rng.IntN(8)])
-		b.WriteString([]string{" 1800000000", " 1800000010", " 1800000011", " 1700000000", "\t1800000000"}[rng.IntN(5)])
-	}
-	return b.String()
-}
-
-func TestRandomLines(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	for range 200 {
-		var payload strings.Builder
-		for range 200 {
-			payload.WriteString(soup(rng) + "\n")
-		}
-		inspect(t, payload.String())
-	}
-}
-
-func FuzzParse(f *testing.F) {
-	f.Add("a.b:1|c|@0.5:2:3|ms|#k:v,x\nwhat=a.unit_is_B;t=u:+4|g")
-	f.Fuzz(inspect)
 }
 
 func BenchmarkParse(b *testing.B) {

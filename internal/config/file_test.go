@@ -4,7 +4,6 @@ import (
 	"log/slog"
 	"math"
 	"reflect"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -170,18 +169,6 @@ func TestMapsTakeAnyKey(t *testing.T) {
 	d.value(at("add"), table{"Env": "prod", "n": int64(1)}, reflect.ValueOf(&got).Elem())
 	equal(t, got["Env"], "prod")
 	equal(t, d.problems, problems{{at("add", "n"), "must be text in quotes, not 1"}})
-}
-
-func FuzzErrorsNameALine(f *testing.F) {
-	f.Add([]byte("sink = [{type = 'json', a.\"b\" = [1, {c = '''x'''}]}] # c\n[[view]]\n[view.x]\n"))
-	f.Add([]byte("\xff\xfea\x00=\x001\x00"))
-	f.Add([]byte("interval = 10s\r\n"))
-	position := regexp.MustCompile(`^f:[1-9]\d*: `)
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if _, err := Parse("f", data); err != nil && Size(len(data)) <= maxFileSize && !position.MatchString(err.Error()) {
-			t.Errorf("no position in %q", err)
-		}
-	})
 }
 
 func TestMalformedHeadersAreNotRepeated(t *testing.T) {

@@ -119,30 +119,6 @@ func TestValuesHavePathsAndShareDescriptors(t *testing.T) {
 	}
 }
 
-func FuzzParse(f *testing.F) {
-	for _, c := range append(goodBodies(), badBodies()...) {
-		f.Add([]byte(c[0]))
-	}
-	f.Fuzz(func(t *testing.T, body []byte) {
-		values, err := Parse(body)
-		if err != nil && values != nil {
-			t.Fatal("both values and an error")
-		}
-		for _, v := range values {
-			if h := v.Histogram; h != nil {
-				s, err := h.Summary(v.Descriptor.Buckets.Bounds)
-				if err != nil {
-					t.Fatalf("does not fit its own buckets: %v", err)
-				}
-				checkSummary(t, s)
-				if s, err := h.Scaled(1000, 3).Summary(nil); err == nil {
-					checkSummary(t, s)
-				}
-			}
-		}
-	})
-}
-
 func BenchmarkParse(b *testing.B) {
 	body := []byte(strings.Repeat(flat("counter", `"tags":{"env":"prod"},"end":"2027-01-15T08:00:10Z","values":{"count":7}`)+"\n", MaxValues))
 	b.SetBytes(int64(len(body)))

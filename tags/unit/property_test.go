@@ -134,5 +134,9 @@ func FuzzParse(f *testing.F) {
 	for _, s := range append(unknownTags(), "MiBy/10ms", "k{watt}.h", "10^2.%", "1s{CPU}", "h1{req}/2^-9") {
 		f.Add(s)
 	}
-	f.Fuzz(func(t *testing.T, s string) { checkText(t, s) })
+	r := rand.New(rand.NewPCG(7, 8))
+	for range 50 {
+		f.Add(randomUCUM(r))
+	}
+	f.Fuzz(checkText)
 }
