@@ -34,6 +34,36 @@
 // Peers keep their default socket buffers. The floor asks for 4 MiB, which the
 // kernel clamps to net.core.rmem_max.
 //
+// # Checks
+//
+// These run Weir alone, in place of the scenarios. Each prints a table, and the
+// exit status is 1 if one fails:
+//
+//	go run ./bench -flood 2000000
+//	go run ./bench -scale 100000
+//	go run ./bench -soak 10m
+//
+// Weir has one core here too. The sender waits whenever Weir's socket has a
+// backlog, and every datagram adds 1 to a steady series. A check fails if the
+// kernel drops a datagram, or if carbon's total for that series is not exact.
+//
+// -flood sends that many unique series against limits.max_series = 10000, first
+// as names and then, to a fresh Weir, as values of a tag. It fails at 100 MiB of
+// peak memory.
+//
+// -scale gives that many series one line every 10 s, and then ten times as many.
+// It takes the mean CPU time of four intervals after two of warm-up, and the peak
+// memory, and fails if either grows more than tenfold. It lasts over two minutes.
+//
+// -soak sends 20,000 lines a second of all kinds, for series that get two lines
+// and expire after 2 s. A tenth of them come over TCP connections that last under
+// a second. Weir runs with -state and two shards, flushes every second, and
+// reloads a changed config every 20 s. Each row of the table has the medians of a
+// tenth of the run. The first two are warm-up. The check fails if, from the next
+// four to the last four, the median of resident memory rises by more than 5%, or
+// that of goroutines or descriptors by more than 2. Memory swings as the parser's
+// cache fills and clears, so a soak of under a few minutes can fail by chance.
+//
 // # Other daemons
 //
 // -daemon takes a name, a regular expression for the Graphite paths that hold a

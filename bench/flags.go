@@ -16,6 +16,7 @@ type plan struct {
 	daemons   []daemon
 	runs      int
 	json      string
+	checks    checks // if any is asked for, they run instead
 }
 
 // unbuiltWeir returns Weir if it takes part and has no binary yet.
@@ -47,6 +48,7 @@ func parseFlags(args []string, self string, onError flag.ErrorHandling, usage io
 	fs.Func("daemon", "another daemon, as `'NAME REGEXP COMMAND'`; repeatable; see go doc ./bench", extra.add)
 	fs.Func("template", "the template of an earlier -daemon's {config}, as `NAME=FILE`", extra.setTemplate)
 	fs.Func("cumulative", "the `name` of an earlier -daemon that flushes running totals", extra.setCumulative)
+	p.checks.declare(fs)
 	fs.SetOutput(usage)
 	if err := fs.Parse(args); err != nil {
 		return plan{}, err
@@ -58,7 +60,10 @@ func parseFlags(args []string, self string, onError flag.ErrorHandling, usage io
 		return plan{}, errors.New("-runs, -for and -settle must be positive")
 	}
 
-	var err error
+	err := p.checks.validate(fs)
+	if err != nil {
+		return plan{}, err
+	}
 	if p.scenarios, err = pick("scenario", allScenarios(), scenarioName, *scenarios); err != nil {
 		return plan{}, err
 	}

@@ -73,6 +73,9 @@ func TestBadFlags(t *testing.T) {
 		"missing closing )":                           {"-daemon", "x ( y"},
 		"want NAME=FILE":                              {"-template", "x"},
 		`no -daemon before it is named "x"`:           {"-cumulative", "x"},
+		"-soak must be 30s or more":                   {"-soak", "1s"},
+		"-flood must be above the cap":                {"-flood", "10"},
+		"-daemons does not go with":                   {"-scale", "10", "-daemons", "etsy"},
 		"must be positive":                            {"-runs", "0"},
 		`unexpected argument "packed"`:                {"packed"},
 	} {

@@ -53,6 +53,10 @@ func run(args []string) error {
 	if err := pinSelf(host.SenderCPU); err != nil {
 		return err
 	}
+	if p.checks != (checks{}) {
+		fmt.Printf("%s, Linux %s, %s. Weir has one core.\n", host.CPU, host.Kernel, host.Go)
+		return runChecks(ctx, p.checks, p.daemons[0].argv[0], host.DaemonCPU, os.Stdout)
+	}
 
 	// An interrupted run still reports the trials that it finished.
 	r := report{Machine: host}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 )
 
 func inspectMachine() (machine, error) {
@@ -19,3 +20,5 @@ func runFloor(_, _ string) error { return errors.ErrUnsupported }
 func measure(context.Context, daemon, scenario, *load, int) (trial, error) {
 	return trial{}, errors.ErrUnsupported
 }
+
+func runChecks(context.Context, checks, string, int, io.Writer) error { return errors.ErrUnsupported }

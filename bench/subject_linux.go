@@ -1,0 +1,164 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// patience is how long a check waits for Weir to catch up.
+const patience = 30 * time.Second
+
+// A subject is a running Weir under a check.
+type subject struct {
+	*process
+	at     site // the spare port serves HTTP
+	carbon *meter
+	udp    net.Conn
+
+	steady int // the lines of that series sent, one a datagram
+}
+
+// accounts are the parts of GET /stats that the checks read.
+type accounts struct {
+	Datagrams struct{ Dropped int }
+	Lines     struct {
+		Refused int
+		Reasons map[string]int `json:"refused_by_reason"`
+	}
+	Series  int
+	Runtime struct {
+		Goroutines int
+		HeapBytes  float64 `json:"heap_bytes"`
+	}
+}
+
+// with runs a check against a fresh Weir. Its config and args may hold placeholders.
+func (r rig) with(ctx context.Context, interval time.Duration, config string, args []string, check func(*subject) error) (err error) {
+	s := new(subject)
+	if s.carbon, err = newMeter(); err != nil {
+		return err
+	}
+	defer s.carbon.close()
+	if s.at, err = newSite(s.carbon.listener.Addr().(*net.TCPAddr).Port); err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(s.at.dir) }()
+	d := weirDaemon(r.binary)
+	d.config, d.argv = config, slices.Concat(d.argv, []string{"-config", "{config}", "-http", "127.0.0.1:{spare}"}, args)
+	argv, err := d.prepare(scenario{timing: timing{interval: interval}}, s.at)
+	if err != nil {
+		return err
+	}
+	if s.udp, err = net.Dial("udp", address(s.at.udp)); err != nil {
+		return err
+	}
+	defer func() { _ = s.udp.Close() }()
+	if s.process, err = startProcess(ctx, argv, r.cpu); err != nil {
+		return err
+	}
+	if err = s.awaitPort(s.at.udp); err == nil {
+		err = check(s)
+	}
+	if err != nil {
+		err = cmp.Or(s.sleep(200*time.Millisecond), err) // its death explains more
+	}
+	s.stop()
+	return s.blame(err)
+}
+
+func address(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
+
+func (s *subject) accounts() (a accounts, err error) {
+	ctx, cancel := context.WithTimeout(s.alive, patience)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+address(s.at.spare)+"/stats", nil)
+	if err != nil {
+		return a, err
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return a, err
+	}
+	defer func() { _ = response.Body.Close() }()
+	if err := json.NewDecoder(response.Body).Decode(&a); err != nil {
+		return a, fmt.Errorf("read GET /stats (%s): %w", response.Status, err)
+	}
+	return a, nil
+}
+
+// send sends the lines for from up to end, in datagrams that each start with the steady line.
+func (s *subject) send(from, end int, line func(i int) []byte) error {
+	datagram := []byte(steadyLine)
+	for i := from; i < end; i++ {
+		next := line(i)
+		if len(datagram)+1+len(next) > mtuPayload {
+			if err := s.write(datagram); err != nil {
+				return err
+			}
+			datagram = datagram[:len(steadyLine)]
+		}
+		datagram = append(append(datagram, '\n'), next...)
+	}
+	return s.write(datagram)
+}
+
+// write keeps Weir's socket from filling. A burst and the backlog that it may
+// join fit in the 208 KiB that Linux grants by default.
+func (s *subject) write(datagram []byte) error {
+	const burst, mostQueued = 32, 96 << 10
+	if s.steady++; s.steady%burst == 0 {
+		if err := s.await(func() bool { return queued(readProc("net/udp"), s.at.udp) <= mostQueued }); err != nil {
+			return fmt.Errorf("wait for Weir to read its socket: %w", err)
+		}
+	}
+	_, err := s.udp.Write(datagram)
+	return err
+}
+
+// queued returns the bytes that wait on a port, by the table in /proc/net/udp.
+func queued(table string, port int) (sum int) {
+	for line := range strings.Lines(table) {
+		if f := strings.Fields(line); len(f) > 4 && strings.HasSuffix(f[1], fmt.Sprintf(":%04X", port)) {
+			_, received, _ := strings.Cut(f[4], ":")
+			n, _ := strconv.ParseInt(received, 16, 0)
+			sum += int(n)
+		}
+	}
+	return sum
+}
+
+func (s *subject) await(done func() bool) error {
+	for start := time.Now(); !done(); {
+		if time.Since(start) > patience {
+			return fmt.Errorf("gave up after %v", patience)
+		}
+		if err := s.sleep(time.Millisecond); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settle waits for carbon to have the steady series, and fails if anything was lost.
+func (s *subject) settle() (accounts, error) {
+	lost := s.await(func() bool { return s.carbon.total() >= float64(s.steady) })
+	a, err := s.accounts()
+	switch total := s.carbon.total(); {
+	case err != nil:
+		return a, err
+	case a.Datagrams.Dropped > 0:
+		return a, fmt.Errorf("the kernel dropped %d datagrams", a.Datagrams.Dropped)
+	case lost != nil || total != float64(s.steady):
+		return a, fmt.Errorf("the steady series counted %.0f of %d", total, s.steady)
+	}
+	return a, nil
+}
