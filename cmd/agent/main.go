@@ -8,9 +8,11 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -32,11 +34,13 @@ func main() {
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once.
 	context.AfterFunc(ctx, restore)
-	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	os.Exit(run(ctx, os.Args[1:], hangups, os.Stdout, os.Stderr))
 }
 
 // run returns the exit status.
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, stderr io.Writer) int {
 	cfg, err := config.FromArgs(args, stdout)
 	if errors.Is(err, flag.ErrHelp) {
 		return 0
@@ -44,15 +48,41 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintln(stderr, err)
 		return 2
 	}
-	log := logging.NewWriter(stderr)
-	defer log.Close(time.Second / 2)
-	a, err := agent.New(cfg, stdout, logging.New(log, cfg.Log.Level))
+	out, level := logging.NewWriter(stderr), new(slog.LevelVar)
+	defer out.Close(time.Second / 2)
+	level.Set(cfg.Log.Level)
+	log := logging.New(out, level)
+	a, err := agent.New(cfg, stdout, log)
 	if err == nil {
+		go func() {
+			for range hangups {
+				// With gives it an allowance of its own: every reload is answered.
+				reload(a, args, level, log.With("signal", "SIGHUP"))
+			}
+		}()
 		err = a.Run(ctx)
 	}
 	if err != nil {
-		fmt.Fprintln(log, "weir:", err)
+		fmt.Fprintln(out, "weir:", err)
 		return 1
 	}
 	return 0
+}
+
+// reload reads the settings again, with the same flags over them.
+func reload(a *agent.Agent, args []string, level *slog.LevelVar, log *slog.Logger) {
+	cfg, err := config.FromArgs(args, io.Discard)
+	var needRestart []string
+	if err == nil {
+		needRestart, err = a.Reload(cfg)
+	}
+	if err != nil {
+		log.Error("cannot reload, so the old settings stay", "error", err)
+		return
+	}
+	if len(needRestart) > 0 {
+		log.Warn("some settings keep their old values until a restart", "settings", strings.Join(needRestart, ", "))
+	}
+	level.Set(cfg.Log.Level)
+	log.Info("reloaded the settings")
 }

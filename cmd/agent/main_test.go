@@ -42,7 +42,7 @@ func TestExitStatus(t *testing.T) {
 		{[]string{"-json", filepath.Dir(file)}, 1, "weir: cannot open the json sink"},
 	} {
 		var stdout, stderr strings.Builder
-		status := run(stopped, append(local[:4:4], c.args...), &stdout, &stderr)
+		status := run(stopped, append(local[:4:4], c.args...), nil, &stdout, &stderr)
 		if output := stdout.String() + stderr.String(); status != c.status || !strings.Contains(output, c.want) {
 			t.Errorf("%q exits with %d, saying:\n%s", c.args, status, output)
 		}

@@ -12,7 +12,6 @@ import (
 	"io"
 	"log/slog"
 	"sync"
-	"time"
 
 	"weir/internal/admin"
 	"weir/internal/config"
@@ -21,7 +20,7 @@ import (
 
 // Agent is a bound agent.
 type Agent struct {
-	config   config.Config
+	started  config.Config // before any reload
 	log      *slog.Logger
 	sockets  []listener.Source
 	admin    *admin.Server // nil if off
@@ -31,7 +30,7 @@ type Agent struct {
 // New binds the sockets and opens the sinks. The kernel queues datagrams from
 // then on; Run reads them.
 func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err error) {
-	a := &Agent{config: cfg, log: log}
+	a := &Agent{started: cfg, log: log}
 	defer func() {
 		if err != nil {
 			a.release()
@@ -73,7 +72,7 @@ func (a *Agent) release() {
 }
 
 // Stats returns the accounts. It may be called from any goroutine.
-func (a *Agent) Stats() Stats { return a.pipeline.stats() }
+func (a *Agent) Stats() Stats { return a.pipeline.fullStats() }
 
 // Run works until ctx ends or a socket fails. It then drains the sockets,
 // flushes the open interval, and gives the sinks until the shutdown timeout.
@@ -96,18 +95,12 @@ func (a *Agent) Run(ctx context.Context) error {
 		go a.serveHTTP()
 	}
 
-	clock := newClock(time.Duration(a.config.Interval), time.Now, a.log)
-	for clock.wait(running) {
-		a.pipeline.flush(clock.advance())
-	}
-
-	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Duration(a.config.ShutdownTimeout))
-	defer cancel()
+	a.pipeline.run(running)
 	for _, socket := range a.sockets {
 		socket.Stop()
 	}
 	reading.Wait()
-	a.pipeline.stop(deadline, clock.cutShort())
+	a.pipeline.stop()
 	close(failures)
 	return <-failures
 }

@@ -1,17 +1,14 @@
 package agent
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"log/slog"
 	"math"
 	"math/rand/v2"
 	"testing"
-	"time"
 
 	"weir/listener"
-	"weir/metric"
 )
 
 type noSocket struct{}
@@ -37,7 +34,7 @@ func BenchmarkIngest(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			defer p.stop(context.Background(), metric.Period{Interval: time.Second})
+			defer p.stop()
 			feed := func() {
 				for _, d := range datagrams {
 					p.readers[0].Payload(d)

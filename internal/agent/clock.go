@@ -3,8 +3,10 @@ package agent
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"time"
 
+	"weir/internal/wire"
 	"weir/metric"
 )
 
@@ -14,6 +16,8 @@ const (
 	maxStepBack = time.Minute
 	// maxSleep is how soon a step of the wall clock is noticed. Timers do not see one.
 	maxSleep = time.Second
+	// maxRuns is the number of steps and restarts whose stamps are remembered.
+	maxRuns = 16
 )
 
 // clock divides the wall clock into intervals.
@@ -23,12 +27,15 @@ type clock struct {
 	log      *slog.Logger
 
 	start, stamp time.Time // of the open interval
+	flushed      []run     // in the order of their making
 }
+
+// A run is the stamps of flushes without a gap between them.
+type run struct{ first, last time.Time }
 
 func newClock(interval time.Duration, read func() time.Time, log *slog.Logger) *clock {
 	c := &clock{interval: interval, read: read, log: log}
-	c.start = c.now()
-	c.stamp = c.boundaryAfter(c.start)
+	c.open(c.now())
 	return c
 }
 
@@ -41,6 +48,25 @@ func (c *clock) boundaryAfter(t time.Time) time.Time {
 	return t.Add(c.interval - time.Duration(t.UnixNano())%c.interval)
 }
 
+// open starts an interval. It ends at the first boundary that has not been
+// flushed, unless that is too far off.
+func (c *clock) open(start time.Time) {
+	c.start, c.stamp = start, c.boundaryAfter(start)
+	for {
+		i := slices.IndexFunc(c.flushed, func(r run) bool { return !c.stamp.Before(r.first) && !c.stamp.After(r.last) })
+		if i < 0 {
+			return
+		}
+		last := c.flushed[i].last
+		if step := last.Sub(start); step > max(maxStepBack, c.interval) {
+			c.log.Warn("the clock went back; following it, so points overwrite earlier ones", "for", step.Round(time.Second))
+			c.flushed[i].last = c.stamp.Add(-c.interval)
+			return
+		}
+		c.stamp = c.boundaryAfter(last)
+	}
+}
+
 // wait reports true when the open interval has ended, or false when ctx has.
 func (c *clock) wait(ctx context.Context) bool {
 	for ctx.Err() == nil {
@@ -49,9 +75,9 @@ func (c *clock) wait(ctx context.Context) bool {
 		if left <= 0 {
 			return true
 		}
-		if step := left - c.interval; step > maxStepBack {
-			c.log.Warn("the clock went back; following it, so points may overwrite earlier ones", "at_least", step.Round(time.Second))
-			c.start, c.stamp = now, c.boundaryAfter(now)
+		if step := c.start.Sub(now); step > maxStepBack {
+			c.log.Warn("the clock went back", "at_least", step.Round(time.Second))
+			c.open(now)
 			continue
 		}
 		select {
@@ -66,12 +92,20 @@ func (c *clock) wait(ctx context.Context) bool {
 // that a suspended machine or a step forward skipped are not flushed.
 func (c *clock) advance() metric.Period {
 	ended := c.period(c.stamp)
-	c.stamp = c.boundaryAfter(latest(c.now(), c.stamp))
-	c.start = c.stamp.Add(-c.interval)
+	c.noteFlushed(c.stamp)
+	c.open(c.boundaryAfter(latest(c.now(), c.stamp)).Add(-c.interval))
 	if skipped := c.start.Sub(ended.Stamp); skipped > 0 {
 		c.log.Warn("the clock jumped or the agent was held up, so some intervals have no flush", "skipped", skipped)
 	}
 	return ended
+}
+
+func (c *clock) noteFlushed(stamp time.Time) {
+	if last := len(c.flushed) - 1; last >= 0 && stamp.Sub(c.flushed[last].last) == c.interval {
+		c.flushed[last].last = stamp
+	} else {
+		c.flushed = append(c.flushed[max(0, len(c.flushed)-maxRuns+1):], run{stamp, stamp})
+	}
 }
 
 // cutShort returns the open interval, ended now.
@@ -84,6 +118,41 @@ func (c *clock) cutShort() metric.Period {
 
 func (c *clock) period(end time.Time) metric.Period {
 	return metric.Period{Start: c.start, End: end, Stamp: c.stamp, Interval: c.interval}
+}
+
+// save writes the stamps that have been flushed. At a stop, the open one is flushed in part.
+func (c *clock) save(isStop bool) (w wire.Writer) {
+	w.Bool(isStop)
+	w.Time(c.stamp)
+	for _, r := range c.flushed {
+		w.Time(r.first)
+		w.Time(r.last)
+	}
+	return w
+}
+
+// restore goes on from an earlier process, even if the clock has gone back since.
+func (c *clock) restore(saved []byte) error {
+	r := wire.NewReader(saved)
+	wasStop, stamp := r.Bool(), r.Time()
+	var flushed []run
+	for r.More() && len(flushed) < maxRuns {
+		flushed = append(flushed, run{r.Time(), r.Time()})
+	}
+	if err := r.End(); err != nil {
+		return err
+	}
+	c.flushed = flushed
+	left := stamp.Sub(c.start)
+	if wasStop && left > 0 && left <= c.interval+maxStepBack && stamp.UnixNano()%int64(c.interval) == 0 {
+		c.stamp = stamp
+		return nil
+	}
+	if wasStop {
+		c.noteFlushed(stamp)
+	}
+	c.open(c.start)
+	return nil
 }
 
 func latest(a, b time.Time) time.Time {

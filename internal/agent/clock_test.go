@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -11,6 +12,51 @@ import (
 
 	"weir/metric"
 )
+
+// steps moves a clock by the given amounts after its first flushes, and returns the stamps of 12.
+func steps(t *testing.T, by ...time.Duration) (stamps []int64) {
+	synctest.Test(t, func(t *testing.T) {
+		offset := time.Until(time.Unix(1000, 0))
+		clock := newClock(10*time.Second, func() time.Time { return time.Now().Add(offset) }, slog.New(slog.DiscardHandler))
+		for i := 0; i < 12 && clock.wait(t.Context()); i++ {
+			if stamps = append(stamps, clock.advance().Stamp.Unix()); i < len(by) {
+				offset += by[i]
+			}
+		}
+	})
+	return stamps
+}
+
+func TestAnExcursionOfTheClockRepeatsNoStamp(t *testing.T) {
+	const s = time.Second
+	for _, by := range [][]time.Duration{{time.Hour, -time.Hour}, {80 * s, 0, -85 * s}, {-time.Hour, 0, time.Hour}, {-70 * s}, {0, 0, -59 * s}} {
+		stamps := steps(t, by...)
+		if distinct := slices.Compact(slices.Sorted(slices.Values(stamps))); len(distinct) != 12 {
+			t.Errorf("steps of %v give %v", by, stamps)
+		}
+	}
+}
+
+func TestARestartRemembersTheStampsFlushed(t *testing.T) {
+	for _, c := range []struct {
+		wasStop     bool
+		start, want int64
+	}{
+		{true, 1025, 1030}, {true, 1003, 1030}, {true, 1031, 1040}, {false, 1025, 1030}, {false, 1003, 1030}, {true, 500, 510},
+	} {
+		now := time.Unix(1001, 0)
+		read, log := func() time.Time { return now }, slog.New(slog.DiscardHandler)
+		old := newClock(10*time.Second, read, log)
+		for _, now = range []time.Time{time.Unix(1010, 0), time.Unix(1020, 0)} {
+			old.advance()
+		}
+		now = time.Unix(c.start, 0)
+		next := newClock(10*time.Second, read, log)
+		if err := next.restore(old.save(c.wasStop)); err != nil || next.stamp.Unix() != c.want {
+			t.Errorf("%+v: the first stamp is %d, %v", c, next.stamp.Unix(), err)
+		}
+	}
+}
 
 func TestClock(t *testing.T) {
 	const origin = 1_400_000_000 // a multiple of 7 and of 10

@@ -52,7 +52,6 @@ func settings(t testing.TB, text string) config.Config {
 // rig is a pipeline without sockets, on virtual time.
 type rig struct {
 	*pipeline
-	clock       *clock
 	socket      listener.Stats
 	stdout, log buffer
 }
@@ -63,16 +62,20 @@ func withRig(t *testing.T, config string, test func(*testing.T, *rig)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		time.Sleep(time.Until(time.Unix(1_800_000_000, 0)))
-		r, cfg := new(rig), settings(t, config)
-		log := logging.New(&r.log, slog.LevelInfo)
-		var err error
-		if r.pipeline, err = newPipeline(cfg, []source{r}, &r.stdout, log); err != nil {
-			t.Fatal(err)
-		}
-		r.clock = newClock(time.Duration(cfg.Interval), time.Now, log)
-		defer func() { r.stop(context.Background(), r.clock.cutShort()) }()
+		r := new(rig)
+		r.start(t, config)
+		defer func() { r.stop() }()
 		test(t, r)
 	})
+}
+
+func (r *rig) start(t *testing.T, config string) {
+	t.Helper()
+	var err error
+	r.socket = listener.Stats{}
+	if r.pipeline, err = newPipeline(settings(t, config), []source{r}, &r.stdout, logging.New(&r.log, slog.LevelInfo)); err != nil {
+		t.Fatal(err)
+	}
 }
 
 func (r *rig) send(datagrams ...string) {
@@ -86,7 +89,7 @@ func (r *rig) send(datagrams ...string) {
 // next waits for the end of the interval, and returns the lines of its flush.
 func (r *rig) next() []string {
 	r.clock.wait(context.Background())
-	r.flush(r.clock.advance())
+	r.flush(r.clock.advance(), false)
 	synctest.Wait()
 	return strings.Split(strings.TrimSuffix(r.stdout.take(), "\n"), "\n")
 }

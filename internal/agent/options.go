@@ -82,6 +82,7 @@ func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard
 	o := shard.Options{
 		Shards:       cmp.Or(cfg.Shards, runtime.GOMAXPROCS(0)),
 		MaxSeries:    cfg.Limits.MaxSeries,
+		MaxBytes:     seriesShare(cfg.Limits.MaxMemory),
 		ExactSamples: cfg.Timers.ExactSamples,
 		ExactMembers: cfg.Sets.ExactMembers,
 		OnRefuse:     onRefuse,
@@ -97,6 +98,10 @@ func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard
 	}
 	return o
 }
+
+// seriesShare leaves a third of the memory for a flush's copy of the series,
+// and a third for the collector.
+func seriesShare(memory config.Size) int64 { return int64(memory) / 3 }
 
 func rollupRule(r config.Rollup) rollup.Rule {
 	rule := rollup.Rule{Match: r.Match, Across: tags.SafeKeys(r.Across)}

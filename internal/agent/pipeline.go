@@ -6,11 +6,13 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"weir/internal/config"
 	"weir/internal/ingest"
 	"weir/internal/shard"
+	"weir/internal/state"
 	"weir/listener"
 	"weir/metric"
 	"weir/parser"
@@ -23,78 +25,117 @@ type source interface {
 
 // pipeline takes payloads at its readers and delivers points at its sinks.
 type pipeline struct {
+	config   atomic.Pointer[config.Config]
+	log      *slog.Logger
 	sources  []source
 	readers  []*reader // one for each source
-	shards   *shard.Group
-	sinks    *sinkSet
-	reporter *reporter
 	ingester *ingest.Ingester
+	shards   *shard.Group
+	clock    *clock
+	reporter *reporter
+	sinks    *sinkSet
+	state    *state.Dir // nil without one
 
-	// For reading views.
-	views       []parser.View
-	percentiles []float64
-	interval    time.Duration
-	flushing    sync.Mutex
-	opened      time.Time // when the open interval began
+	flushing sync.Mutex // also held for a reload, and to look at the series
+	views    []parser.View
+	opened   time.Time // when the open interval began
+	stopped  bool
 }
 
-func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slog.Logger) (*pipeline, error) {
+func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slog.Logger) (_ *pipeline, err error) {
+	p := &pipeline{log: log, sources: sources}
+	if p.state, err = openState(&cfg, log); err != nil {
+		return nil, err
+	} else if p.state == nil {
+		return p, p.assemble(cfg, nil, stdout)
+	}
+	saved, err := p.state.Load()
+	if err == nil {
+		err = p.assemble(cfg, saved, stdout)
+	}
+	if err != nil {
+		p.state.Close()
+	}
+	return p, err
+}
+
+// assemble makes the stages and starts them.
+func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.Writer) error {
 	host, err := hostname(cfg)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	p := &pipeline{sources: sources, reporter: newReporter(cfg, host, log)}
+	p.reporter = &reporter{log: p.log}
 	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.offer))
-	options := parserOptions(cfg)
-	for range sources {
-		r, err := newReader(p.shards.Router(), options)
-		if err != nil {
-			return nil, err
-		}
-		p.readers = append(p.readers, r)
+	p.ingester, p.reporter.etsy = ingest.New(p.shards), newReader(p.shards.OwnRouter())
+	for range p.sources {
+		p.readers = append(p.readers, newReader(p.shards.Router()))
 	}
-	if p.ingester, err = ingest.New(p.shards, options, cfg.Limits.MaxSeries); err != nil {
-		return nil, err
+	parsers, err := p.newParsers(cfg)
+	if err != nil {
+		return err
 	}
-	p.views, p.percentiles, p.interval, p.opened = options.Views, cfg.Timers.Percentiles, options.Interval, time.Now()
-	// No rule or view may change the agent's own counters.
-	options.Rules, options.Views = nil, nil
-	if p.reporter.etsy, err = newReader(p.shards.OwnRouter(), options); err != nil {
-		return nil, err
+	if p.sinks, err = startSinks(cfg, host, stdout, p.log); err != nil {
+		return err
 	}
-	if p.sinks, err = startSinks(cfg, host, stdout, log); err != nil {
-		return nil, err
-	}
+	p.clock = newClock(time.Duration(cfg.Interval), time.Now, p.log)
+	p.opened = p.clock.start
+	p.restore(saved)
 	p.shards.Start()
-	return p, nil
+	p.adopt(cfg, host, parsers)
+	return nil
 }
 
 // ingest takes a request's body, or the reason why it could not be read.
 func (p *pipeline) ingest(body []byte, readErr error) error {
 	err := p.ingester.Ingest(body, readErr)
 	if err != nil {
-		p.reporter.log.Warn("refused a request", "error", err)
+		p.log.Warn("refused a request", "error", err)
 	}
 	return err
 }
 
-// flush ends an interval. It never waits for a sink.
-func (p *pipeline) flush(period metric.Period) {
-	p.flushing.Lock()
-	defer p.flushing.Unlock()
-	p.opened = period.End
-	p.shards.Sync() // so that what they refuse counts in this interval
-	p.reporter.countAsEtsy(p.stats())
-	flushed := p.shards.Flush(period)
-	points := slices.Concat(flushed.Series, flushed.Relayed, p.reporter.report(p.stats(), period, flushed.Series, p.readers))
-	p.sinks.enqueue(outgoing{whole: points, part: points, events: flushed.Events})
+// run flushes each interval until ctx ends.
+func (p *pipeline) run(ctx context.Context) {
+	for p.clock.wait(ctx) {
+		p.flush(p.clock.advance(), false)
+	}
 }
 
-// stop flushes for the last time, and waits for the sinks until ctx ends. The
-// readers must be at rest.
-func (p *pipeline) stop(ctx context.Context, period metric.Period) {
+// flush ends an interval. It never waits for a sink.
+func (p *pipeline) flush(period metric.Period, isStop bool) {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	p.opened, p.stopped = period.End, isStop
+	p.shards.Sync() // so that what they refuse counts in this interval
+	p.reporter.countAsEtsy(p.stats())
+	var flushed shard.Flushed
+	var streams [][]byte
+	p.ingester.Between(func() { // so that senders' totals are saved as the series have them
+		if flushed = p.shards.Flush(period, p.scope(isStop)); p.state != nil {
+			streams = p.ingester.Save()
+		}
+	})
+	whole, part := p.reporter.report(p.stats(), period, &flushed, p.readers)
+	if p.state != nil {
+		p.save(isStop, flushed.Saved, streams, saveOwn(whole, isStop))
+	}
+	p.sinks.enqueue(outgoing{
+		whole:  slices.Concat(flushed.Series, flushed.Relayed, whole),
+		part:   slices.Concat(flushed.Part, flushed.Relayed, part),
+		events: flushed.Events,
+	})
+}
+
+// stop flushes for the last time, and gives the sinks until the shutdown
+// timeout. The readers must be at rest.
+func (p *pipeline) stop() {
 	p.shards.Seal() // or a request could be accepted and never flushed
-	p.flush(period)
+	p.flush(p.clock.cutShort(), true)
 	p.shards.Stop()
-	p.sinks.stop(ctx)
+	ctx, cancel := context.WithTimeout(context.Background(), time.Duration(p.config.Load().ShutdownTimeout))
+	defer cancel()
+	if p.sinks.stop(ctx); p.state != nil {
+		p.state.Close()
+	}
 }

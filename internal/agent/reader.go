@@ -2,6 +2,7 @@ package agent
 
 import (
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"weir/internal/shard"
@@ -11,6 +12,7 @@ import (
 // reader is the work of one socket's goroutine: it parses payloads and routes
 // their samples to the shards.
 type reader struct {
+	mu sync.Mutex // only a reload contends for it
 	*shard.Router
 	parser   *parser.Parser
 	refusals []refusals // by reason
@@ -21,15 +23,28 @@ type refusals struct {
 	example example
 }
 
-func newReader(router *shard.Router, o parser.Options) (r *reader, err error) {
-	r = &reader{Router: router, refusals: make([]refusals, len(parser.Reasons())+1)}
-	r.parser, err = parser.New(r, o)
-	return r, err
+func newReader(router *shard.Router) *reader {
+	return &reader{Router: router, refusals: make([]refusals, len(parser.Reasons())+1)}
 }
 
-func (r *reader) Payload(b []byte) { r.parser.Parse(b) }
+// use swaps the parser. The caller holds mu.
+func (r *reader) use(p *parser.Parser) {
+	r.Publish()
+	r.Forget()
+	r.parser = p
+}
 
-func (r *reader) Pause() { r.Publish() }
+func (r *reader) Payload(b []byte) {
+	r.mu.Lock()
+	r.parser.Parse(b)
+	r.mu.Unlock()
+}
+
+func (r *reader) Pause() {
+	r.mu.Lock()
+	r.Publish()
+	r.mu.Unlock()
+}
 
 func (r *reader) Refuse(line string, why parser.Reason) {
 	r.refusals[why].example.offer(line)

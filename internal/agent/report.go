@@ -1,17 +1,18 @@
 package agent
 
 import (
-	"cmp"
 	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
+	"strings"
+	"sync/atomic"
 
+	"weir/internal/cardinality"
 	"weir/internal/config"
 	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/metric"
-	"weir/parser"
 	"weir/tags"
 )
 
@@ -25,11 +26,12 @@ type reporter struct {
 
 	counted, reported Stats // as of the latest flush
 	examples          [shard.Refusals]example
+	refused           atomic.Pointer[cardinality.Sample] // in the latest interval that had no room for some
+	earlier           map[string]float64                 // the open interval's counts before a restart
 }
 
-func newReporter(cfg config.Config, hostname string, log *slog.Logger) *reporter {
-	r := &reporter{prefix: "weir." + tags.Node(hostname) + ".", log: log}
-	r.reported.Sinks = make([]SinkStats, len(cfg.Sinks))
+// name sets what the agent's own points are called.
+func (r *reporter) name(cfg config.Config, hostname string) {
 	var b tags.Builder
 	b.AddNodes("weir")
 	for key, value := range cfg.Tags.Add {
@@ -40,8 +42,7 @@ func newReporter(cfg config.Config, hostname string, log *slog.Logger) *reporter
 	}
 	id, meta, _ := b.Build(true) // the config check has tried these tags
 	_, r.tags = tags.Split(id)
-	r.meta = meta
-	return r
+	r.prefix, r.meta = "weir."+tags.Node(hostname)+".", meta
 }
 
 func (r *reporter) offer(why shard.Refusal, id string) { r.examples[why].offer(id) }
@@ -51,30 +52,49 @@ func (r *reporter) offer(why shard.Refusal, id string) { r.examples[why].offer(i
 func (r *reporter) countAsEtsy(now Stats) {
 	r.etsy.Payload(fmt.Appendf(nil, "statsd.bad_lines_seen:%d|c\nstatsd.packets_received:%d|c\nstatsd.metrics_received:%d|c",
 		now.Lines.bad-r.counted.Lines.bad,
-		now.Datagrams.Read-r.counted.Datagrams.Read,
+		now.packets-r.counted.packets,
 		now.Lines.Received-r.counted.Lines.Received))
-	r.etsy.Publish()
+	r.etsy.Pause()
 	r.counted = now
 }
 
-// report returns the agent's own points, to follow the flushed ones.
-func (r *reporter) report(now Stats, period metric.Period, flushed []*metric.Block, readers []*reader) []*metric.Block {
+// report returns the agent's own points, to follow the flushed ones: for the
+// whole interval, and for the part since a restart.
+func (r *reporter) report(now Stats, period metric.Period, flushed *shard.Flushed, readers []*reader) (whole, part []*metric.Block) {
 	before := r.reported
 	r.reported = now
-	r.logLosses(before, now, readers)
+	r.logLosses(before, now, &flushed.Refused, readers)
 
-	var snapshot metric.Snapshot
+	var wholes, parts metric.Snapshot
 	add := func(kind metric.Kind, name string, value uint64) {
-		snapshot.Add(&metric.Point{ID: name + r.tags, Meta: r.meta, Kind: kind, Origin: metric.Own, Value: float64(value)})
+		p := metric.Point{ID: name + r.tags, Meta: r.meta, Kind: kind, Origin: metric.Own, Value: float64(value)}
+		parts.Add(&p)
+		p.Value += r.earlier[p.ID]
+		wholes.Add(&p)
+		delete(r.earlier, p.ID)
 	}
-	count := func(name string, before, now uint64) { add(metric.Counter, r.prefix+name, now-before) }
-
 	var points uint64
-	for _, b := range flushed {
+	for _, b := range flushed.Series {
 		points += uint64(b.Len())
 	}
 	add(metric.Gauge, "statsd.numStats", points)
-	add(metric.Gauge, r.prefix+"series", uint64(now.Series))
+	ownFigures(before, now, func(kind metric.Kind, name string, value uint64) { add(kind, r.prefix+name, value) })
+	for id, value := range r.earlier { // of what has not occurred since
+		wholes.Add(&metric.Point{ID: id, Meta: r.meta, Kind: metric.Counter, Origin: metric.Own, Value: value})
+	}
+	r.earlier = nil
+	return wholes.Blocks(period), parts.Blocks(period)
+}
+
+// ownFigures gives an interval's figures. Those for rare things start when they first occur.
+func ownFigures(before, now Stats, add func(kind metric.Kind, name string, value uint64)) {
+	count := func(name string, before, now uint64) { add(metric.Counter, name, now-before) }
+	rare := func(name string, before, now uint64) {
+		if now > 0 {
+			count(name, before, now)
+		}
+	}
+	add(metric.Gauge, "series", uint64(now.Series))
 	count("datagrams.read", before.Datagrams.Read, now.Datagrams.Read)
 	count("datagrams.dropped", before.Datagrams.Dropped, now.Datagrams.Dropped)
 	count("lines.aggregated", before.Lines.Aggregated, now.Lines.Aggregated)
@@ -84,40 +104,49 @@ func (r *reporter) report(now Stats, period metric.Period, flushed []*metric.Blo
 		count("requests.accepted", before.Requests.Accepted, now.Requests.Accepted)
 		count("requests.refused", before.Requests.Refused, now.Requests.Refused)
 	}
+	rare("connections.refused", before.Connections.Refused, now.Connections.Refused)
+	rare("limits.evicted", before.Limits.Evicted, now.Limits.Evicted)
+	rare("limits.folded", before.Limits.Folded, now.Limits.Folded)
+	rare("limits.coarsened", before.Limits.Coarsened, now.Limits.Coarsened)
 	for _, why := range slices.Sorted(maps.Keys(now.Lines.Reasons)) {
-		if n := now.Lines.Reasons[why]; n > 0 {
-			count("refused."+why, before.Lines.Reasons[why], n)
-		}
+		rare("refused."+why, before.Lines.Reasons[why], now.Lines.Reasons[why])
 	}
 	for i, sink := range now.Sinks {
-		name, was := fmt.Sprintf("sinks.%d.", i+1), before.Sinks[i]
+		var was SinkStats
+		if j := slices.IndexFunc(before.Sinks, func(s SinkStats) bool { return s.id == sink.id }); j >= 0 {
+			was = before.Sinks[j]
+		}
+		name := fmt.Sprintf("sinks.%d.", i+1)
 		count(name+"delivered", was.Delivered, sink.Delivered)
 		count(name+"discarded", was.Discarded, sink.Discarded)
 		count(name+"overflowed", was.Overflowed, sink.Overflowed)
-		add(metric.Gauge, r.prefix+name+"queued", sink.Queued)
+		add(metric.Gauge, name+"queued", sink.Queued)
 	}
-	return snapshot.Blocks(period)
 }
 
-func (r *reporter) logLosses(before, now Stats, readers []*reader) {
-	if n := now.Datagrams.Dropped - before.Datagrams.Dropped; n > 0 {
-		r.log.Warn("the kernel dropped datagrams because a receive buffer was full", "datagrams", n, "setting", "listen.receive_buffer")
-	}
-	for why := range shard.Refusals {
-		name, text := shardReason(why)
-		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {
-			r.log.Warn("refused samples: "+text, "reason", name, "samples", n, "example", r.examples[why].take())
+// saveOwn returns the points of a stop, for restore.
+func saveOwn(points []*metric.Block, isStop bool) (chunks [][]byte) {
+	for _, b := range points {
+		if chunk, err := b.AppendBinary(nil); isStop && err == nil {
+			chunks = append(chunks, chunk)
 		}
 	}
-	for _, why := range parser.Reasons() {
-		n := now.Lines.Reasons[why.String()] - before.Lines.Reasons[why.String()]
-		if n == 0 || why == parser.Dropped { // the operator asked for that
-			continue
-		}
-		var line string
-		for _, reader := range readers {
-			line = cmp.Or(reader.refusals[why].example.take(), line)
-		}
-		r.log.Warn("refused lines: "+why.Explain(), "reason", why.String(), "lines", n, "example", line)
+	return chunks
+}
+
+// restore keeps the counts of an earlier process, if they are of the open interval.
+func (r *reporter) restore(saved []byte, open metric.Period) error {
+	b, err := metric.ParseBlock(saved)
+	if err != nil || !b.Stamp.Equal(open.Stamp) {
+		return err
 	}
+	if r.earlier == nil {
+		r.earlier = map[string]float64{}
+	}
+	for p := range b.Points() {
+		if p.Kind == metric.Counter {
+			r.earlier[strings.Clone(p.ID)] = p.Value
+		}
+	}
+	return nil
 }

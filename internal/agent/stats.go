@@ -1,16 +1,26 @@
 package agent
 
 import (
+	"runtime"
+	"runtime/metrics"
+
+	"weir/internal/cardinality"
 	"weir/internal/ingest"
 	"weir/internal/shard"
+	"weir/listener"
 	"weir/parser"
 )
+
+// torn is the reason for a line that its connection did not finish.
+const torn = "torn"
 
 // shardReason names and explains one of the shards' refusals.
 func shardReason(why shard.Refusal) (name, text string) {
 	switch why {
 	case shard.SeriesLimit:
 		return "series_limit", "there are more series than limits.max_series allows"
+	case shard.MemoryLimit:
+		return "memory_limit", "the series take all that limits.max_memory allows"
 	case shard.RelayLimit:
 		return "relay_limit", "the interval's relayed points take more than limits.max_relayed allows"
 	}
@@ -19,13 +29,45 @@ func shardReason(why shard.Refusal) (name, text string) {
 
 // Stats are the agent's accounts since its start.
 type Stats struct {
-	Datagrams Datagrams    `json:"datagrams"`
-	Lines     Lines        `json:"lines"`
-	Requests  ingest.Stats `json:"requests"`
+	Datagrams   Datagrams    `json:"datagrams"`
+	Connections Connections  `json:"connections"`
+	Lines       Lines        `json:"lines"`
+	Requests    ingest.Stats `json:"requests"`
 	// RefusedSamples has what the shards refused, also of lines that fed other series.
 	RefusedSamples map[string]uint64 `json:"refused_samples"`
 	Series         int               `json:"series"`
 	Sinks          []SinkStats       `json:"sinks"`
+	Limits         Limits            `json:"limits"`
+	Runtime        Runtime           `json:"runtime"`
+
+	packets uint64 // datagrams, and reads from streams
+}
+
+// Connections accounts for TCP and Unix streams.
+type Connections struct {
+	Open     int    `json:"open"`
+	Accepted uint64 `json:"accepted"`
+	Refused  uint64 `json:"refused"`
+	// AcceptErrors counts tries that failed, as for want of descriptors.
+	AcceptErrors uint64 `json:"accept_errors"`
+}
+
+// Limits says how near the series are to their limits, and what that has cost.
+type Limits struct {
+	MaxSeries      int    `json:"max_series"`
+	SeriesBytes    int64  `json:"series_bytes"`
+	MaxSeriesBytes int64  `json:"max_series_bytes"`
+	Evicted        uint64 `json:"evicted"`   // idle series that made room
+	Folded         uint64 `json:"folded"`    // timers and sets that were estimated sooner, once an interval
+	Coarsened      uint64 `json:"coarsened"` // those that lost the stated accuracy
+	// Refused describes the series that found no room, in the open interval and the latest that had any.
+	Refused *cardinality.Report `json:"refused,omitempty"`
+}
+
+// Runtime is the process as Go sees it.
+type Runtime struct {
+	Goroutines int    `json:"goroutines"`
+	HeapBytes  uint64 `json:"heap_bytes"` // live at the latest collection
 }
 
 // Datagrams accounts for all that reached a socket.
@@ -73,11 +115,44 @@ func (p *pipeline) stats() Stats {
 		}
 	}
 	for _, source := range p.sources {
-		socket := source.Stats()
-		s.Datagrams.Read += socket.Datagrams
-		s.Datagrams.Dropped += socket.Dropped
-		s.Datagrams.Bytes += socket.Bytes
+		s.addSource(source.Stats())
 	}
-	s.Sinks = p.sinks.stats()
+	limits := p.config.Load().Limits
+	s.Sinks, s.Limits = p.sinks.stats(), Limits{
+		MaxSeries: limits.MaxSeries, SeriesBytes: shards.Bytes, MaxSeriesBytes: seriesShare(limits.MaxMemory),
+		Evicted: shards.Evicted, Folded: shards.Folded, Coarsened: shards.Coarsened,
+	}
+	return s
+}
+
+func (s *Stats) addSource(from listener.Stats) {
+	s.Datagrams.Read += from.Datagrams
+	s.Datagrams.Dropped += from.Dropped
+	s.Datagrams.Bytes += from.Bytes
+	s.packets += from.Datagrams + from.Reads
+	s.Connections.Open += from.Connections
+	s.Connections.Accepted += from.Accepted
+	s.Connections.Refused += from.Refused
+	s.Connections.AcceptErrors += from.AcceptErrors
+
+	s.Lines.Reasons[torn] += from.Torn
+	s.Lines.Reasons[parser.TooLong.String()] += from.TooLong
+	s.Lines.Received += from.Torn + from.TooLong
+	s.Lines.Refused += from.Torn + from.TooLong
+	s.Lines.bad += from.Torn + from.TooLong
+}
+
+// fullStats is stats with what takes some time to work out.
+func (p *pipeline) fullStats() Stats {
+	s, refused := p.stats(), p.shards.Refused()
+	if earlier := p.reporter.refused.Load(); earlier != nil {
+		refused.Merge(earlier)
+	}
+	if report := refused.Report(); report.Series > 0 {
+		s.Limits.Refused = &report
+	}
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(heap)
+	s.Runtime = Runtime{runtime.NumGoroutine(), heap[0].Value.Uint64()}
 	return s
 }

@@ -21,7 +21,7 @@ func (p *pipeline) viewData(title string) []admin.ViewData {
 	// Held so that the open interval stays the same.
 	p.flushing.Lock()
 	defer p.flushing.Unlock()
-	period := metric.Period{Start: p.opened, End: latest(time.Now(), p.opened), Interval: p.interval}
+	period := metric.Period{Start: p.opened, End: latest(time.Now(), p.opened), Interval: p.clock.interval}
 	all, room := []admin.ViewData{}, maxRows
 	for _, view := range p.views {
 		seen := slices.ContainsFunc(all, func(d admin.ViewData) bool { return d.Name == view.Title() })
@@ -37,7 +37,7 @@ func (p *pipeline) look(view *parser.View, period metric.Period, limit int) admi
 	data := admin.ViewData{Name: view.Title(), Description: view.Description, Rows: []stdjson.RawMessage{}}
 	var blocks []*metric.Block
 	blocks, data.Truncated = p.shards.Look(data.Name, period, limit)
-	encoder, start := json.New(flush.Options{Percentiles: p.percentiles}), period.Start
+	encoder, start := json.New(flush.Options{Percentiles: p.config.Load().Timers.Percentiles}), period.Start
 	for _, b := range blocks {
 		text, _ := encoder.Append(nil, b)
 		for row := range bytes.Lines(text) {

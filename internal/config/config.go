@@ -12,17 +12,18 @@ import (
 	"time"
 )
 
-// Config is every setting. agent.toml explains each one.
+// Config is every setting. agent.toml explains each one. Those marked
+// reload:"no" need a restart.
 type Config struct {
-	Interval        Duration `toml:"interval"`
+	Interval        Duration `toml:"interval" reload:"no"`
 	Hostname        string   `toml:"hostname"`
-	HTTP            string   `toml:"http"`
-	State           string   `toml:"state"`
-	Shards          int      `toml:"shards"`
+	HTTP            string   `toml:"http" reload:"no"`
+	State           string   `toml:"state" reload:"no"`
+	Shards          int      `toml:"shards" reload:"no"`
 	ShutdownTimeout Duration `toml:"shutdown_timeout"`
 
 	Log       Log       `toml:"log"`
-	Listen    Listen    `toml:"listen"`
+	Listen    Listen    `toml:"listen" reload:"no"`
 	Counters  Counters  `toml:"counters"`
 	Gauges    Gauges    `toml:"gauges"`
 	Timers    Timers    `toml:"timers"`

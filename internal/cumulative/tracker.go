@@ -38,6 +38,9 @@ func NewTracker(limit int) *Tracker {
 	return &Tracker{limit: limit, streams: map[key]*list.Element{}}
 }
 
+// SetLimit changes the limit. The streams past a lower one stay until they expire.
+func (t *Tracker) SetLimit(limit int) { t.limit = limit }
+
 // Change holds the totals of one request until it is known to be good. Only the
 // latest Change of a tracker may be used.
 type Change struct {

@@ -2,6 +2,7 @@
 package ingest
 
 import (
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -42,16 +43,32 @@ type Ingester struct {
 	streams *cumulative.Tracker
 }
 
-// New returns an ingester that follows up to maxStreams running totals.
-func New(shards *shard.Group, o parser.Options, maxStreams int) (*Ingester, error) {
-	p, err := parser.New(nil, o)
-	in := &Ingester{
-		shards: shards, tolerance: max(o.Interval, minTolerance), noEvents: o.NoEvents,
-		riders: slices.Concat(o.MetaKeys, o.ExemplarKeys), parser: p, streams: cumulative.NewTracker(max(maxStreams, minStreams)),
-	}
+// New returns an ingester, which must be configured before its first request.
+func New(shards *shard.Group) *Ingester {
+	in := &Ingester{shards: shards, streams: cumulative.NewTracker(math.MaxInt)}
 	in.stats.Store(new(Stats))
-	return in, err
+	return in
 }
+
+// Between runs do while no request is in hand. Configure and Save need that.
+func (in *Ingester) Between(do func()) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	do()
+}
+
+// Configure takes a parser with its options, and the number of running totals to follow.
+func (in *Ingester) Configure(p *parser.Parser, o parser.Options, maxStreams int) {
+	in.parser, in.tolerance, in.noEvents = p, max(o.Interval, minTolerance), o.NoEvents
+	in.riders = slices.Concat(o.MetaKeys, o.ExemplarKeys)
+	in.streams.SetLimit(max(maxStreams, minStreams))
+}
+
+// Save returns senders' running totals, in chunks.
+func (in *Ingester) Save() [][]byte { return in.streams.Save() }
+
+// Restore takes a chunk that Save made, before the first request.
+func (in *Ingester) Restore(chunk []byte) error { return in.streams.Restore(chunk) }
 
 // Stats never waits for a request.
 func (in *Ingester) Stats() Stats { return *in.stats.Load() }

@@ -98,10 +98,15 @@ func (s *shard) find(p *pass, i int) *entry {
 	}
 	e := s.table.Find(at.hash, at.key)
 	if e == nil || e.Value.epoch != s.epoch {
-		if e = s.admit(e, at, p.lane.own); e == nil {
-			s.refuse(p, sample.lead, at, SeriesLimit)
+		var why Refusal
+		if e, why = s.admit(e, at, p.lane.own); e == nil {
+			s.refused.offer(at)
+			s.refuse(p, sample.lead, at, why)
 			return nil
 		}
+	}
+	if e.Value.traits&isStale != 0 {
+		s.review(e, at.descriptor, sample.flags)
 	}
 	if e.Value.detail != 0 && at.descriptor == nil {
 		s.widen(e)
@@ -134,26 +139,34 @@ func (s *shard) nextName(p *pass) (at address, text string) {
 	return at, rest[:n.textLen]
 }
 
-// admit brings a series into the open interval, and returns nil if there is no
-// room for it. e is its entry, if it has one.
-func (s *shard) admit(e *entry, at address, own bool) *entry {
+// admit brings a series into the open interval, or says why there is no room
+// for it. e is its entry, if it has one.
+func (s *shard) admit(e *entry, at address, own bool) (*entry, Refusal) {
 	if e != nil && e.Value.epoch != expired {
 		// The sweep has not reached it yet.
 		if s.close(e); e.Value.epoch != expired {
-			return e
+			return e, 0
 		}
 	}
-	if !own && !s.group.reserve() {
-		return nil
+	if own {
+		e = s.create(e, at)
+		e.Value.traits |= isOwn
+		return e, 0
 	}
+	if why, ok := s.findPlace(); !ok {
+		return nil, why
+	}
+	return s.create(e, at), 0
+}
+
+// create makes a series that has been given a place.
+func (s *shard) create(e *entry, at address) *entry {
 	if e == nil {
 		e = s.table.Insert(at.hash, at.key)
 	} else {
 		s.expired--
 	}
-	s.open(e, at.descriptor, s.group)
-	if e.Value.epoch = s.epoch; own {
-		e.Value.traits |= isOwn
-	}
+	s.open(e, at.descriptor)
+	e.Value.epoch = s.epoch
 	return e
 }

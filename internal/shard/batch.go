@@ -90,4 +90,6 @@ func (b *batch) reset() {
 	b.samples, b.names, b.text, b.lines = b.samples[:0], b.names[:0], b.text[:0], 0
 }
 
+func keyOf(kind metric.Kind, id string) string { return string(rune(kind)) + id }
+
 func splitKey(key string) (metric.Kind, string) { return metric.Kind(key[0]), key[1:] }

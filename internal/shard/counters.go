@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"weir/internal/wire"
 	"weir/metric"
 )
 
@@ -14,6 +15,7 @@ const maxSources = 1000
 // has merged several counters, which would otherwise look like resets of one.
 type counters struct {
 	disorder int64 // see reading.add
+	budget   *metric.Budget
 	readings []reading
 	retired  float64 // the last values of those that are gone, so that the sum does not fall
 }
@@ -24,8 +26,10 @@ func (c *counters) add(s *metric.Sample) {
 	}
 	i := slices.IndexFunc(c.readings, func(r reading) bool { return r.source == s.Source })
 	if i < 0 {
+		c.budget.Used -= c.size()
 		c.retire(s.Time)
 		i, c.readings = len(c.readings), append(c.readings, reading{source: s.Source})
+		c.budget.Used += c.size()
 	}
 	c.readings[i].add(s, c.disorder)
 }
@@ -33,7 +37,7 @@ func (c *counters) add(s *metric.Sample) {
 // retire makes room for one more reading.
 func (c *counters) retire(now int64) {
 	oldest := now - int64(keepReadings)
-	if len(c.readings) == maxSources {
+	if n := len(c.readings); n == maxSources || n > 0 && n == cap(c.readings) && c.budget.Used >= c.budget.Limit {
 		oldest = max(oldest, slices.MinFunc(c.readings, func(a, b reading) int { return cmp.Compare(a.time, b.time) }).time)
 	}
 	c.readings = slices.DeleteFunc(c.readings, func(r reading) bool {
@@ -79,5 +83,24 @@ func (c *counters) heldRate(now int64) (sum float64, known bool) {
 func (c *counters) reset(metric.Kind) {
 	for i := range c.readings {
 		c.readings[i].reset()
+	}
+}
+
+func (c *counters) size() int64 { return aggregateSize + readingSize*int64(cap(c.readings)) }
+
+func (c *counters) save(w *wire.Writer) {
+	w.Float(c.retired)
+	w.Uint(uint64(len(c.readings)))
+	for i := range c.readings {
+		c.readings[i].save(w)
+	}
+}
+
+func (c *counters) load(r *wire.Reader, _ *metric.Point) {
+	c.retired = r.Float()
+	n := r.Count(1)
+	r.Require(n <= maxSources)
+	for range min(n, maxSources) {
+		c.readings = append(c.readings, loadReading(r))
 	}
 }

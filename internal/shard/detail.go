@@ -2,6 +2,7 @@ package shard
 
 import (
 	"math"
+	"time"
 
 	"weir/internal/borrow"
 	"weir/metric"
@@ -16,6 +17,7 @@ type detail struct {
 	// Its total at the latest flush.
 	flushed    float64
 	flushedInt int64
+	charged    int64 // to the budget
 
 	list []byte // the meta tags
 	// The alias that last merged its tags in. Its samples can skip that until
@@ -47,12 +49,24 @@ func (s *store) descriptorOf(v *series) *metric.Descriptor {
 	return s.details[v.detail-1].descriptor
 }
 
+func (s *shard) describe(v *series, d *metric.Descriptor) {
+	s.detailOf(v).descriptor = d
+	s.charge(s.detailOf(v))
+}
+
+// begin starts a running total.
+func (d *detail) begin() { d.start, d.flushed, d.flushedInt = time.Now().UnixNano(), 0, 0 }
+
+func totalOf(p *metric.Point) float64 {
+	if p.Kind == metric.Timer {
+		return p.Summary.Weight
+	}
+	return p.Value
+}
+
 // growth returns what a cumulative point has gained since the latest flush.
 func (d *detail) growth(p *metric.Point) float64 {
-	total := p.Value
-	if p.Kind == metric.Timer {
-		total = p.Summary.Weight
-	}
+	total := totalOf(p)
 	growth := total - d.flushed
 	if p.Kind == metric.Counter && d.descriptor.Type == metric.Int64 && math.Abs(growth) < 1<<62 {
 		growth = float64(p.Int - d.flushedInt)
@@ -64,19 +78,26 @@ func (d *detail) growth(p *metric.Point) float64 {
 func isCumulative(d *metric.Descriptor) bool { return d != nil && d.Cumulative }
 
 // mergeMeta keeps the latest value of each meta tag. If ever new keys would
-// make the list too long, the older ones go.
-func (s *store) mergeMeta(v *series, latest string, from *aliases, index int) {
+// make the list too long, the older ones go. So they do if memory is short.
+func (s *shard) mergeMeta(v *series, latest string, from *aliases, index int) {
 	d := s.detailOf(v)
 	d.release()
 	if d.aliases, d.index = from, index; string(d.list) == latest {
 		return
 	}
+	most := tags.MaxLength
+	if s.budget.Used >= s.budget.Limit {
+		most = cap(d.list)
+	}
 	s.changes = s.changes[:0]
 	for key, value := range tags.All(latest) {
 		s.changes = append(s.changes, tags.Tag{Key: key, Value: value})
 	}
-	if s.merged = tags.AppendWith(s.merged[:0], borrow.String(d.list), s.changes...); len(s.merged) <= tags.MaxLength {
+	if s.merged = tags.AppendWith(s.merged[:0], borrow.String(d.list), s.changes...); len(s.merged) <= most {
 		latest = borrow.String(s.merged)
 	}
-	d.list = append(d.list[:0], latest...)
+	if len(latest) <= most {
+		d.list = append(d.list[:0], latest...)
+	}
+	s.charge(d)
 }

@@ -22,6 +22,8 @@ type Options struct {
 	Shards    int // at most 1,024
 	Interval  time.Duration
 	MaxSeries int
+	// MaxBytes is the memory budget of the series, which the shards share equally.
+	MaxBytes int64
 	// MaxRelayed bounds the bytes of relayed points and events in one interval.
 	MaxRelayed int64
 	// KeepIdle is, by kind, the number of intervals without a sample for which
@@ -38,14 +40,15 @@ type Options struct {
 // Group is a set of shards.
 type Group struct {
 	options Options
-	seed    maphash.Seed  // random, so that senders cannot choose names that collide
-	layout  metric.Layout // of timers without bounds
+	seed    maphash.Seed // random, so that senders cannot choose names that collide
 	shards  []*shard
 	routers []*Router
-	series  atomic.Int64  // that count toward MaxSeries
-	relayed atomic.Int64  // bytes that count toward MaxRelayed
-	rollups *rollup.Table // during a flush
-	totals  struct {
+	series  atomic.Int64 // that count toward MaxSeries
+	relayed atomic.Int64 // bytes that count toward MaxRelayed
+	// These are for a flush. The second is nil unless the interval is resumed.
+	rollups, partRollups *rollup.Table
+	isResumed            bool // an earlier process has flushed part of the open interval
+	totals               struct {
 		sync.Mutex
 		history
 	}
@@ -57,7 +60,7 @@ type Group struct {
 
 // NewGroup returns shards that do not run yet. Make every Router, then Start.
 func NewGroup(o Options) *Group {
-	g := &Group{options: o, seed: maphash.MakeSeed(), layout: metric.Layout{Exact: o.ExactSamples}}
+	g := &Group{options: o, seed: maphash.MakeSeed()}
 	for range o.Shards {
 		g.shards = append(g.shards, newShard(g))
 	}
@@ -85,35 +88,6 @@ func (g *Group) Stop() {
 		close(s.requests)
 	}
 	g.running.Wait()
-}
-
-// Flushed is the outcome of an interval.
-type Flushed struct {
-	Series  []*metric.Block // a point for each series and each roll-up
-	Relayed []*metric.Block
-	Events  []*metric.Block
-}
-
-// Flush ends the interval. It includes all that routers had published before the call.
-func (g *Group) Flush(period metric.Period) (all Flushed) {
-	g.turn.Lock()
-	defer g.turn.Unlock()
-	g.rollups = rollup.NewTable(g.options.Rollups, g.options.ExactSamples, g.options.ExactMembers)
-	parts := make([]Flushed, len(g.shards))
-	g.each(func(i int, s *shard) {
-		parts[i].Series = s.sweep(period)
-		parts[i].Relayed, parts[i].Events = s.takeRelayed(period)
-	})
-	rollups := g.rollups.Blocks(period, func(p *metric.Point) {
-		if hasTotals(p.Kind, mtypeOf(p.ID)) {
-			g.noteTotal(p, g.slotOf(period.Stamp.UnixNano()))
-		}
-	})
-	for _, part := range append(parts, Flushed{Series: rollups}) {
-		all = Flushed{append(all.Series, part.Series...), append(all.Relayed, part.Relayed...), append(all.Events, part.Events...)}
-	}
-	g.rollups = nil
-	return all
 }
 
 // Sync waits until the shards have applied all that routers have published.

@@ -19,7 +19,7 @@ type rig struct {
 
 func start(t testing.TB, routers int, change func(*Options)) *rig {
 	o := Options{
-		Shards: 1, MaxSeries: 1 << 30, ExactSamples: 1024, ExactMembers: 1000,
+		Shards: 1, MaxSeries: 1 << 30, MaxBytes: 1 << 40, ExactSamples: 1024, ExactMembers: 1000,
 		KeepIdle: [...]uint32{Forever, Forever, Forever, Forever, 0}, OnRefuse: func(Refusal, string) {},
 		Interval: 10 * time.Second, MaxRelayed: 1 << 20,
 	}
@@ -76,7 +76,7 @@ func (r *rig) send(lines ...*line) {
 }
 
 func (r *rig) each(visit func(*metric.Point)) {
-	for _, b := range r.Flush(metric.Period{}).Series {
+	for _, b := range r.Flush(metric.Period{}, SaveNothing).Series {
 		for p := range b.Points() {
 			visit(p)
 		}

@@ -35,12 +35,16 @@ func (s span) has(slot int64) bool {
 
 // note records a flush. The history holds up to twice as many series as are live.
 func (h *history) note(series uint64, slot int64, live int) {
+	if h.put(series, h.spans[series].with(slot)); len(h.spans) > max(2*live, minHistory) {
+		h.forget(slot)
+	}
+}
+
+func (h *history) put(series uint64, s span) {
 	if h.spans == nil {
 		h.spans = map[uint64]span{}
 	}
-	if h.spans[series] = h.spans[series].with(slot); len(h.spans) > max(2*live, minHistory) {
-		h.forget(slot)
-	}
+	h.spans[series] = s
 }
 
 // forget makes room. It keeps the series of this flush and the one before, as far as they fit.

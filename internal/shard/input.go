@@ -3,6 +3,7 @@ package shard
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"weir/metric"
@@ -41,7 +42,7 @@ func (g *Group) Apply(inputs []Input) (int, error) {
 	for i := range inputs {
 		in := &inputs[i]
 		hash, shard := g.place(&in.Series)
-		in.hash, in.shard, in.key = hash, g.shards[shard], string(rune(in.Series.Kind))+in.Series.ID
+		in.hash, in.shard, in.key = hash, g.shards[shard], keyOf(in.Series.Kind, in.Series.ID)
 		if in.Relayed != nil {
 			var one metric.Snapshot
 			one.Add(in.Relayed)
@@ -60,13 +61,31 @@ func (g *Group) Apply(inputs []Input) (int, error) {
 		return 0, ErrStopped
 	}
 	defer g.pause()()
-	if i, err := g.check(inputs); err != nil {
-		return i, err
+	for {
+		i, err := g.check(inputs)
+		if err == nil {
+			break
+		}
+		// A series that gives way may be one of the inputs', so all are checked again.
+		if !errors.Is(err, ErrFull) || inputs[i].Relayed != nil || !g.evictFor(inputs[i:]) {
+			return i, err
+		}
 	}
 	for i := range inputs {
 		inputs[i].shard.take(&inputs[i])
 	}
 	return 0, nil
+}
+
+// evictFor frees a place for each input that may need one, and reports whether it freed any.
+func (g *Group) evictFor(inputs []Input) (freed bool) {
+	for i := range inputs {
+		in := &inputs[i]
+		if i == 0 || in.Relayed == nil && in.shard.planFor(in).isNew {
+			freed = in.shard.evict() || !in.shard.budget.IsFull() && slices.ContainsFunc(g.shards, (*shard).evict) || freed
+		}
+	}
+	return freed
 }
 
 // pause stops every shard, so that the caller may touch their series.
@@ -107,7 +126,10 @@ func (g *Group) check(inputs []Input) (int, error) {
 			}
 			planned[in.key] = p
 		}
-		if series > int64(g.options.MaxSeries) {
+		if in.shard.budget.IsFull() && (p.isNew || len(in.Series.Text) > p.text) {
+			return i, fmt.Errorf("%w: the series take all that limits.max_memory allows", ErrFull)
+		}
+		if p.isNew && series > int64(g.options.MaxSeries) {
 			return i, fmt.Errorf("%w: there would be more series than limits.max_series allows", ErrFull)
 		}
 		if err := p.fit(in); err != nil {
@@ -124,12 +146,14 @@ func (s *shard) take(in *Input) {
 	}
 	e := s.table.Find(in.hash, in.key)
 	if in.restart && e != nil && e.Value.epoch != expired {
-		s.expire(e, s.group)
+		s.expire(e)
 	}
 	flags := in.Sample.Flags
 	if e == nil || e.Value.epoch == expired {
 		// The check has seen to it that there is room.
-		e = s.admit(e, address{hash: in.hash, key: in.key, descriptor: in.Series.Descriptor}, false)
+		s.group.series.Add(1)
+		s.room.newcomers[0]++
+		e = s.create(e, address{hash: in.hash, key: in.key, descriptor: in.Series.Descriptor})
 		if in.Start != 0 {
 			s.detailOf(&e.Value).start = in.Start
 		}
@@ -160,7 +184,9 @@ func (s *shard) take(in *Input) {
 	case in.Series.Kind == metric.Timer:
 		s.timers[v.state-1].Add(sample.Value, sample.Weight)
 	case in.Series.Kind == metric.Text:
-		s.aggregates[v.state-1].(*text).value = in.Series.Text
+		t := s.aggregateOf(v).(*text)
+		s.budget.Used += int64(len(in.Series.Text) - len(t.value))
+		t.value = in.Series.Text
 	case v.state != 0:
 		s.aggregates[v.state-1].add(sample)
 	}
@@ -168,12 +194,16 @@ func (s *shard) take(in *Input) {
 
 // widen makes doubles of a series that a document has made of whole numbers or
 // booleans, since something else has come for it. What a view says stands.
-func (s *store) widen(e *entry) {
+func (s *shard) widen(e *entry) {
 	d := s.descriptorOf(&e.Value)
 	if d == nil || d.View != "" || d.Type == metric.Double {
 		return
 	}
+	if kind, _ := splitKey(e.Key()); kind == metric.Timer {
+		return
+	}
 	if _, ok := s.aggregateOf(&e.Value).(*integer); ok {
+		s.budget.Used -= s.stateSize(e)
 		s.aggregates[e.Value.state-1] = plain{} // the series' value has kept up
 	}
 	wider := *d

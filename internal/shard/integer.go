@@ -1,6 +1,11 @@
 package shard
 
-import "weir/metric"
+import (
+	"math"
+
+	"weir/internal/wire"
+	"weir/metric"
+)
 
 // integer is a counter or a gauge whose type is int64.
 type integer struct {
@@ -23,6 +28,29 @@ func (n *integer) fill(p *metric.Point) { n.total.Fill(p) }
 func (n *integer) reset(kind metric.Kind) {
 	if kind == metric.Counter {
 		n.total = metric.Integer{}
+	}
+}
+
+func (n *integer) size() int64 { return aggregateSize }
+
+// save has nothing to add to the point, whose total is rounded.
+func (n *integer) save(*wire.Writer) {}
+
+func (n *integer) load(_ *wire.Reader, p *metric.Point) { n.addPoint(p) }
+
+func (n *integer) addPoint(p *metric.Point) {
+	if n.total.Add(p.Int); math.IsInf(p.Value, 0) {
+		n.total.AddFloat(p.Value)
+	}
+}
+
+func (n *integer) pour(c *contents, factor float64) {
+	if from, ok := c.aggregate.(*integer); ok && factor == 1 {
+		var p metric.Point
+		from.fill(&p)
+		n.addPoint(&p)
+	} else {
+		n.total.AddFloat(c.value * factor)
 	}
 }
 

@@ -21,12 +21,7 @@ func (g *Group) Look(view string, period metric.Period, limit int) (blocks []*me
 		var snapshot metric.Snapshot
 		var point metric.Point
 		var summary metric.Summary
-		n := 0
-		for e := range s.table.All() {
-			// Entries do not move before the next sweep, so ingest can go on.
-			if n++; n%sweepStep == 0 {
-				s.yield()
-			}
+		for e := range s.walk {
 			if d := s.descriptorOf(&e.Value); d == nil || d.View != view {
 				continue
 			}

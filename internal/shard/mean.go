@@ -1,6 +1,9 @@
 package shard
 
-import "weir/metric"
+import (
+	"weir/internal/wire"
+	"weir/metric"
+)
 
 // mean averages the values of a Metrics 2.0 rate. In an interval with only
 // StatsD lines, the series is an ordinary gauge.
@@ -22,3 +25,12 @@ func (m *mean) fill(p *metric.Point) {
 }
 
 func (m *mean) reset(metric.Kind) { *m = mean{} }
+
+func (m *mean) size() int64 { return aggregateSize }
+
+func (m *mean) save(w *wire.Writer) {
+	w.Float(m.sum)
+	w.Float(m.count)
+}
+
+func (m *mean) load(r *wire.Reader, _ *metric.Point) { m.sum, m.count = r.Float(), r.Float() }

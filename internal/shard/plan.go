@@ -18,6 +18,7 @@ const abandoned = time.Minute
 type plan struct {
 	isNew bool
 	shape metric.Descriptor
+	text  int  // the length of a text
 	inUse bool // it has values that another shape would lose
 }
 
@@ -27,6 +28,12 @@ func (s *shard) planFor(in *Input) *plan {
 		return &plan{isNew: true, shape: *in.Series.Descriptor}
 	}
 	v, p := &e.Value, new(plan)
+	if v.traits&isStale != 0 {
+		s.review(e, in.Series.Descriptor, in.Sample.Flags)
+	}
+	if in.Series.Kind == metric.Text {
+		p.text = len(s.aggregateOf(v).(*text).value)
+	}
 	if d := s.descriptorOf(v); d != nil {
 		p.shape = *d
 	}
@@ -37,7 +44,7 @@ func (s *shard) planFor(in *Input) *plan {
 	if p.shape.Cumulative {
 		isIdle = p.shape.View == "" && time.Duration(max(v.idle, 1)-1)*s.group.options.Interval >= abandoned
 	}
-	p.inUse = !isIdle && (in.Series.Kind != metric.Timer || !s.timers[v.state-1].IsEmpty())
+	p.inUse = s.earlier[e] != nil || !isIdle && (in.Series.Kind != metric.Timer || !s.timers[v.state-1].IsEmpty())
 	return p
 }
 

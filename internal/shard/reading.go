@@ -3,6 +3,7 @@ package shard
 import (
 	"time"
 
+	"weir/internal/wire"
 	"weir/metric"
 )
 
@@ -95,4 +96,22 @@ func (r *reading) reset() {
 		r.lastRate, r.due = rate, r.time+2*(r.time-r.since)
 		r.growth, r.since = 0, r.time
 	}
+}
+
+func (r *reading) save(w *wire.Writer) {
+	w.Uint(uint64(r.source))
+	w.Uint(r.latest.whole)
+	for _, f := range [...]float64{r.latest.value, r.growth, r.lastRate} {
+		w.Float(f)
+	}
+	for _, t := range [...]int64{r.time, r.since, r.start, r.due} {
+		w.Int(t)
+	}
+}
+
+func loadReading(from *wire.Reader) (r reading) {
+	r.source, r.latest.whole = uint32(from.Uint()), from.Uint()
+	r.latest.value, r.growth, r.lastRate = from.Float(), from.Float(), from.Float()
+	r.time, r.since, r.start, r.due = from.Int(), from.Int(), from.Int(), from.Int()
+	return r
 }

@@ -36,7 +36,7 @@ func TestGrowth(t *testing.T) {
 
 func TestRateIsOverTheTimeBetweenReadings(t *testing.T) {
 	const second, noRate = 1_000_000_000, -1
-	r := counters{disorder: 20 * second}
+	r := counters{budget: &metric.Budget{Limit: 1 << 20}, disorder: 20 * second}
 	for i, interval := range []struct {
 		readings    [][2]float64 // time and value
 		value, rate float64

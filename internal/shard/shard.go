@@ -1,6 +1,8 @@
 package shard
 
 import (
+	"runtime"
+
 	"weir/internal/table"
 	"weir/metric"
 	"weir/ring"
@@ -20,15 +22,29 @@ type shard struct {
 
 	relayed, events metric.Snapshot // of the open interval
 
+	layout  metric.Layout // of timers without bounds
+	budget  metric.Budget
+	room    room
+	earlier map[*entry]*earlier // until the first flush after a restart
+	refused refused
+
 	counts counts
 	sample metric.Sample // scratch
 }
 
 func newShard(g *Group) *shard {
-	return &shard{
+	s := &shard{
 		group: g, work: ring.NewBell(), requests: make(chan func(), 1),
 		store: store{table: table.New[series]()}, epoch: odd,
 	}
+	s.configure()
+	return s
+}
+
+func (s *shard) configure() {
+	o := &s.group.options
+	s.layout = metric.Layout{Exact: o.ExactSamples, Budget: &s.budget}
+	s.budget.Limit = o.MaxBytes / int64(o.Shards)
 }
 
 func (s *shard) run() {
@@ -42,6 +58,7 @@ func (s *shard) run() {
 			}
 			s.drain()
 			request()
+			s.counts.publish(&s.budget)
 		}
 	}
 }
@@ -57,5 +74,32 @@ func (s *shard) drain() {
 			l.empty.Push(b)
 			l.room.Ring()
 		}
+	}
+	s.payDebt()
+	s.counts.publish(&s.budget)
+}
+
+// sweepStep is the number of series between two looks at the lanes.
+const sweepStep = 2048
+
+// walk yields the series that have not expired, and lets ingest go on meanwhile.
+// Entries do not move before a sweep has ended.
+func (s *shard) walk(yield func(*entry) bool) {
+	n := 0
+	for e := range s.table.All() {
+		if e.Value.epoch != expired && !yield(e) {
+			return
+		}
+		if n++; n%sweepStep == 0 {
+			runtime.Gosched() // for a reader that shares the core
+			s.drain()
+		}
+	}
+}
+
+// forgetEntries sends the next sample of each alias the long way.
+func (s *shard) forgetEntries() {
+	for _, l := range s.lanes {
+		clear(l.aliases.entries)
 	}
 }

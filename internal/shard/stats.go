@@ -2,6 +2,8 @@ package shard
 
 import (
 	"sync/atomic"
+
+	"weir/metric"
 )
 
 // Refusal is a reason why a shard does not take a sample.
@@ -10,6 +12,7 @@ type Refusal uint8
 // The refusals.
 const (
 	SeriesLimit Refusal = iota
+	MemoryLimit
 	RelayLimit
 	Late
 	Refusals // the number of them
@@ -23,6 +26,10 @@ type Stats struct {
 	// RefusedSamples also covers a line that feeds several series, of which one is refused.
 	RefusedSamples [Refusals]uint64
 	Series         int
+	Bytes          int64  // that the series take
+	Evicted        uint64 // idle series that have made room
+	// Folded and Coarsened are as in metric.Budget.
+	Folded, Coarsened uint64
 }
 
 // Stats may be called from any goroutine.
@@ -31,6 +38,10 @@ func (g *Group) Stats() Stats {
 	for _, s := range g.shards {
 		stats.Aggregated += s.counts.aggregated.Load()
 		stats.Relayed += s.counts.relayed.Load()
+		stats.Bytes += s.counts.bytes.Load()
+		stats.Evicted += s.counts.evicted.Load()
+		stats.Folded += s.counts.folded.Load()
+		stats.Coarsened += s.counts.coarsened.Load()
 		for why := range Refusals {
 			stats.Refused[why] += s.counts.refused[why].lines.Load()
 			stats.RefusedSamples[why] += s.counts.refused[why].samples.Load()
@@ -47,6 +58,15 @@ func (g *Group) Stats() Stats {
 type counts struct {
 	aggregated, relayed atomic.Uint64
 	refused             [Refusals]struct{ lines, samples atomic.Uint64 }
+
+	evicted, folded, coarsened atomic.Uint64
+	bytes                      atomic.Int64
+}
+
+func (c *counts) publish(b *metric.Budget) {
+	c.bytes.Store(b.Used)
+	c.folded.Store(b.Folded)
+	c.coarsened.Store(b.Coarsened)
 }
 
 // tally is what was not aggregated of one batch.

@@ -2,10 +2,10 @@ package shard
 
 import (
 	"cmp"
-	"time"
 
 	"weir/internal/rollup"
 	"weir/internal/table"
+	"weir/internal/wire"
 	"weir/metric"
 	"weir/tags"
 )
@@ -20,6 +20,7 @@ type series struct {
 	epoch  epoch
 	flags  metric.Flags
 	traits traits
+	rhythm rhythm
 }
 
 // traits are worked out when a series is made, so that a sweep need not read its tags.
@@ -30,6 +31,12 @@ const (
 	isTotal                      // it has Metrics 2.0 counts, which a late point must not overwrite
 	isRolledUp
 	isOwn // not counted toward MaxSeries
+
+	// These change with time.
+	isStale   // the settings have changed since its latest sample
+	isEnding  // it expires at the next flush
+	wasClosed // it has had samples in an interval that has ended
+	recurs    // it has had samples in several
 )
 
 // An aggregate is the state of a series that is more than one number. Timers,
@@ -40,14 +47,21 @@ type aggregate interface {
 	fill(*metric.Point)
 	// reset starts the next interval, unless the series is cumulative.
 	reset(metric.Kind)
+	size() int64
+	// save writes what a point lacks, and load takes that and the point.
+	save(*wire.Writer)
+	load(*wire.Reader, *metric.Point)
 }
 
 // plain is the aggregate of a series that needs none.
 type plain struct{}
 
-func (plain) add(*metric.Sample) {}
-func (plain) fill(*metric.Point) {}
-func (plain) reset(metric.Kind)  {}
+func (plain) add(*metric.Sample)               {}
+func (plain) fill(*metric.Point)               {}
+func (plain) reset(metric.Kind)                {}
+func (plain) size() int64                      { return 0 }
+func (plain) save(*wire.Writer)                {}
+func (plain) load(*wire.Reader, *metric.Point) {}
 
 type entry = table.Entry[series]
 
@@ -64,37 +78,47 @@ type store struct {
 }
 
 // open readies a new or an expired entry.
-func (s *store) open(e *entry, d *metric.Descriptor, g *Group) {
+func (s *shard) open(e *entry, d *metric.Descriptor) {
 	v := &e.Value
 	kind, id := splitKey(e.Key())
-	mtype := mtypeOf(id)
-	v.traits = 0
-	switch {
+	v.traits, v.rhythm = s.group.rollupTrait(kind, id), 0
+	switch mtype := mtypeOf(id); {
 	case hasTotals(kind, mtype):
-		v.traits = isTotal
+		v.traits |= isTotal
 	case mtype == tags.Counter && kind == metric.Gauge:
-		v.traits = isReading
+		v.traits |= isReading
 	}
-	if kind != metric.Text && rollup.Concerns(g.options.Rollups, id) {
-		v.traits |= isRolledUp
+	if s.budget.Used += entrySize + int64(len(e.Key())); kind == metric.Timer {
+		s.budget.Used += timerSize
 	}
-	if kind == metric.Timer {
-		s.openTimer(v, d, g)
-	} else if a := g.newAggregate(kind, mtype, d); a != nil || v.state != 0 {
-		// An entry that has had an aggregate keeps its place, if only for one that does nothing.
-		put(&s.aggregates, &v.state, cmp.Or(a, aggregate(plain{})))
-	}
+	s.openState(e, d)
 	if d != nil {
-		*s.detailOf(v) = detail{descriptor: d, start: time.Now().UnixNano()}
+		s.describe(v, d)
+		s.detailOf(v).begin()
 	}
 }
 
-func (s *store) openTimer(v *series, d *metric.Descriptor, g *Group) {
-	layout := &g.layout
-	if d != nil && len(d.Buckets.Bounds) > 0 {
-		layout = &metric.Layout{Exact: g.layout.Exact, Bounds: d.Buckets.Bounds}
+func (g *Group) rollupTrait(kind metric.Kind, id string) traits {
+	if kind != metric.Text && rollup.Concerns(g.options.Rollups, id) {
+		return isRolledUp
 	}
-	put(&s.timers, &v.state, metric.NewDistribution(layout))
+	return 0
+}
+
+// openState gives a series an empty timer or aggregate, if it needs one.
+func (s *shard) openState(e *entry, d *metric.Descriptor) {
+	v := &e.Value
+	if kind, id := splitKey(e.Key()); kind == metric.Timer {
+		layout := &s.layout
+		if d != nil && len(d.Buckets.Bounds) > 0 {
+			layout = &metric.Layout{Exact: s.layout.Exact, Bounds: d.Buckets.Bounds, Budget: &s.budget}
+		}
+		put(&s.timers, &v.state, metric.NewDistribution(layout))
+	} else if a := s.newAggregate(kind, mtypeOf(id), d); a != nil || v.state != 0 {
+		// An entry that has had an aggregate keeps its place, if only for one that does nothing.
+		put(&s.aggregates, &v.state, cmp.Or(a, aggregate(plain{})))
+	}
+	s.budget.Used += s.stateSize(e)
 }
 
 func mtypeOf(id string) string {
@@ -103,16 +127,16 @@ func mtypeOf(id string) string {
 }
 
 // newAggregate returns nil for a series that needs none.
-func (g *Group) newAggregate(kind metric.Kind, mtype string, d *metric.Descriptor) aggregate {
+func (s *shard) newAggregate(kind metric.Kind, mtype string, d *metric.Descriptor) aggregate {
 	switch {
 	case kind == metric.Set:
-		return &set{members: metric.NewMembers(g.options.ExactMembers)}
+		return newSet(s.group.options.ExactMembers, &s.budget)
 	case kind == metric.Text:
 		return new(text)
 	case mtype == tags.Rate:
 		return new(mean)
 	case mtype == tags.Counter:
-		return &counters{disorder: 2 * g.options.Interval.Nanoseconds()}
+		return &counters{disorder: 2 * s.group.options.Interval.Nanoseconds(), budget: &s.budget}
 	case d != nil && d.Type == metric.Int64:
 		return new(integer)
 	}
@@ -135,12 +159,18 @@ func move[T any](from []T, to *[]T, place *uint32) {
 	}
 }
 
-// expire empties a series and gives up its place. Its entry stays until compact.
-func (s *store) expire(e *entry, g *Group) {
-	v := &e.Value
-	if v.traits&isOwn == 0 {
-		g.series.Add(-1)
+// expire empties a series and gives up its place.
+func (s *shard) expire(e *entry) {
+	if e.Value.traits&isOwn == 0 {
+		s.group.series.Add(-1)
 	}
+	s.empty(e)
+}
+
+// empty frees a series' values. Its entry stays until compact.
+func (s *shard) empty(e *entry) {
+	v := &e.Value
+	s.budget.Used -= s.sizeOf(e)
 	if kind, _ := splitKey(e.Key()); kind == metric.Timer {
 		s.timers[v.state-1] = metric.Distribution{}
 	} else if v.state != 0 {

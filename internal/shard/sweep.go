@@ -2,9 +2,9 @@ package shard
 
 import (
 	"math"
-	"runtime"
 
 	"weir/internal/borrow"
+	"weir/internal/rollup"
 	"weir/metric"
 )
 
@@ -21,13 +21,13 @@ const (
 // Forever is the KeepIdle of series that never expire.
 const Forever = math.MaxUint32
 
-// sweepStep is the number of series between two looks at the lanes.
-const sweepStep = 2048
-
 type sweeper struct {
 	slot     int64 // of the closing interval
 	end      int64
 	snapshot metric.Snapshot
+	part     metric.Snapshot // see resume.go
+	saver    saver
+	overdue  [ranks]int64
 	point    metric.Point
 	summary  metric.Summary
 }
@@ -35,71 +35,76 @@ type sweeper struct {
 // sweep closes the interval for every series. It does not stop ingest: it
 // keeps applying batches, and a sample for a series that it has not reached
 // closes that series first.
-func (s *shard) sweep(period metric.Period) []*metric.Block {
-	s.sweeping = &sweeper{end: period.End.UnixNano(), slot: s.group.slotOf(period.Stamp.UnixNano())}
+func (s *shard) sweep(period metric.Period, scope Scope) *sweeper {
+	w := &sweeper{end: period.End.UnixNano(), slot: s.group.slotOf(period.Stamp.UnixNano()), saver: saver{scope: scope, period: period}}
 	closing := s.epoch
 	// Only series that have stayed away for an interval count. If none were kept
 	// while idle, every sweep would otherwise rebuild the table.
 	wasteful := s.expired > 0 && s.expired >= s.table.Len()/4
-	s.epoch = odd + even - closing
-	n := 0
-	for e := range s.table.All() {
+	s.sweeping, s.epoch = w, odd+even-closing
+	for e := range s.walk {
 		if e.Value.epoch == closing {
 			s.close(e)
 		}
-		if n++; n%sweepStep == 0 {
-			s.yield()
-		}
 	}
-	blocks := s.sweeping.snapshot.Blocks(period)
-	s.sweeping = nil
+	w.saver.closeChunk()
+	s.sweeping, s.earlier = nil, nil
 	if wasteful {
 		s.compact()
-		for _, l := range s.lanes {
-			clear(l.aliases.entries)
-		}
+		s.forgetEntries()
 	}
-	return blocks
-}
-
-// yield lets ingest go on during a long walk over the series.
-func (s *shard) yield() {
-	runtime.Gosched() // for a reader that shares the core
-	s.drain()
+	s.room.restart(w.overdue)
+	return w
 }
 
 // close adds a series' point to the snapshot and starts its next interval, or
 // lets it expire.
 func (s *shard) close(e *entry) {
-	v := &e.Value
-	kind, _ := splitKey(e.Key())
-	keep := s.group.options.KeepIdle[kind]
-	cumulative, once := isCumulative(s.descriptorOf(v)), v.flags&metric.Once != 0
-	if cumulative {
-		keep = max(keep, s.group.options.KeepIdle[metric.Gauge], 1)
-	} else if once {
-		keep = 0
+	v, w := &e.Value, s.sweeping
+	if s.group.partRollups != nil {
+		s.closePart(e)
 	}
-	if v.idle == 0 || !once && v.idle <= keep {
-		s.emit(e, cumulative)
+	w.saver.add(&s.store, e)
+	repeat, keep := s.keepOf(e)
+	if v.idle <= repeat {
+		s.emit(e)
 	} else if v.traits&isReading != 0 && v.traits&isRolledUp != 0 {
 		// A sum that left out a silent counter would fall, as if it had been reset.
-		s.read(e, &s.sweeping.point, nil)
-		s.rollUpReading(v, &s.sweeping.point, true)
+		s.read(e, &w.point, nil)
+		s.group.rollups.AddSilent(s.withHeldRate(v, w.point))
 	}
-	if v.traits&isReading != 0 {
-		keep = max(keep, uint32(keepReadings/s.group.options.Interval), 1)
-	}
-	if v.idle >= keep {
-		s.expire(e, s.group)
+	if v.idle >= keep || v.traits&isEnding != 0 {
+		s.expire(e)
 		return
 	}
-	v.idle = min(v.idle+1, Forever-1)
-	v.epoch = s.epoch
+	v.learn()
+	v.idle, v.epoch = min(v.idle+1, Forever-1), s.epoch
+	if v.isOverdue() {
+		w.overdue[s.rankOf(e)]++
+	}
 }
 
-func (s *shard) emit(e *entry, cumulative bool) {
+// keepOf returns for how many idle intervals a series is flushed, and is kept.
+func (s *shard) keepOf(e *entry) (repeat, keep uint32) {
+	v, o := &e.Value, &s.group.options
+	kind, _ := splitKey(e.Key())
+	if v.flags&metric.Once == 0 {
+		repeat = o.KeepIdle[kind]
+	}
+	if keep = repeat; isCumulative(s.descriptorOf(v)) {
+		if keep = max(o.KeepIdle[kind], o.KeepIdle[metric.Gauge], 1); v.flags&metric.Once == 0 {
+			repeat = keep
+		}
+	}
+	if v.traits&isReading != 0 {
+		keep = max(keep, uint32(keepReadings/o.Interval), 1)
+	}
+	return repeat, keep
+}
+
+func (s *shard) emit(e *entry) {
 	v, point := &e.Value, &s.sweeping.point
+	cumulative := isCumulative(s.descriptorOf(v))
 	if cumulative {
 		// Its first sample may have come between the end of the interval and the sweep.
 		s.detailOf(v).start = min(s.detailOf(v).start, s.sweeping.end-1)
@@ -112,16 +117,7 @@ func (s *shard) emit(e *entry, cumulative bool) {
 	if v.traits&isTotal != 0 {
 		s.group.noteTotal(point, s.sweeping.slot)
 	}
-	if v.traits&isReading != 0 && v.traits&isRolledUp != 0 {
-		s.rollUpReading(v, point, false)
-	} else if v.traits&isRolledUp != 0 {
-		var members *metric.Members
-		if point.Kind == metric.Set {
-			members = &s.aggregates[v.state-1].(*set).members
-		}
-		s.group.rollups.Add(point, members)
-	}
-
+	s.rollUp(s.group.rollups, v, point)
 	if cumulative {
 		return
 	}
@@ -134,22 +130,30 @@ func (s *shard) emit(e *entry, cumulative bool) {
 		if d := point.Descriptor; d != nil && d.View == "" && d.Buckets.Scheme != metric.Automatic {
 			own := *d
 			own.Buckets = metric.Buckets{}
-			s.detailOf(v).descriptor = &own
-			s.openTimer(v, &own, s.group)
+			s.budget.Used -= s.stateSize(e)
+			s.describe(v, &own)
+			s.openState(e, &own)
 		}
 	} else if v.state != 0 {
 		s.aggregates[v.state-1].reset(point.Kind)
 	}
 }
 
-func (s *shard) rollUpReading(v *series, p *metric.Point, isSilent bool) {
-	held := *p
-	held.Rate, held.HasRate = s.aggregates[v.state-1].(*counters).heldRate(s.sweeping.end)
-	if isSilent {
-		s.group.rollups.AddSilent(&held)
-	} else {
-		s.group.rollups.Add(&held, nil)
+func (s *shard) rollUp(to *rollup.Table, v *series, p *metric.Point) {
+	switch {
+	case v.traits&isRolledUp == 0:
+	case v.traits&isReading != 0:
+		to.Add(s.withHeldRate(v, *p), nil)
+	case p.Kind == metric.Set:
+		to.Add(p, &s.aggregateOf(v).(*set).members)
+	default:
+		to.Add(p, nil)
 	}
+}
+
+func (s *shard) withHeldRate(v *series, p metric.Point) *metric.Point {
+	p.Rate, p.HasRate = s.aggregateOf(v).(*counters).heldRate(s.sweeping.end)
+	return &p
 }
 
 // read describes a series as it is now, and changes nothing.

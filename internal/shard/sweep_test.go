@@ -177,7 +177,7 @@ func BenchmarkSweep(b *testing.B) {
 	}
 	r.routers[0].Publish()
 	for b.Loop() {
-		r.Flush(metric.Period{})
+		r.Flush(metric.Period{}, SaveNothing)
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*series), "ns/series")
 }

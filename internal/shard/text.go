@@ -1,6 +1,11 @@
 package shard
 
-import "weir/metric"
+import (
+	"strings"
+
+	"weir/internal/wire"
+	"weir/metric"
+)
 
 // text is a gauge of a string. Only documents have these, and they set it directly.
 type text struct {
@@ -9,3 +14,7 @@ type text struct {
 }
 
 func (t *text) fill(p *metric.Point) { p.Text = t.value }
+
+func (t *text) size() int64 { return aggregateSize + int64(len(t.value)) }
+
+func (t *text) load(_ *wire.Reader, p *metric.Point) { t.value = strings.Clone(p.Text) }

@@ -93,3 +93,15 @@ func (a *arena[V]) all(yield func(*Entry[V]) bool) {
 		}
 	}
 }
+
+func (a *arena[V]) next(c *Cursor) *Entry[V] {
+	if c.chunk < len(a.chunks)-1 && c.offset == len(a.chunks[c.chunk]) {
+		*c = Cursor{chunk: c.chunk + 1}
+	}
+	if c.chunk >= len(a.chunks) || c.offset == len(a.chunks[c.chunk]) {
+		return nil
+	}
+	e := a.at(uint32(c.chunk*perChunk+c.offset/align) + 1)
+	c.offset += a.size(int(e.keyLen))
+	return e
+}

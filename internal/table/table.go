@@ -130,6 +130,12 @@ func (t *Table[V]) Guess(hashes []uint64, found []*Entry[V]) {
 // All yields the entries in the order of their insertion.
 func (t *Table[V]) All() iter.Seq[*Entry[V]] { return t.entries.all }
 
+// A Cursor is a place in the order of insertion. The zero value is the start.
+type Cursor struct{ chunk, offset int }
+
+// Next returns the entry at a cursor and moves it on, or returns nil at the end.
+func (t *Table[V]) Next(c *Cursor) *Entry[V] { return t.entries.next(c) }
+
 // Filter returns a new table with a copy of each entry that keep accepts.
 // It calls keep in order of insertion.
 func (t *Table[V]) Filter(keep func(*Entry[V]) bool) *Table[V] {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"time"
 )
 
 // Writer appends to itself.
@@ -34,6 +35,12 @@ func (w *Writer) Text(s string) { *w = append(binary.AppendUvarint(*w, uint64(le
 
 // Bytes is Text for a slice.
 func (w *Writer) Bytes(b []byte) { *w = append(binary.AppendUvarint(*w, uint64(len(b))), b...) }
+
+// Time writes Unix seconds and nanoseconds, which can hold the zero time too.
+func (w *Writer) Time(t time.Time) {
+	w.Int(t.Unix())
+	w.Uint(uint64(t.Nanosecond()))
+}
 
 // ErrMalformed is the error of a Reader whose input is not what a Writer makes.
 var ErrMalformed = errors.New("the data is malformed")
@@ -102,6 +109,13 @@ func (r *Reader) Bool() bool {
 	n := r.Uint()
 	r.Require(n <= 1)
 	return n == 1
+}
+
+// Time reads a time, in UTC.
+func (r *Reader) Time() time.Time {
+	seconds, nanoseconds := r.Int(), r.Uint()
+	r.Require(nanoseconds < 1e9 && -1<<40 < seconds && seconds < 1<<40)
+	return time.Unix(seconds, int64(nanoseconds)).UTC()
 }
 
 // Count reads the number of items that follow, each of at least size bytes. It

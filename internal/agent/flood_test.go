@@ -1,0 +1,123 @@
+package agent
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+)
+
+func (r *rig) sendMany(n int, format string, from int) {
+	for i := range n {
+		r.readers[0].Payload(fmt.Appendf(nil, format, from+i))
+	}
+	r.readers[0].Pause()
+	r.shards.Sync()
+}
+
+func TestAFloodCostsEstablishedSeriesNothingAndIsNamed(t *testing.T) {
+	withRig(t, "shards = 4\nlimits.max_series = 1000", func(t *testing.T, r *rig) {
+		r.send("version:7|g", "rare:1|c")
+		r.next()
+		r.send("rare:1|c")
+		for round := range 8 {
+			r.send("steady:1|c")
+			r.sendMany(3000, "api.user.%d.hits:1|c", round*3000)
+			r.sendMany(3000, "login:1|c|#env:prod,session:%d", round*3000)
+			r.send("steady:1|c")
+			expect(t, lines(r), "stats_counts.steady 2 ", "gauges.version 7 ", "stats_counts.rare ", ".series 1000 ")
+		}
+		s := r.fullStats()
+		if s.Limits.Evicted < 2900 || s.Lines.Reasons["series_limit"]+s.Lines.Aggregated != 48_019 {
+			t.Errorf("the accounts are %+v", s)
+		}
+		expect(t, fmt.Sprint(s.Limits.Refused), "api.user.*.hits", "session")
+		expect(t, r.log.take(), "api.user.*.hits", "session", "idle series have made room")
+	})
+}
+
+func TestIdleSeriesMakeRoomInAnyShard(t *testing.T) {
+	withRig(t, "shards = 16\nlimits.max_series = 3", func(t *testing.T, r *rig) {
+		r.send("busy:1|c", "old:1|c", "level:1|g")
+		r.next()
+		r.send("busy:1|c", "early:1|c")
+		expectNone(t, lines(r), "early")
+		r.send("first:1|c", "busy:1|c")
+		r.shards.Sync()
+		got := lines(r)
+		expect(t, got, "counts.first 1 ", "counts.busy 1 ")
+		r.send("first:1|c", "busy:1|c")
+		r.mustIngest(t, `{"name":"second","type":"counter","values":{"count":1}}`)
+		r.send("third:1|c")
+		got = lines(r)
+		expect(t, got, "counts.second 1 ", "counts.busy 1 ", ".series 2 ") // a document's series is not kept
+		expectNone(t, got, "old", "level", "third")
+	})
+}
+
+func TestASlowSeriesKeepsItsPlace(t *testing.T) {
+	withRig(t, "limits.max_series = 1", func(t *testing.T, r *rig) {
+		for i := range 30 {
+			if i%6 == 0 {
+				r.send("slow:1|c")
+			}
+			if i > 6 {
+				r.send("other:1|c")
+			}
+			expect(t, lines(r), "stats_counts.slow ")
+		}
+	})
+}
+
+func TestTheMemoryBudgetHolds(t *testing.T) {
+	withRig(t, "shards = 2\nlimits.max_memory = '16MiB'", func(t *testing.T, r *rig) {
+		values := func(from int) (all string) {
+			for i := range 100 {
+				all += fmt.Sprint(":", from+i*7)
+			}
+			return all
+		}
+		r.sendMany(20_000, "t%d:1|ms", 0)
+		admitted := r.stats().Series
+		for round := range 3 {
+			r.sendMany(20_000, "t%d"+values(round*700)+"|ms", 0)
+		}
+		s := r.stats()
+		if l := s.Limits; l.SeriesBytes > l.MaxSeriesBytes || l.Folded == 0 || s.Series != admitted || admitted < 5000 ||
+			s.Lines.Reasons["memory_limit"] != 4*uint64(20_000-admitted) {
+			t.Errorf("with %d series admitted: %+v", admitted, s)
+		}
+		if got := lines(r); strings.Count(got, ".count 301 ") != admitted {
+			t.Errorf("%d of %d timers have every sample", strings.Count(got, ".count 301 "), admitted)
+		}
+	})
+}
+
+func TestTheBudgetIsGivenBack(t *testing.T) {
+	config := withState(t.TempDir()) + everyShape + "counters.expire = '0s'\ngauges.expire = '0s'\ntimers.expire = '0s'\nsets.expire = '0s'\n"
+	withRig(t, config, func(t *testing.T, r *rig) {
+		rng := rand.New(rand.NewPCG(3, 4))
+		for i := range 2000 {
+			switch r.send(randomLine(rng), fmt.Sprint("many:", i, "|s")); rng.IntN(100) {
+			case 0:
+				r.next()
+			case 1:
+				r.stop()
+				r.start(t, config)
+			case 2:
+				r.mustReload(t, strings.NewReplacer(`"s"`, `"us"`, "int64", "double").Replace(config))
+			case 3:
+				r.mustIngest(t, `{"name":"build","type":"text","values":{"value":"%d"}}`, i)
+			}
+		}
+		if r.shards.Sync(); r.stats().Limits.SeriesBytes <= 0 {
+			t.Error("nothing is charged")
+		}
+		for range 362 { // a counter's reading is kept for an hour
+			r.next()
+		}
+		if s := r.stats(); s.Limits.SeriesBytes != 0 || s.Series != 0 {
+			t.Errorf("%d series take %d bytes", s.Series, s.Limits.SeriesBytes)
+		}
+	})
+}

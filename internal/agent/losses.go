@@ -1,0 +1,56 @@
+package agent
+
+import (
+	"cmp"
+
+	"weir/internal/cardinality"
+	"weir/internal/shard"
+	"weir/parser"
+)
+
+// logLosses says what an interval has lost, and why.
+func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample, readers []*reader) {
+	warn := func(before, now uint64, message, what string, more ...any) {
+		if now > before {
+			r.log.Warn(message, append([]any{what, now - before}, more...)...)
+		}
+	}
+	warn(before.Datagrams.Dropped, now.Datagrams.Dropped,
+		"the kernel dropped datagrams because a receive buffer was full", "datagrams", "setting", "listen.receive_buffer")
+	warn(before.Connections.Refused, now.Connections.Refused,
+		"refused connections because there are too many", "connections", "setting", "listen.max_connections")
+	warn(before.Connections.AcceptErrors, now.Connections.AcceptErrors, "cannot accept connections; is the limit on open files too low?", "failures")
+	warn(before.Lines.Reasons[torn], now.Lines.Reasons[torn], "refused lines: a connection ended inside them", "lines", "reason", torn)
+	warn(before.Limits.Evicted, now.Limits.Evicted, "idle series have made room for new ones", "series")
+	warn(before.Limits.Folded, now.Limits.Folded,
+		"memory is short, so timers and sets are estimated sooner", "series", "setting", "limits.max_memory")
+	warn(before.Limits.Coarsened, now.Limits.Coarsened,
+		"memory has run out, so percentiles and the sizes of sets are rough", "series", "setting", "limits.max_memory")
+
+	r.logRefusals(before, now, readers)
+	if report := refused.Report(); report.Series > 0 {
+		kept := *refused // without the flush around it
+		r.refused.Store(&kept)
+		r.log.Warn("there was no room for some series", "causes", report.String())
+	}
+}
+
+func (r *reporter) logRefusals(before, now Stats, readers []*reader) {
+	for why := range shard.Refusals {
+		name, text := shardReason(why)
+		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {
+			r.log.Warn("refused samples: "+text, "reason", name, "samples", n, "example", r.examples[why].take())
+		}
+	}
+	for _, why := range parser.Reasons() {
+		n := now.Lines.Reasons[why.String()] - before.Lines.Reasons[why.String()]
+		if n == 0 || why == parser.Dropped { // the operator asked for that
+			continue
+		}
+		var line string
+		for _, reader := range readers {
+			line = cmp.Or(reader.refusals[why].example.take(), line)
+		}
+		r.log.Warn("refused lines: "+why.Explain(), "reason", why.String(), "lines", n, "example", line)
+	}
+}

@@ -1,0 +1,106 @@
+package agent
+
+import (
+	"errors"
+	"reflect"
+
+	"weir/internal/config"
+	"weir/parser"
+)
+
+// Reload swaps the settings. Sockets, open aggregates and queues stay, and after
+// an error nothing has changed. It returns the keys whose new values need a restart.
+func (a *Agent) Reload(cfg config.Config) (needRestart []string, err error) {
+	needRestart = keepFixed(&cfg, a.started)
+	if a.pipeline.state == nil {
+		cfg.State = ""
+	}
+	return needRestart, a.pipeline.reload(cfg)
+}
+
+// keepFixed gives cfg the running values of the settings that cannot be swapped.
+func keepFixed(cfg *config.Config, running config.Config) (changed []string) {
+	keep := func(key string, to, from reflect.Value) {
+		if isEmpty := to.Kind() == reflect.Slice && to.Len()+from.Len() == 0; !isEmpty && !reflect.DeepEqual(to.Interface(), from.Interface()) {
+			changed = append(changed, key)
+			to.Set(from)
+		}
+	}
+	for field, to := range reflect.ValueOf(cfg).Elem().Fields() {
+		from := reflect.ValueOf(running).FieldByIndex(field.Index)
+		if key := field.Tag.Get("toml"); field.Tag.Get("reload") != "no" {
+			continue
+		} else if to.Kind() != reflect.Struct {
+			keep(key, to, from)
+			continue
+		}
+		for inner, to := range to.Fields() {
+			keep(field.Tag.Get("toml")+"."+inner.Tag.Get("toml"), to, from.FieldByIndex(inner.Index))
+		}
+	}
+	return changed
+}
+
+func (p *pipeline) reload(cfg config.Config) error {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	if p.stopped {
+		return errors.New("the agent is stopping")
+	}
+	host, err := hostname(cfg)
+	if err != nil {
+		return err
+	}
+	next, err := p.newParsers(cfg)
+	if err != nil {
+		return err
+	}
+	swapSinks, _, err := p.sinks.prepare(cfg, host)
+	if err != nil {
+		return err
+	}
+	swapSinks()
+	p.adopt(cfg, host, next)
+	return nil
+}
+
+// parsers has one for each reader, one for the agent's own counters, and one for documents.
+type parsers struct {
+	options        parser.Options
+	lines          []*parser.Parser
+	own, documents *parser.Parser
+}
+
+func (p *pipeline) newParsers(cfg config.Config) (all parsers, err error) {
+	all.options = parserOptions(cfg)
+	if all.documents, err = parser.New(nil, all.options); err != nil {
+		return all, err
+	}
+	for _, r := range p.readers {
+		one, _ := parser.New(r, all.options) // the options have just been tried
+		all.lines = append(all.lines, one)
+	}
+	// No rule or view may change the agent's own counters.
+	own := all.options
+	own.Rules, own.Views = nil, nil
+	all.own, err = parser.New(p.reporter.etsy, own)
+	return all, err
+}
+
+// adopt puts settings to work. All input stands still meanwhile, so that no
+// sample of one view's making meets a series of another's.
+func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
+	for i, r := range p.readers {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.use(next.lines[i])
+	}
+	p.reporter.etsy.use(next.own)
+	p.reporter.name(cfg, hostname)
+	p.ingester.Between(func() {
+		p.ingester.Configure(next.documents, next.options, cfg.Limits.MaxSeries)
+		p.shards.Reconfigure(shardOptions(cfg, p.reporter.offer))
+	})
+	p.views = next.options.Views
+	p.config.Store(&cfg)
+}

@@ -1,0 +1,88 @@
+package agent
+
+import (
+	"errors"
+	"log/slog"
+
+	"weir/internal/config"
+	"weir/internal/shard"
+	"weir/internal/state"
+)
+
+// openState returns nil if there is no state directory. One that cannot be
+// used is taken out of the settings, since metrics matter more.
+func openState(cfg *config.Config, log *slog.Logger) (*state.Dir, error) {
+	if cfg.State == "" {
+		return nil, nil
+	}
+	dir, err := state.Open(cfg.State, log)
+	if errors.Is(err, state.ErrUnusable) {
+		log.Warn("keeping everything in memory until the next start", "error", err)
+		cfg.State, err = "", nil
+	}
+	return dir, err
+}
+
+// restore takes up what an earlier process saved. The shards must not run yet.
+func (p *pipeline) restore(sections []state.Section) {
+	var refused, malformed int
+	for _, s := range sections {
+		var err error
+		switch open := p.clock.cutShort(); s.Kind {
+		case state.Clock:
+			err = p.clock.restore(s.Data)
+		case state.Own:
+			err = p.reporter.restore(s.Data, open)
+		case state.Series:
+			var n int
+			n, err = p.shards.RestoreSeries(s.Data, open)
+			refused += n
+		case state.History:
+			err = p.shards.RestoreHistory(s.Data)
+		case state.Streams:
+			err = p.ingester.Restore(s.Data)
+		}
+		if err != nil {
+			malformed++
+		}
+	}
+	if malformed > 0 {
+		p.log.Error("the restart state is malformed, so some series start afresh", "sections", malformed)
+	}
+	if refused > 0 {
+		p.log.Error("the limits leave no room for some of the saved series", "series", refused)
+	}
+	if len(sections) > 0 {
+		p.log.Info("restored the state", "series", p.shards.Stats().Series)
+	}
+}
+
+// scope says what a flush saves.
+func (p *pipeline) scope(isStop bool) shard.Scope {
+	switch {
+	case p.state == nil:
+		return shard.SaveNothing
+	case isStop:
+		return shard.SaveAll
+	}
+	return shard.SaveLasting
+}
+
+// save writes the restart state. A stop waits for it: carbon must not be sent
+// part of an interval that the next process would know nothing of.
+func (p *pipeline) save(isStop bool, shards shard.Saved, streams, own [][]byte) {
+	var sections []state.Section
+	add := func(kind state.Kind, chunks ...[]byte) {
+		for _, chunk := range chunks {
+			sections = append(sections, state.Section{Kind: kind, Data: chunk})
+		}
+	}
+	add(state.Clock, p.clock.save(isStop))
+	add(state.History, shards.History...)
+	add(state.Streams, streams...)
+	add(state.Series, shards.Series...)
+	add(state.Own, own...)
+	if p.state.Save(sections); isStop {
+		p.state.Wait()
+	}
+}

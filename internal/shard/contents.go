@@ -1,0 +1,96 @@
+package shard
+
+import (
+	"cmp"
+
+	"weir/metric"
+	"weir/tags/unit"
+)
+
+// contents are a series' values, taken out of it to be poured back later,
+// when it may have another shape.
+type contents struct {
+	value     float64
+	unit      string
+	timer     metric.Distribution
+	aggregate aggregate
+}
+
+// takeOut leaves a series empty, with the descriptor d. The contents stay
+// charged to the budget until they are poured.
+func (s *shard) takeOut(e *entry, d *metric.Descriptor) contents {
+	v := &e.Value
+	c := contents{value: v.value, unit: s.unitOf(e)}
+	if kind, _ := splitKey(e.Key()); kind == metric.Timer {
+		c.timer = s.timers[v.state-1]
+	} else {
+		c.aggregate = s.aggregateOf(v)
+	}
+	if v.value = 0; d != nil || v.detail != 0 {
+		s.describe(v, d)
+	}
+	s.openState(e, d)
+	return c
+}
+
+// pour adds contents to their series.
+func (s *shard) pour(c *contents, e *entry) {
+	v := &e.Value
+	factor, _ := unitFactor(c.unit, s.unitOf(e))
+	v.value += c.value * factor
+	if kind, _ := splitKey(e.Key()); kind == metric.Timer {
+		var summary metric.Summary
+		if c.timer.Summarise(&summary); factor != 1 {
+			summary.Scale(factor)
+		}
+		s.budget.Used -= int64(c.timer.Size())
+		s.timers[v.state-1].Merge(&summary)
+		return
+	}
+	freed := c.aggregate
+	switch to := s.aggregateOf(v).(type) {
+	case *set:
+		from := c.aggregate.(*set)
+		to.members.Merge(&from.members)
+		to.others += from.others
+	case *integer:
+		to.pour(c, factor)
+	case *mean, *counters, *text: // gauges, which are poured only into an empty series
+		freed, s.aggregates[v.state-1] = to, c.aggregate
+	}
+	if freed != nil {
+		s.budget.Used -= freed.size()
+	}
+}
+
+// unitOf returns the unit of a series' values, unless that is part of its identity.
+func (s *store) unitOf(e *entry) string {
+	if _, id := splitKey(e.Key()); mtypeOf(id) != "" {
+		return ""
+	}
+	return unitFor(s.descriptorOf(&e.Value), e.Value.flags)
+}
+
+func unitFor(d *metric.Descriptor, flags metric.Flags) (name string) {
+	if flags&metric.Millis != 0 {
+		name = "ms"
+	}
+	if d != nil {
+		name = cmp.Or(d.Unit, name)
+	}
+	return name
+}
+
+// unitFactor returns 1 where a unit is missing, or cannot be converted.
+func unitFactor(from, to string) (factor float64, ok bool) {
+	if from == to || from == "" || to == "" {
+		return 1, true
+	}
+	a, errFrom := unit.Parse(from)
+	b, errTo := unit.Parse(to)
+	factor, err := unit.Factor(a, b)
+	if cmp.Or(errFrom, errTo, err) != nil {
+		return 1, false
+	}
+	return factor, true
+}

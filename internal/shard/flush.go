@@ -1,0 +1,63 @@
+package shard
+
+import (
+	"weir/internal/cardinality"
+	"weir/internal/rollup"
+	"weir/metric"
+)
+
+// Flushed is the outcome of an interval.
+type Flushed struct {
+	Series []*metric.Block // a point for each series and each roll-up
+	// Part is Series without what an earlier process has flushed of the interval.
+	Part    []*metric.Block
+	Relayed []*metric.Block
+	Events  []*metric.Block
+	Saved   Saved
+	Refused cardinality.Sample // the series for which there was no room
+}
+
+// Flush ends the interval. It includes all that routers had published before the call.
+func (g *Group) Flush(period metric.Period, scope Scope) (all Flushed) {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	if g.rollups = g.newRollups(); g.isResumed {
+		g.partRollups = g.newRollups()
+	}
+	parts := make([]Flushed, len(g.shards))
+	g.each(func(i int, s *shard) {
+		f, w := &parts[i], s.sweep(period, scope)
+		f.Series, f.Part, f.Saved.Series = w.snapshot.Blocks(period), w.part.Blocks(period), w.saver.chunks
+		f.Relayed, f.Events = s.takeRelayed(period)
+		f.Refused = s.refused.take()
+	})
+	for i := range parts {
+		all.add(&parts[i])
+	}
+	all.Series = append(all.Series, g.rollups.Blocks(period, func(p *metric.Point) {
+		if hasTotals(p.Kind, mtypeOf(p.ID)) {
+			g.noteTotal(p, g.slotOf(period.Stamp.UnixNano()))
+		}
+	})...)
+	if g.isResumed {
+		all.Part = append(all.Part, g.partRollups.Blocks(period, func(*metric.Point) {})...)
+	} else {
+		all.Part = all.Series
+	}
+	if scope != SaveNothing {
+		all.Saved.History = g.saveHistory()
+	}
+	g.rollups, g.partRollups, g.isResumed = nil, nil, false
+	return all
+}
+
+func (f *Flushed) add(other *Flushed) {
+	f.Series, f.Part = append(f.Series, other.Series...), append(f.Part, other.Part...)
+	f.Relayed, f.Events = append(f.Relayed, other.Relayed...), append(f.Events, other.Events...)
+	f.Saved.Series = append(f.Saved.Series, other.Saved.Series...)
+	f.Refused.Merge(&other.Refused)
+}
+
+func (g *Group) newRollups() *rollup.Table {
+	return rollup.NewTable(g.options.Rollups, g.options.ExactSamples, g.options.ExactMembers)
+}

@@ -1,0 +1,57 @@
+package shard
+
+import (
+	"reflect"
+
+	"weir/metric"
+)
+
+// Reconfigure changes the options, except Shards and Interval. The series keep
+// their values. Routers must no longer send samples that older views have shaped.
+func (g *Group) Reconfigure(o Options) {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	resume := g.pause()
+	o.Shards, o.Interval = g.options.Shards, g.options.Interval
+	g.options = o
+	for _, s := range g.shards {
+		s.configure()
+	}
+	resume()
+	g.each(func(_ int, s *shard) {
+		for e := range s.walk {
+			e.Value.traits = e.Value.traits&^isRolledUp | g.rollupTrait(splitKey(e.Key())) | isStale
+		}
+		s.forgetEntries()
+	})
+}
+
+// review gives a stale series the shape that the views now give its samples.
+func (s *shard) review(e *entry, d *metric.Descriptor, flags metric.Flags) {
+	v := &e.Value
+	v.traits &^= isStale
+	old := s.descriptorOf(v)
+	if !isViewed(old) && !isViewed(d) || reflect.DeepEqual(old, d) {
+		return
+	}
+	factor, converts := unitFactor(s.unitOf(e), unitFor(d, flags))
+	if v.traits &^= isEnding; isCumulative(old) && (!isCumulative(d) || !converts) {
+		// The open interval's part cannot be told from the total, so the row is flushed once more.
+		last := *old
+		last.Unit = unitFor(d, flags)
+		d, v.traits = &last, v.traits|isEnding
+	}
+	c := s.takeOut(e, d)
+	v.flags = flags
+	s.pour(&c, e)
+	if kind, _ := splitKey(e.Key()); isCumulative(old) && kind == metric.Counter {
+		detail := s.detailOf(v)
+		if detail.flushed *= factor; factor != 1 || old.Type != d.Type {
+			detail.flushedInt = int64(detail.flushed)
+		}
+	} else if !isCumulative(old) && isCumulative(d) {
+		s.detailOf(v).begin()
+	}
+}
+
+func isViewed(d *metric.Descriptor) bool { return d != nil && d.View != "" }

@@ -1,0 +1,133 @@
+package shard
+
+import (
+	"math"
+	"time"
+
+	"weir/internal/wire"
+	"weir/metric"
+)
+
+// RestoreSeries takes a chunk that an earlier process saved. It must be called
+// before Start, and is told the open interval. It returns the number of series
+// for which the limits leave no room.
+func (g *Group) RestoreSeries(chunk []byte, open metric.Period) (refused int, err error) {
+	r := wire.NewReader(chunk)
+	wasCutShort := r.Bool()
+	block, err := metric.ParseBlock(r.Bytes())
+	if err != nil {
+		return 0, err
+	}
+	g.rollups = g.newRollups()
+	defer func() { g.rollups = nil }()
+	for p := range block.Points() {
+		saved := readSeries(r)
+		if r.Require(isSeries(p)); r.Err() != nil {
+			break
+		}
+		hash, i := g.place(&metric.Series{Kind: p.Kind, ID: p.ID})
+		s, at := g.shards[i], address{hash: hash, key: keyOf(p.Kind, p.ID), descriptor: p.Descriptor}
+		e := s.table.Find(at.hash, at.key)
+		if r.Require(e == nil); e != nil {
+			break
+		}
+		if e, _ = s.admit(nil, at, saved.traits&isOwn != 0); e == nil {
+			refused++
+			continue
+		}
+		r.Require(s.load(e, p, &saved) == nil)
+		if wasCutShort && block.Stamp.Equal(open.Stamp) {
+			s.resume(e)
+		} else {
+			s.catchUp(e, block.Period, open)
+		}
+	}
+	return refused, r.End()
+}
+
+func isSeries(p *metric.Point) bool {
+	return p.Kind <= metric.Text && p.ID != "" && len(p.ID)+len(p.Meta) < math.MaxUint16/2
+}
+
+// savedSeries is what saver.add writes beside a point.
+type savedSeries struct {
+	series
+	detail
+	aggregate []byte
+}
+
+func readSeries(r *wire.Reader) (saved savedSeries) {
+	saved.value, saved.idle, saved.rhythm = r.Float(), uint32(min(r.Uint(), Forever-1)), rhythm(r.Uint())
+	for _, trait := range savedTraits() {
+		if r.Bool() {
+			saved.traits |= trait
+		}
+	}
+	saved.replaced, saved.flushed, saved.flushedInt = r.Int(), r.Float(), r.Int()
+	saved.aggregate = r.Bytes()
+	return saved
+}
+
+// load fills a series that has just been made.
+func (s *shard) load(e *entry, p *metric.Point, saved *savedSeries) error {
+	v := &e.Value
+	v.value, v.idle, v.rhythm, v.flags = saved.value, saved.idle, saved.rhythm, p.Flags
+	v.traits |= saved.traits | isStale // the views may have changed
+	s.room.newcomers[0] = 0
+	if p.Meta != "" {
+		s.mergeMeta(v, p.Meta, nil, 0)
+	}
+	if p.Descriptor != nil || saved.replaced != 0 {
+		d := s.detailOf(v)
+		d.start, d.replaced, d.flushed, d.flushedInt = p.Start, saved.replaced, saved.flushed, saved.flushedInt
+	}
+	r := wire.NewReader(saved.aggregate)
+	if p.Kind == metric.Timer {
+		s.timers[v.state-1].Merge(p.Summary)
+	} else if a := s.aggregateOf(v); a != nil {
+		used := s.budget.Used - a.size()
+		a.load(r, p)
+		s.budget.Used = used + a.size()
+	}
+	return r.End()
+}
+
+// catchUp closes the interval in which a series was saved, as the earlier
+// process did, and ages it by the time since.
+func (s *shard) catchUp(e *entry, saved, open metric.Period) {
+	s.sweeping = &sweeper{end: saved.End.UnixNano(), slot: s.group.slotOf(saved.Stamp.UnixNano())}
+	s.close(e)
+	s.sweeping = nil
+	if v := &e.Value; v.epoch != expired {
+		away := max(open.Stamp.Sub(saved.Stamp)-open.Interval, 0)
+		idle := (float64(v.idle)*saved.Interval.Seconds() + away.Seconds()) / open.Interval.Seconds()
+		v.idle = uint32(min(max(idle, 1), Forever-1))
+		if _, keep := s.keepOf(e); v.idle > keep {
+			s.expire(e)
+		}
+	}
+}
+
+// RestoreHistory is RestoreSeries for a chunk of Saved.History.
+func (g *Group) RestoreHistory(chunk []byte) error {
+	r := wire.NewReader(chunk)
+	interval := time.Duration(r.Int())
+	r.Require(interval > 0)
+	read := func() span {
+		s := span{r.Int(), r.Int(), r.Word()}
+		if r.Require(s.first <= s.last); interval != g.options.Interval && s.recent != 0 {
+			// Slots have another length now, so all that they may share counts as flushed.
+			s = span{g.slotOf(s.first * int64(interval)), g.slotOf(s.last * int64(interval)), math.MaxUint64}
+		}
+		return s
+	}
+	if forgotten := read(); r.Err() == nil {
+		g.totals.forgotten = forgotten
+	}
+	for r.More() {
+		if series, s := r.Word(), read(); r.Err() == nil {
+			g.totals.put(series, s)
+		}
+	}
+	return r.Err()
+}

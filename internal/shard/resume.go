@@ -1,0 +1,58 @@
+package shard
+
+import "weir/metric"
+
+// An interval in which the agent restarts is flushed twice. Carbon keeps the
+// last write, so the second flush must have the whole interval; a sink that adds
+// flushes up must get only what is new. So the earlier values wait aside, and a
+// sweep describes each series before and after they are poured back.
+
+// earlier is what a series had in the open interval before the restart.
+type earlier struct {
+	contents
+	isAside bool    // false for a series that lasts, which keeps its values
+	total   float64 // of a cumulative series
+}
+
+// resume readies a restored series for the rest of its interval.
+func (s *shard) resume(e *entry) {
+	v := &e.Value
+	if s.group.isResumed = true; v.idle > 0 {
+		return
+	}
+	was := new(earlier)
+	if d := s.descriptorOf(v); !s.lasts(e) {
+		was.contents, was.isAside = s.takeOut(e, d), true
+	} else if isCumulative(d) {
+		var point metric.Point
+		s.read(e, &point, new(metric.Summary))
+		was.total = totalOf(&point)
+	}
+	if s.earlier == nil {
+		s.earlier = map[*entry]*earlier{}
+	}
+	s.earlier[e], v.idle = was, 1 // a sample will tell that there is something new
+}
+
+// closePart adds what is new in a series to the part, and makes the series whole.
+func (s *shard) closePart(e *entry) {
+	v, w, was := &e.Value, s.sweeping, s.earlier[e]
+	if repeat, _ := s.keepOf(e); v.idle <= repeat {
+		s.read(e, &w.point, &w.summary)
+		if isCumulative(w.point.Descriptor) && w.point.Kind != metric.Set {
+			before := s.detailOf(v).flushed
+			if was != nil && !was.isAside {
+				before = was.total
+			}
+			w.point.Rate, w.point.HasRate = (totalOf(&w.point)-before)/s.group.options.Interval.Seconds(), true
+		}
+		w.part.Add(&w.point)
+		s.rollUp(s.group.partRollups, v, &w.point)
+	}
+	if was != nil {
+		if v.idle = 0; was.isAside {
+			s.pour(&was.contents, e)
+		}
+		delete(s.earlier, e)
+	}
+}

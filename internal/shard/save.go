@@ -1,0 +1,108 @@
+package shard
+
+import (
+	"weir/internal/wire"
+	"weir/metric"
+)
+
+// Scope says what a flush saves for the next process.
+type Scope uint8
+
+// The scopes.
+const (
+	SaveNothing Scope = iota
+	SaveLasting       // gauges and running totals
+	SaveAll           // also the interval's values, since the next process may go on with it
+)
+
+// Saved is the shards' state, in chunks that can each be restored without the
+// others. docs/formats.md describes them.
+type Saved struct {
+	Series, History [][]byte
+}
+
+// chunkSize is the length past which a chunk is closed. It is under that of a block.
+const chunkSize = 16 << 10
+
+// saver writes series as they are before their interval closes. What a point
+// can hold goes in a block, and the rest after it.
+type saver struct {
+	scope  Scope
+	period metric.Period
+	chunks [][]byte
+
+	points  metric.Snapshot
+	rest    wire.Writer
+	state   wire.Writer
+	point   metric.Point
+	summary metric.Summary
+}
+
+func (w *saver) add(s *store, e *entry) {
+	v := &e.Value
+	if w.scope == SaveNothing || w.scope == SaveLasting && !s.lasts(e) {
+		return
+	}
+	s.read(e, &w.point, &w.summary)
+	w.points.Add(&w.point)
+
+	var d detail
+	if v.detail != 0 {
+		d = *s.detailOf(v)
+	}
+	w.rest.Float(v.value)
+	w.rest.Uint(uint64(v.idle))
+	w.rest.Uint(uint64(v.rhythm))
+	for _, trait := range savedTraits() {
+		w.rest.Bool(v.traits&trait != 0)
+	}
+	w.rest.Int(d.replaced)
+	w.rest.Float(d.flushed)
+	w.rest.Int(d.flushedInt)
+	if w.state = w.state[:0]; w.point.Kind != metric.Timer && v.state != 0 {
+		s.aggregateOf(v).save(&w.state)
+	}
+	if w.rest.Bytes(w.state); w.points.Size()+len(w.rest) >= chunkSize {
+		w.closeChunk()
+	}
+}
+
+// savedTraits are those that do not follow from a series' ID.
+func savedTraits() [4]traits { return [...]traits{isOwn, isEnding, wasClosed, recurs} }
+
+func (w *saver) closeChunk() {
+	for _, b := range w.points.Blocks(w.period) { // one at most
+		packed, _ := b.AppendBinary(nil) // it has no errors
+		chunk := make(wire.Writer, 0, len(packed)+len(w.rest)+8)
+		chunk.Bool(w.scope == SaveAll)
+		chunk.Bytes(packed)
+		w.chunks = append(w.chunks, append(chunk, w.rest...))
+	}
+	w.points, w.rest = metric.Snapshot{}, w.rest[:0]
+}
+
+func (g *Group) saveHistory() (chunks [][]byte) {
+	g.totals.Lock()
+	defer g.totals.Unlock()
+	var w wire.Writer
+	begin := func() {
+		w = nil
+		w.Int(int64(g.options.Interval))
+		g.totals.forgotten.save(&w)
+	}
+	begin()
+	for series, span := range g.totals.spans {
+		w.Word(series)
+		if span.save(&w); len(w) >= chunkSize {
+			chunks = append(chunks, w)
+			begin()
+		}
+	}
+	return append(chunks, w)
+}
+
+func (s span) save(w *wire.Writer) {
+	w.Int(s.first)
+	w.Int(s.last)
+	w.Word(s.recent)
+}

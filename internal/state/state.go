@@ -1,0 +1,131 @@
+// Package state owns the state directory: its lock, and the file with what
+// carries on after a restart. docs/formats.md describes that file.
+package state
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+)
+
+// ErrUnusable marks a directory that cannot be made or opened now, as on a full or read-only disk.
+var ErrUnusable = errors.New("the state directory cannot be used")
+
+var errLocked = errors.New("another agent is using it; each needs its own")
+
+// Dir is a state directory that this process has locked.
+type Dir struct {
+	file string
+	lock io.Closer
+	log  *slog.Logger
+
+	mu      sync.Mutex
+	waiting []Section     // for the write in hand to end; only the latest matters
+	idle    chan struct{} // nil if no write is in hand; closed when they have ended
+}
+
+// Open makes the directory if need be, and locks it.
+func Open(path string, log *slog.Logger) (*Dir, error) {
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("cannot use %s as the state directory: it is a file", path)
+	}
+	var lock io.Closer
+	err := os.MkdirAll(path, 0o700)
+	if err == nil {
+		lock, err = lockDir(path)
+	}
+	if errors.Is(err, errLocked) {
+		return nil, fmt.Errorf("cannot use %s as the state directory: %w", path, err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnusable, err)
+	}
+	return &Dir{file: filepath.Join(path, "restart"), lock: lock, log: log}, nil
+}
+
+// Load returns the sound sections of the file, if there is one. It fails only
+// for a later format, which must not be written over.
+func (d *Dir) Load() ([]Section, error) {
+	data, err := os.ReadFile(d.file)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		d.log.Error("cannot read the restart state, so gauges and running totals start afresh", "error", err)
+		return nil, nil
+	}
+	sections, isWhole, err := Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", d.file, err)
+	}
+	if !isWhole {
+		d.log.Error("the restart state is damaged, so some series start afresh", "file", d.file, "sound_sections", len(sections))
+	}
+	return sections, nil
+}
+
+// Save replaces the file in the background. It never waits for the disk.
+func (d *Dir) Save(sections []Section) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.waiting = sections; d.idle == nil {
+		d.idle = make(chan struct{})
+		go d.writeWaiting()
+	}
+}
+
+func (d *Dir) writeWaiting() {
+	for sections := d.next(); sections != nil; sections = d.next() {
+		if err := replace(d.file, sections); err != nil {
+			d.log.Warn("cannot save the restart state, so a restart would lose gauges and running totals", "error", err)
+			os.Remove(d.file) // old totals would be worse than none
+		}
+	}
+}
+
+func (d *Dir) next() (sections []Section) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if sections, d.waiting = d.waiting, nil; sections == nil {
+		close(d.idle)
+		d.idle = nil
+	}
+	return sections
+}
+
+// Wait returns when the latest Save is on disk or has failed, or if the disk hangs.
+func (d *Dir) Wait() {
+	const patience = 30 * time.Second
+	d.mu.Lock()
+	idle := d.idle
+	d.mu.Unlock()
+	if idle == nil {
+		return
+	}
+	select {
+	case <-idle:
+	case <-time.After(patience):
+		d.log.Error("the disk has not taken the restart state", "waited", patience)
+	}
+}
+
+// Close gives up the lock.
+func (d *Dir) Close() { d.lock.Close() }
+
+// replace leaves either the old file or the whole new one, whenever it is interrupted.
+func replace(path string, sections []Section) error {
+	f, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	if err = errors.Join(Encode(f, sections), f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), path)
+	}
+	if err != nil {
+		os.Remove(f.Name())
+	}
+	return err
+}
