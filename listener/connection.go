@@ -94,10 +94,11 @@ func (c *connection) drain() error {
 }
 
 // hangUp reads what the kernel holds, however long the Handler takes. It
-// reports whether the sender had closed, and whether it has sent yet more.
+// reports whether the sender had closed, and whether it may have sent more.
 func (c *connection) hangUp() (clean, unread bool) {
 	clean = seal(c.link)
-	for left := queued(c.link); left > 0; {
+	held := queued(c.link)
+	for left := held; left > 0; {
 		n, err := c.read()
 		if timedOut(err) { // the bytes are there, so no read can block
 			c.deadline(time.Time{})
@@ -106,7 +107,8 @@ func (c *connection) hangUp() (clean, unread bool) {
 		}
 		left -= n
 	}
-	return clean, queued(c.link) > 0
+	// What a busy TCP sender has in its own buffer is lost, and it is not told.
+	return clean, !clean && held > 0 && c.stream.endpoint.Network == "tcp"
 }
 
 func (c *connection) read() (int, error) {

@@ -81,7 +81,7 @@ func await[T any](t testing.TB, c <-chan T) T {
 }
 
 // serve starts Serve. The function returned stops it and waits.
-func serve(t testing.TB, s *Socket, h Handler) (stop func()) {
+func serve(t testing.TB, s Source, h Handler) (stop func()) {
 	done := make(chan error, 1)
 	go func() { done <- s.Serve(h) }()
 	return func() {

@@ -56,7 +56,7 @@ type Stats struct {
 	Accepted     uint64 // connections served
 	Refused      uint64 // connections closed unread, past Options.MaxConnections
 	AcceptErrors uint64 // tries that failed, as for want of descriptors; the client waits
-	Torn         uint64 // lines or frames whose end never came
+	Torn         uint64 // connections that ended within a line or frame, or were cut off while sending
 
 	// TooLong counts lines and frames that were skipped for their size, and Unix
 	// datagrams that lost their tail.

@@ -24,15 +24,19 @@ const maxPath = len(syscall.RawSockaddrUnix{}.Path) - 1
 // error. The file is removed at the end. On Linux, "@name" is an abstract name.
 func ListenUnix(path string, o Options) ([]*Stream, error) {
 	return listenPath("unix", path, o, func(e Endpoint, mode fs.FileMode) (*Stream, error) {
-		config := net.ListenConfig{Control: func(_, _ string, c syscall.RawConn) error { return presetMode(c, mode) }}
-		l, err := config.Listen(context.Background(), "unix", path)
-		if err != nil {
-			return nil, cause(err)
-		}
-		listener := l.(*net.UnixListener)
-		listener.SetUnlinkOnClose(false) // the file may be another's by then
-		return newStream(netAcceptor{listener}, e, o), nil
+		return bindUnix(e, mode, o)
 	})
+}
+
+func bindUnix(e Endpoint, mode fs.FileMode, o Options) (*Stream, error) {
+	config := net.ListenConfig{Control: func(_, _ string, c syscall.RawConn) error { return presetMode(c, mode) }}
+	l, err := config.Listen(context.Background(), "unix", e.Address)
+	if err != nil {
+		return nil, cause(err)
+	}
+	listener := l.(*net.UnixListener)
+	listener.SetUnlinkOnClose(false) // the file may be another's by then
+	return newStream(netAcceptor{listener}, e, o), nil
 }
 
 // ListenUnixgram binds a Unix datagram socket, with ListenUnix's rules for the path.
