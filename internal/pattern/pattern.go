@@ -26,6 +26,9 @@ type node struct {
 
 // Compile reads a pattern.
 func Compile(text string) (*Pattern, error) {
+	if strings.Contains(text, "\x00") {
+		return nil, fmt.Errorf("the pattern %q has a NUL, which no name has", text)
+	}
 	p := &Pattern{prefix: text, span: -1}
 	if i := strings.IndexAny(text, "{*"); i >= 0 {
 		p.prefix = text[:i]

@@ -56,6 +56,7 @@ func TestBadPatterns(t *testing.T) {
 		"": "empty node", "a..b": "empty node", "a.": "empty node", "**.{a...}": "two wildcards for several",
 		"a**": "inside a node", "x{a...}": "inside a node", "{a}{b}": "nothing between", "{a}.{a}": "twice",
 		"{a": "without its }", "a}": "without its {", "{}": "without a name", "{a.b}": "without its }",
+		"{a\x00}": "has a NUL", "a\x00b": "has a NUL",
 	} {
 		if _, err := Compile(text); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v, want %q", text, err, want)
