@@ -19,7 +19,7 @@ const (
 
 // New returns a rate-limited logger. A message that follows suppressed ones
 // says how many there were. Messages must be constants, since each is remembered.
-func New(w io.Writer, level slog.Leveler) *slog.Logger {
+func New(w io.Writer, level slog.Leveler) *slog.Logger { //nolint:misspell // slog's name
 	return slog.New(limit(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level})))
 }
 

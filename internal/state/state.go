@@ -81,7 +81,7 @@ func (d *Dir) writeWaiting() {
 	for sections := d.next(); sections != nil; sections = d.next() {
 		if err := replace(d.file, sections); err != nil {
 			d.log.Warn("cannot save the restart state, so a restart would lose gauges and running totals", "error", err)
-			os.Remove(d.file) // old totals would be worse than none
+			_ = os.Remove(d.file) // old totals would be worse than none
 		}
 	}
 }
@@ -125,7 +125,7 @@ func replace(path string, sections []Section) error {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {
-		os.Remove(f.Name())
+		_ = os.Remove(f.Name())
 	}
 	return err
 }
