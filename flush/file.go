@@ -1,11 +1,13 @@
 package flush
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"syscall"
 )
 
@@ -27,10 +29,17 @@ func (w *writer) Send(_ context.Context, chunk []byte) error {
 	return err
 }
 
+func (w *writer) place() any {
+	if reflect.ValueOf(w.w).Comparable() {
+		return w.w
+	}
+	return w
+}
+
 func (w *writer) Close() error { return nil }
 
 // File returns a transport that appends to a file. If the file is moved or
-// removed, as by logrotate, it makes a new one.
+// removed, as by logrotate, it makes a new one. It also follows one that is emptied.
 func File(path string) (Transport, error) {
 	f := &file{path: path}
 	if err := f.open(); err != nil {
@@ -82,10 +91,10 @@ func (f *file) Send(ctx context.Context, chunk []byte) error {
 			return err
 		}
 		old.Close()
-		// A line that the old file tore starts over in the new one.
-		for f.written > 0 && chunk[f.written-1] != '\n' {
-			f.written--
-		}
+		f.restartLine(chunk)
+	} else if (f.written > 0 || f.torn) && f.isEmptied() {
+		f.torn = false
+		f.restartLine(chunk)
 	}
 	if f.torn {
 		if _, err := io.WriteString(f.w, "\n"); err != nil {
@@ -95,6 +104,19 @@ func (f *file) Send(ctx context.Context, chunk []byte) error {
 	}
 	return f.writer.Send(ctx, chunk)
 }
+
+// restartLine has a line start over whose first part went with the old contents.
+func (f *file) restartLine(chunk []byte) {
+	f.written = bytes.LastIndexByte(chunk[:f.written], '\n') + 1
+}
+
+// isEmptied reports logrotate's copytruncate.
+func (f *file) isEmptied() bool {
+	info, err := f.file.Stat()
+	return err == nil && info.Mode().IsRegular() && info.Size() == 0
+}
+
+func (f *file) place() any { return "file " + f.path }
 
 func (f *file) isReplaced() bool {
 	named, err := os.Stat(f.path)

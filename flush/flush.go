@@ -1,9 +1,9 @@
 // Package flush delivers snapshots.
 //
-// A Sink queues compact blocks of points, has an Encoder turn them into text
-// just before they are sent, and retries its Transport until that text is
-// delivered. Each format is a subpackage with an Encoder; queueing, retry and
-// accounting are here, once for all of them.
+// A Sink queues compact blocks of points, in memory or on disk, has an Encoder
+// turn them into text just before they are sent, and retries its Transport until
+// that text is delivered. Each format is a subpackage with an Encoder; queueing,
+// retry and accounting are here, once for all of them.
 package flush
 
 import (
@@ -23,7 +23,8 @@ type Encoder interface {
 // A Transport carries text to one place. One goroutine uses it.
 type Transport interface {
 	// Send delivers a chunk of whole lines before ctx ends. After an error, the
-	// next call has the same chunk, unless the error was ErrRejected.
+	// next call has the same chunk, unless the error was ErrRejected. Only this
+	// package's own transports are ever given another.
 	Send(ctx context.Context, chunk []byte) error
 	Close() error
 }

@@ -121,8 +121,13 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 		// These blame the body. Others, such as 401 and 404, can be mended at the server.
 		return fmt.Errorf("%w: %w", ErrRejected, err)
 	}
+	if response.StatusCode == http.StatusInternalServerError {
+		err = serverError{err}
+	}
 	return withRetryAfter(err, response.Header)
 }
+
+func (p *poster) place() any { return "http " + p.address }
 
 func (p *poster) Close() error {
 	p.client.CloseIdleConnections()

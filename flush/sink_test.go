@@ -29,6 +29,27 @@ func (names) Append(dst []byte, b *metric.Block) (_ []byte, skipped int) {
 	return dst, skipped
 }
 
+// blocks makes a block for each word, with a point named after each letter.
+func blocks(words string) (all []*metric.Block) {
+	for word := range strings.FieldsSeq(words) {
+		snapshot := new(metric.Snapshot)
+		for _, letter := range word {
+			snapshot.Add(&metric.Point{ID: string(letter), Kind: metric.Gauge})
+		}
+		all = append(all, snapshot.Blocks(metric.Period{End: time.Now()})...)
+	}
+	return all
+}
+
+// roomFor returns the size of n blocks of one point.
+func roomFor(n int) int { return n * blocks("a")[0].Size() }
+
+// totals leaves out the times.
+func totals(s Stats) Stats {
+	s.LastSuccess, s.LastFailure = time.Time{}, time.Time{}
+	return s
+}
+
 // An answer is how a transport ends an attempt. The first is number 0.
 type answer func(ctx context.Context, attempt int) error
 
@@ -67,8 +88,13 @@ func silent(ctx context.Context, _ int) error {
 }
 
 func start(t *testing.T, queueSize int, a answer) *rig {
+	return startWith(t, SinkOptions{QueueSize: queueSize}, a)
+}
+
+func startWith(t *testing.T, o SinkOptions, a answer) *rig {
 	r := &rig{t: t, answer: a}
-	r.Sink = StartSink(names{}, r, SinkOptions{QueueSize: queueSize, Timeout: sendTimeout, Log: slog.New(slog.NewTextHandler(r, nil))})
+	o.Timeout, o.Log = sendTimeout, slog.New(slog.NewTextHandler(r, nil))
+	r.Sink = StartSink(names{}, r, o)
 	return r
 }
 
@@ -142,9 +168,9 @@ func TestSinkDelivers(t *testing.T) {
 			return nil
 		}, []string{"a"}, "a a", Stats{Points: 1, Delivered: 1, Failures: 1}, []string{"deadline exceeded"}},
 		{"the newest after an outage", failFirst(1, errDown), []string{"a", "b", "c", "d", "e"}, "a a cde",
-			Stats{Points: 5, Delivered: 4, Discarded: 1, Failures: 1}, []string{"points=1 setting=queue_size"}},
+			Stats{Points: 5, Delivered: 4, Discarded: 1, Discards: Discards{QueueFull: 1}, Failures: 1}, []string{"points=1 setting=queue_size"}},
 		{"a rejected chunk only once", failFirst(1, rejection), []string{"ab", "c"}, "ab c",
-			Stats{Points: 3, Delivered: 1, Discarded: 2, Failures: 1}, []string{`discarded" points=2 error="rejected for good: too big"`}},
+			Stats{Points: 3, Delivered: 1, Discarded: 2, Discards: Discards{Rejected: 2}, Failures: 1}, []string{`discarded" points=2 error="rejected for good: too big"`}},
 		{"without overflowed values", works, []string{"a!!", "!"}, "a",
 			Stats{Points: 4, Delivered: 4, Overflowed: 3}, []string{"values=2", "values=1"}},
 	} {
@@ -153,7 +179,7 @@ func TestSinkDelivers(t *testing.T) {
 				r := start(t, roomFor(3), c.answer)
 				r.flush(c.snapshots...)
 				time.Sleep(time.Minute)
-				if got := r.Stats(); got != c.stats {
+				if got := totals(r.Stats()); got != c.stats {
 					t.Errorf("got %+v, want %+v", got, c.stats)
 				}
 				if took := r.stop(time.Minute); took != 0 || !r.closed {
@@ -223,7 +249,7 @@ func TestStopCutsAPauseShort(t *testing.T) {
 		<-failed
 		r.flush("b")
 		r.stop(time.Second)
-		if got, want := r.Stats(), (Stats{Points: 2, Delivered: 2, Failures: 13}); got != want {
+		if got, want := totals(r.Stats()), (Stats{Points: 2, Delivered: 2, Failures: 13}); got != want {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 	})

@@ -3,29 +3,52 @@ package flush
 import (
 	"context"
 	"errors"
-	"io"
-	"net"
+	"fmt"
+	"math/bits"
 	"os"
 	"time"
 )
 
-// TCP returns a transport that keeps a connection to HOST:PORT. If that breaks,
-// it sends the whole chunk again on a new one, which suits a receiver for which a
-// repeated line is harmless, as it is for carbon.
+const (
+	// A receiver that never closes looks just like one that is frozen. One that
+	// has closed before is waited for, and any other only briefly.
+	firstPatience = 750 * time.Millisecond
+	longPatience  = 10 * time.Minute
+
+	// smallBuffer bounds what the kernel takes for a receiver that may not be reading.
+	smallBuffer = 256 << 10
+)
+
+var (
+	errUnconfirmed = errors.New("the receiver did not close the connection at the end of the data")
+	errNotReading  = errors.New("the receiver has not read to the end of the data within the timeout")
+	errClosedEarly = errors.New("the receiver closed the connection early")
+)
+
+// TCP returns a transport to HOST:PORT for a receiver to which a repeated line
+// is harmless, as it is to carbon.
+//
+// Carbon never acknowledges, but it closes a connection that it has read to the
+// end. So a Sink ends the connection after each flush and waits for that. It
+// sends again what was not confirmed, and the latest flushes if the receiver
+// goes away.
 func TCP(address string) Transport { return &tcp{address: address} }
 
 type tcp struct {
-	address string
-	conn    net.Conn
-	ended   chan struct{} // closed once the peer has closed conn
-	written int           // how much of the chunk conn took before a timeout
+	address  string
+	link     *link // nil after any error but a timeout
+	written  int   // how much of the chunk link took before a timeout
+	confirms bool  // the receiver has confirmed since the last broken connection
+	windows  uint  // that ended unconfirmed since then
 }
+
+func (t *tcp) place() any { return "tcp " + t.address }
 
 func (t *tcp) Send(ctx context.Context, chunk []byte) error {
 	if err := t.connect(ctx); err != nil {
 		return err
 	}
-	n, err := write(ctx, t.conn, chunk[t.written:])
+	n, err := t.link.write(ctx, chunk[t.written:])
 	switch {
 	case err == nil:
 		t.written = 0
@@ -34,57 +57,93 @@ func (t *tcp) Send(ctx context.Context, chunk []byte) error {
 		// connection would swallow another buffer of lines that it may never read.
 		t.written += n
 	default:
-		t.Close()
+		return t.broken(err)
 	}
 	return err
 }
 
-// write times out when ctx ends, and leaves conn fit for another write.
-func write(ctx context.Context, conn net.Conn, text []byte) (int, error) {
-	if err := conn.SetWriteDeadline(time.Time{}); err != nil {
-		return 0, err
-	}
-	interrupted := make(chan struct{})
-	stop := context.AfterFunc(ctx, func() {
-		defer close(interrupted)
-		_ = conn.SetWriteDeadline(time.Now()) // fails only if conn is closed
-	})
-	n, err := conn.Write(text)
-	if !stop() {
-		<-interrupted // or the deadline could land on the next write
-	}
-	return n, err
-}
-
-func (t *tcp) connect(ctx context.Context) error {
-	select {
-	case <-t.ended:
+// connect makes sure of a connection. It fails if there are signs that the
+// receiver has been away, even if it is back.
+func (t *tcp) connect(ctx context.Context) (err error) {
+	old := t.link
+	if old != nil {
+		if !old.hasEnded() {
+			return nil
+		}
+		if !old.isIdledOut() {
+			return t.broken(old.why())
+		}
 		t.Close()
-	default:
 	}
-	if t.conn != nil {
-		return nil
+	if t.link, err = dial(ctx, t.address); err != nil {
+		return t.broken(err)
 	}
-	conn, err := new(net.Dialer).DialContext(ctx, "tcp", t.address)
-	if err != nil {
-		return err
+	if t.link.second = old != nil; t.windows > 0 {
+		_ = t.link.conn.SetWriteBuffer(smallBuffer) // unreadText has room for a default one
 	}
-	// The first write to a connection that the peer has closed succeeds, and is
-	// lost. Only a read tells beforehand.
-	ended := make(chan struct{})
-	go func() {
-		defer close(ended)
-		_, _ = io.Copy(io.Discard, conn)
-	}()
-	t.conn, t.ended = conn, ended
 	return nil
 }
 
+func (t *tcp) isEnding() bool { return t.link != nil && !t.link.shut.IsZero() }
+
+// confirm ends a window of sends. After a timeout, call it again. If a receiver
+// does not confirm, the first result is errUnconfirmed, and it is asked ever more
+// seldom, since each time holds up the sink and may cost the receiver a descriptor.
+func (t *tcp) confirm(ctx context.Context, timeout time.Duration) (confirmed bool, err error) {
+	l := t.link
+	if l == nil || !l.used { // there was no text
+		return t.windows == 0, nil
+	}
+	if !t.isEnding() {
+		if l.hasEnded() {
+			return false, t.broken(l.why())
+		}
+		if bits.OnesCount(t.windows+1) > 1 {
+			t.windows, l.used = t.windows+1, false
+			return false, nil
+		}
+		if err := l.conn.CloseWrite(); err != nil {
+			return false, t.broken(err)
+		}
+		l.shut = time.Now()
+	}
+	if !t.confirms {
+		timeout = min(timeout, firstPatience)
+	}
+	select {
+	case <-l.ended:
+		if l.err != nil || hasUnacknowledged(l.conn) {
+			return false, t.broken(l.why())
+		}
+		t.Close()
+		t.confirms, t.windows = true, 0
+		return true, nil
+	case <-ctx.Done():
+		return false, ctx.Err()
+	case <-time.After(timeout):
+	}
+	if t.confirms && time.Since(l.shut) < longPatience {
+		return false, os.ErrDeadlineExceeded
+	}
+	t.Close()
+	if t.confirms, t.windows = false, t.windows+1; t.windows > 1 {
+		return false, nil
+	}
+	return false, fmt.Errorf("%w, so it may not be reading", errUnconfirmed)
+}
+
+// broken forgets the receiver, as the next one may be another program.
+func (t *tcp) broken(err error) error {
+	t.Close()
+	t.confirms, t.windows = false, 0
+	return err
+}
+
 func (t *tcp) Close() error {
-	if t.conn == nil {
+	if t.link == nil {
 		return nil
 	}
-	err := t.conn.Close()
-	t.conn, t.ended, t.written = nil, nil, 0
+	err := t.link.conn.Close()
+	t.link, t.written = nil, 0
 	return err
 }

@@ -89,7 +89,10 @@ func TestTCPReconnectsAfterThePeerClosed(t *testing.T) {
 	first := peer.accept()
 	_, err := io.ReadFull(first, make([]byte, 2))
 	must(t, errors.Join(err, first.Close()))
-	<-transport.ended
+	<-transport.link.ended
+	if err := transport.Send(t.Context(), []byte("b\n")); !errors.Is(err, errClosedEarly) {
+		t.Fatalf("got %v, want %v", err, errClosedEarly)
+	}
 	wantText(t, transport, peer.accept, []byte("b\n"), []byte("b\n"))
 }
 

@@ -2,17 +2,16 @@ package agent
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"log/slog"
+	"path/filepath"
 	"slices"
 	"sync"
-	"time"
+	"sync/atomic"
 
 	"weir/flush"
 	"weir/internal/config"
 	"weir/metric"
-	"weir/tags"
 )
 
 // outgoing is one flush. Where the last write wins, a sink gets the interval's
@@ -30,23 +29,31 @@ type SinkStats struct {
 
 type sink struct {
 	*flush.Sink
-	id     string
-	config config.Sink
+	identity
+	id      string
+	address string // without secrets
+	dir     string // of its spool, if any
 }
 
-// sinkSet is the agent's sinks. Only stats may be called beside other methods.
+// sinkSet is the agent's sinks. Its methods may be called from any goroutine, but
+// one prepare must be committed or aborted before the next, and before stop.
 type sinkSet struct {
 	stdout io.Writer
 	log    *slog.Logger
+	spools string // the directory of them all, if any
 
-	mu      sync.Mutex
-	sinks   []sink
-	started int
-	leaving sync.WaitGroup
+	sinks atomic.Pointer[[]sink]
+
+	mu      sync.Mutex // keeps a flush from a sink that is being removed
+	started int        // sinks, ever
+	leaving []leaver
 }
 
 func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logger) (*sinkSet, error) {
 	set := &sinkSet{stdout: stdout, log: log}
+	if set.sinks.Store(new([]sink)); cfg.State != "" {
+		set.spools = filepath.Join(cfg.State, "spool")
+	}
 	commit, _, err := set.prepare(cfg, hostname)
 	if err != nil {
 		return nil, err
@@ -55,75 +62,43 @@ func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.
 	return set, nil
 }
 
-// prepare opens what cfg needs. Call either commit or abort, once.
-func (set *sinkSet) prepare(cfg config.Config, hostname string) (commit, abort func(), err error) {
-	var transports []flush.Transport
-	abort = func() {
-		for _, t := range transports {
-			t.Close()
-		}
-	}
-	for _, c := range cfg.Sinks {
-		t, err := openTransport(c, set.stdout)
-		if err != nil {
-			abort()
-			return nil, nil, fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
-		}
-		transports = append(transports, t)
-	}
-	return func() {
-		set.mu.Lock()
-		defer set.mu.Unlock()
-		for _, s := range set.sinks {
-			set.leaving.Go(func() {
-				ctx, cancel := context.WithTimeout(context.Background(), time.Duration(cfg.ShutdownTimeout))
-				defer cancel()
-				s.Stop(ctx)
-			})
-		}
-		set.sinks = nil
-		for i, c := range cfg.Sinks {
-			log := set.log.With("sink", c.Type, "address", redact(c.Address))
-			if c.Type == config.Graphite && c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && isRemote(c.Address, hostname) {
-				log.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
-			}
-			set.started++
-			set.sinks = append(set.sinks, sink{flush.StartSink(newEncoder(cfg, c, hostname), transports[i], flush.SinkOptions{
-				QueueSize: int(c.QueueSize), Timeout: time.Duration(c.Timeout), Log: log,
-				SingleBlock: c.Format == config.ServiceControl && isURL(c.Address),
-			}), fmt.Sprint(set.started), c})
-		}
-	}, abort, nil
-}
+func (set *sinkSet) current() []sink { return *set.sinks.Load() }
 
-func (set *sinkSet) current() []sink {
+// enqueue never waits for a receiver, and for a disk at most a second.
+func (set *sinkSet) enqueue(f outgoing) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
-	return set.sinks
-}
-
-// enqueue never waits for a sink.
-func (set *sinkSet) enqueue(f outgoing) {
+	var written sync.WaitGroup
 	for _, s := range set.current() {
-		if s.config.Type == config.JSON {
-			s.Enqueue(slices.Concat(f.events, f.part))
-		} else {
-			s.Enqueue(f.whole)
+		blocks := f.whole
+		if s.kind == config.JSON {
+			blocks = slices.Concat(f.events, f.part)
 		}
+		written.Go(func() { s.Enqueue(blocks) })
 	}
+	written.Wait()
 }
 
 func (set *sinkSet) stats() (all []SinkStats) {
 	for _, s := range set.current() {
-		all = append(all, SinkStats{s.config.Type, redact(s.config.Address), s.Stats(), s.id})
+		all = append(all, SinkStats{s.kind, s.address, s.Stats(), s.id})
 	}
 	return all
 }
 
-// stop waits for the sinks until ctx ends.
+// stop lets the sinks deliver until ctx ends, and then closes their spools.
 func (set *sinkSet) stop(ctx context.Context) {
+	set.mu.Lock()
+	defer set.mu.Unlock()
+	var stopped sync.WaitGroup
 	for _, s := range set.current() {
-		set.leaving.Go(func() { s.Stop(ctx) })
+		stopped.Go(func() { s.Stop(ctx) })
 	}
-	set.leaving.Wait()
+	for _, l := range set.leaving {
+		stopped.Go(func() {
+			defer context.AfterFunc(ctx, l.hurry)()
+			<-l.gone
+		})
+	}
+	stopped.Wait()
 }

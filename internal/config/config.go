@@ -125,6 +125,7 @@ type Sink struct {
 	HostInNames string   `toml:"host_in_names"`
 	TimerStats  []string `toml:"timer_stats"`
 	QueueSize   Size     `toml:"queue_size"`
+	SpoolSize   Size     `toml:"spool_size"`
 	Timeout     Duration `toml:"timeout"`
 
 	// These are for JSON alone.
@@ -198,6 +199,7 @@ func DefaultSink(sinkType string) Sink {
 		Address:         Stdout,
 		HostInNames:     Off,
 		QueueSize:       128 << 20,
+		SpoolSize:       1 << 30,
 		Timeout:         Duration(10 * time.Second),
 		Format:          Flat,
 		Project:         anyProject,

@@ -60,6 +60,7 @@ func (c *checker) sink(p path, s *Sink) {
 		c.add(p.to("timer_stats").to(i), checkTimerStat(stat))
 	}
 	c.add(p.to("queue_size"), atLeast(s.QueueSize, 64<<10))
+	c.add(p.to("spool_size"), atLeast(s.SpoolSize, 64<<10))
 	c.add(p.to("timeout"), positive(s.Timeout))
 	c.add(p.to("global_prefix"), tidyNodes(&s.GlobalPrefix))
 	c.add(p.to("global_suffix"), tidyNodes(&s.GlobalSuffix))

@@ -1,0 +1,87 @@
+package flush
+
+import (
+	"fmt"
+	"runtime"
+	"time"
+
+	"weir/internal/spool"
+)
+
+// chunkSize is the length of text past which no more blocks are added to a send.
+const chunkSize = 256 << 10
+
+// A parcel is a block in a sink's hand.
+type parcel struct {
+	spool.Item
+	length  int  // of its text
+	skipped int  // values that its text lacks
+	settled bool // it is in a total other than Queued
+	safe    bool // the queue need not keep it
+
+	// These are for TCP.
+	inherited bool      // as a repeat, from before the start
+	presumed  bool      // its last send ended without a confirmation
+	confirmed time.Time // when it last was
+	repeats   int       // confirmations after the first
+}
+
+// A chunk is the text of consecutive parcels.
+type chunk struct {
+	parcels []*parcel
+	text    []byte
+}
+
+// encode makes a chunk of the parcels in hand from an index on, and then of new
+// ones from the queue. Without any, it returns errIdle.
+func (s *Sink) encode(index int) (*chunk, error) {
+	c := &chunk{text: s.spare[:0]}
+	for ; len(c.text) < chunkSize && (len(c.text) == 0 || !s.options.SingleBlock); index++ {
+		if index == len(s.hand) {
+			if err := s.take(); err != nil && len(c.parcels) == 0 {
+				return nil, err
+			} else if err != nil {
+				break
+			}
+		}
+		p, before := s.hand[index], len(c.text)
+		if _, repeating := s.transport.(*tcp); p.safe && !repeating {
+			continue // it overtook a chunk that failed
+		}
+		c.text, p.skipped = s.encoder.Append(c.text, p.Block)
+		p.length, c.parcels = len(c.text)-before, append(c.parcels, p)
+		runtime.Gosched() // for a reader that shares the core
+	}
+	s.spare = nil
+	s.takeStock()
+	return c, nil
+}
+
+func (s *Sink) take() error {
+	item, err := s.queue.Take()
+	if err != nil {
+		return fmt.Errorf("cannot read the spool: %w", err)
+	}
+	if item.Block == nil {
+		return errIdle
+	}
+	s.hand = append(s.hand, &parcel{Item: item})
+	return nil
+}
+
+// release lets the queue forget the first parcels in hand that are safe, and
+// returns how many they are.
+func (s *Sink) release() (n int) {
+	for n < len(s.hand) && s.hand[n].safe {
+		n++
+	}
+	if s.takeStock(); n > 0 && !s.hand[n-1].inherited {
+		s.queue.Release(s.hand[n-1].Item)
+	}
+	return n
+}
+
+func (s *Sink) drop(n int) {
+	clear(s.hand[:n])
+	s.hand = s.hand[n:]
+}

@@ -1,0 +1,119 @@
+package flush
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"time"
+)
+
+const (
+	firstRetry = 100 * time.Millisecond
+	lastRetry  = 10 * time.Second
+)
+
+var (
+	errStuck = errors.New("a write has not returned within the timeout")
+	errIdle  = errors.New("there is nothing to send")
+)
+
+func (s *Sink) run(ctx context.Context) {
+	defer close(s.done)
+	defer func() {
+		s.reroute() // or a transport would stay open
+		s.close(s.transport)
+	}()
+	for pause, hurried := firstRetry, false; ctx.Err() == nil; {
+		stopping := s.isStopping()
+		if s.reroute() || stopping && !hurried {
+			pause, hurried = firstRetry, stopping // the place is new, or little time is left
+		}
+		switch progress, err := s.step(ctx); {
+		case ctx.Err() != nil, stopping && errors.Is(err, errIdle):
+			return
+		case errors.Is(err, errIdle):
+			s.idle(ctx)
+		case err != nil:
+			s.willRetry(err)
+			if stopping && s.stored() >= s.Stats().Queued {
+				return // nothing is lost by leaving now
+			}
+			s.backOff(ctx, err, pause, stopping)
+			pause = min(2*pause, lastRetry)
+		case progress:
+			pause = firstRetry
+		}
+	}
+}
+
+// step makes one attempt. Progress means that it settled something.
+func (s *Sink) step(ctx context.Context) (progress bool, err error) {
+	if t, ok := s.transport.(*tcp); ok {
+		return s.stream(ctx, t)
+	}
+	err = s.deliver(ctx)
+	return err == nil, err
+}
+
+// idle waits for something to do.
+func (s *Sink) idle(ctx context.Context) {
+	s.spare = nil
+	var ended <-chan struct{}
+	if t, ok := s.transport.(*tcp); ok && len(s.hand) > 0 && t.link != nil {
+		ended = t.link.ended
+	}
+	select {
+	case <-s.work:
+	case <-s.rerouted:
+	case <-ended:
+	case <-s.stopping:
+	case <-ctx.Done():
+	}
+}
+
+func (s *Sink) backOff(ctx context.Context, err error, pause time.Duration, hurried bool) {
+	if d, ok := errors.AsType[deferral](err); ok {
+		for over := time.After(d.wait); over != nil; { // not even a stop cuts this short
+			select {
+			case <-over:
+				over = nil
+			case <-s.rerouted:
+				if s.reroute() {
+					return
+				}
+			case <-ctx.Done():
+				return
+			}
+		}
+	}
+	stopping := s.stopping
+	if hurried {
+		stopping = nil
+	}
+	// Jitter keeps a fleet from returning to a restarted server all at once.
+	select {
+	case <-time.After(pause/2 + rand.N(pause/2)):
+	case <-stopping:
+	case <-s.rerouted:
+	case <-ctx.Done():
+	}
+}
+
+func (s *Sink) send(ctx context.Context, c *chunk) error {
+	if len(c.text) == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, s.options.Timeout)
+	defer cancel()
+	// A write to a pipe or a disk cannot be interrupted, but it can be reported.
+	reported := make(chan struct{})
+	watchdog := time.AfterFunc(s.options.Timeout+time.Second, func() {
+		defer close(reported)
+		s.willRetry(errStuck)
+	})
+	err := s.transport.Send(ctx, c.text)
+	if !watchdog.Stop() {
+		<-reported
+	}
+	return err
+}

@@ -1,0 +1,136 @@
+package flush
+
+import (
+	"sync"
+	"time"
+)
+
+// Stats are a sink's running totals. Points, which includes those found in the
+// spool at the start, is the sum of the next three.
+type Stats struct {
+	Points    uint64 `json:"points"`
+	Delivered uint64 `json:"delivered"`
+	Queued    uint64 `json:"queued"`
+	Discarded uint64 `json:"discarded"`
+	// Discards divides Discarded.
+	Discards Discards `json:"discarded_by_reason"`
+	// Unconfirmed is the part of Delivered that is kept in case a TCP receiver,
+	// which has not confirmed it, turns out not to have read it.
+	Unconfirmed uint64 `json:"unconfirmed"`
+	// Overflowed counts single values that were left out for not being finite.
+	Overflowed uint64 `json:"overflowed"`
+	// DamagedRecords counts the places where the spool could not be read.
+	DamagedRecords uint64 `json:"damaged_records"`
+
+	// The backlog. The newest flush may be in both places.
+	DiskBytes   int64 `json:"disk_bytes"`
+	MemoryBytes int64 `json:"memory_bytes"`
+	// OldestAge is the seconds since the oldest queued point was flushed.
+	OldestAge float64 `json:"oldest_age_seconds"`
+	// SpoolDegraded is set while flushes cannot go to the spool, and SpoolError says why.
+	SpoolDegraded bool   `json:"spool_degraded"`
+	SpoolError    string `json:"spool_error,omitempty"`
+
+	Failures    uint64    `json:"failures"`
+	LastSuccess time.Time `json:"last_success,omitzero"`
+	LastFailure time.Time `json:"last_failure,omitzero"`
+	// LastError is empty once the sink works again.
+	LastError string `json:"last_error,omitempty"`
+}
+
+// Discards counts the points that were given up, by reason.
+type Discards struct {
+	QueueFull uint64 `json:"queue_full"`
+	SpoolFull uint64 `json:"spool_full"`
+	// Damaged points could not be read back from the spool.
+	Damaged uint64 `json:"damaged"`
+	// Rejected points got ErrRejected.
+	Rejected uint64 `json:"rejected"`
+	// ServerError counts points to which a server kept answering 500.
+	ServerError uint64 `json:"server_error"`
+}
+
+// accounts are the totals that the queue does not keep.
+type accounts struct {
+	sync.Mutex
+	Stats
+	oldest time.Time // when the first unsettled block was flushed
+	open   uint64    // the position from which points are not settled
+}
+
+// Stats may be called from any goroutine.
+func (s *Sink) Stats() Stats {
+	s.accounts.Lock()
+	stats, oldest := s.accounts.Stats, s.accounts.oldest
+	s.accounts.Unlock()
+	q, d := s.queue.Stats(), &stats.Discards // second, so that it has every point settled above
+	d.QueueFull, d.SpoolFull, d.Damaged = q.MemoryFull, q.DiskFull, q.Damaged
+	stats.Points, stats.Discarded = q.Points, d.QueueFull+d.SpoolFull+d.Damaged+d.Rejected+d.ServerError
+	stats.Queued = stats.Points - stats.Delivered - stats.Discarded
+	stats.DamagedRecords, stats.DiskBytes, stats.MemoryBytes = q.DamagedRecords, q.DiskBytes, q.MemoryBytes
+	if q.Fault != nil {
+		stats.SpoolDegraded, stats.SpoolError = true, q.Fault.Error()
+	}
+	if stats.Queued > 0 && !oldest.IsZero() {
+		stats.OldestAge = max(0, time.Since(oldest).Seconds())
+	}
+	return stats
+}
+
+// settle adds the parcels that are in no total yet to one of s.accounts.
+func (s *Sink) settle(parcels []*parcel, total *uint64) (points uint64) {
+	var skipped int
+	for _, p := range parcels {
+		if !p.settled {
+			p.settled, points, skipped = true, points+uint64(p.Len()), skipped+p.skipped
+		}
+	}
+	s.accounts.Lock()
+	*total += points
+	s.accounts.Overflowed += uint64(skipped)
+	s.accounts.Unlock()
+	s.takeStock()
+	if skipped > 0 {
+		s.log().Warn("values that overflowed are left out", "values", skipped)
+	}
+	return points
+}
+
+// takeStock publishes what Stats and Stop need to know of the parcels in hand.
+func (s *Sink) takeStock() {
+	a := &s.accounts
+	a.Lock()
+	defer a.Unlock()
+	a.oldest, a.Unconfirmed = time.Time{}, 0
+	for _, p := range s.hand {
+		if !p.settled {
+			a.oldest, a.open = p.End, p.From
+			return
+		}
+		if a.open = max(a.open, p.To()); !p.safe {
+			a.Unconfirmed += uint64(p.Len())
+		}
+	}
+}
+
+func (s *Sink) succeeded() {
+	s.accounts.Lock()
+	recovered := s.accounts.LastError != ""
+	s.accounts.LastSuccess, s.accounts.LastError = time.Now(), ""
+	s.accounts.Unlock()
+	if recovered {
+		s.log().Info("the sink works again", "queued", s.Stats().Queued)
+	}
+}
+
+func (s *Sink) failed(err error) {
+	s.accounts.Lock()
+	defer s.accounts.Unlock()
+	s.accounts.Failures++
+	s.accounts.LastFailure, s.accounts.LastError = time.Now(), err.Error()
+}
+
+func (s *Sink) willRetry(err error) {
+	s.failed(err)
+	s.log().Warn("cannot deliver; will try again", "queued", s.Stats().Queued, "error", err)
+}

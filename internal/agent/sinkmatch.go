@@ -1,0 +1,99 @@
+package agent
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"weir/internal/config"
+	"weir/internal/spool"
+)
+
+// identity is what a sink is known by after a reload or a restart. It has
+// digests, because it goes to disk and addresses hold secrets.
+type identity struct{ kind, place, settings string }
+
+func identify(c config.Sink) identity {
+	digest := func(data []byte) string { return fmt.Sprintf("%.16x", sha256.Sum256(data)) }
+	c.QueueSize, c.SpoolSize, c.Timeout = 0, 0, 0 // limits do not make it another sink
+	settings, _ := json.Marshal(c)                // it has only plain types
+	return identity{c.Type, digest([]byte(c.Address)), digest(settings)}
+}
+
+const labelFormat = "%s %s %d %d"
+
+// label is the text in the spool of the sink that got a position in the list at a time.
+func (id identity) label(at time.Time, position int) string {
+	return fmt.Sprintf(labelFormat, id.place, id.settings, at.UnixNano(), position)
+}
+
+// match finds the forerunner of each plan, or else leaves the zero sink. It pairs
+// sinks that are alike in all, then in type and address, and then in type, so that
+// reordering swaps no backlogs and a corrected address inherits one.
+func match(plans []sinkPlan, old []sink) (heirs, unclaimed []sink) {
+	heirs = make([]sink, len(plans))
+	for _, alike := range []func(a, b identity) bool{
+		func(a, b identity) bool { return a == b },
+		func(a, b identity) bool { return a.kind == b.kind && a.place == b.place },
+		func(a, b identity) bool { return a.kind == b.kind },
+	} {
+		for i, p := range plans {
+			j := slices.IndexFunc(old, func(s sink) bool { return alike(s.identity, p.identity) })
+			if j >= 0 && heirs[i].kind == "" {
+				heirs[i] = old[j]
+				old = slices.Delete(old, j, j+1)
+			}
+		}
+	}
+	return heirs, old
+}
+
+// spareSpools returns the spools that no sink runs on, as sinks without a Sink.
+// Those used last come first, in the order that their sinks had.
+func (set *sinkSet) spareSpools() []sink {
+	if set.spools == "" {
+		return nil
+	}
+	var spare []sink
+	used, position := map[string]int64{}, map[string]int{}
+	entries, _ := os.ReadDir(set.spools) // each sink reports a disk that fails
+	for _, entry := range entries {
+		kind, _, named := strings.Cut(entry.Name(), "-")
+		s := sink{identity: identity{kind: kind}, dir: filepath.Join(set.spools, entry.Name())}
+		if !named || !entry.IsDir() || slices.ContainsFunc(set.current(), s.sharesSpool) {
+			continue
+		}
+		found, err := spool.Survey(s.dir)
+		if err != nil {
+			set.log.Error("cannot use a spool, which is left alone", "directory", s.dir, "error", err)
+			continue
+		}
+		var at int64
+		var index int
+		_, _ = fmt.Sscanf(found.Label, labelFormat, &s.place, &s.settings, &at, &index) // without one, the type must do
+		spare, used[s.dir], position[s.dir] = append(spare, s), at, index
+	}
+	slices.SortStableFunc(spare, func(a, b sink) int {
+		return cmp.Or(cmp.Compare(used[b.dir], used[a.dir]), cmp.Compare(position[a.dir], position[b.dir]))
+	})
+	return spare
+}
+
+func (s sink) sharesSpool(other sink) bool { return s.dir == other.dir }
+
+// newSpool names a directory that is neither there nor promised to a sink.
+func (set *sinkSet) newSpool(kind string, others []sink) string {
+	for n := 1; set.spools != ""; n++ {
+		s := sink{dir: filepath.Join(set.spools, fmt.Sprint(kind, "-", n))}
+		if _, err := os.Lstat(s.dir); err != nil && !slices.ContainsFunc(others, s.sharesSpool) {
+			return s.dir
+		}
+	}
+	return ""
+}

@@ -1,0 +1,194 @@
+package spool
+
+import (
+	"errors"
+	"slices"
+	"time"
+)
+
+const (
+	// patience is the longest that a caller waits for the disk.
+	patience      = time.Second
+	closePatience = 5 * time.Second
+	// syncAfter spares the disk the files that a sink soon takes.
+	syncAfter = 5 * time.Second
+)
+
+var errSlow = errors.New("the disk is slow to answer")
+
+// chores is the state of the goroutine that writes.
+type chores struct {
+	asked, done uint64        // numbers of passes
+	progress    chan struct{} // closed and replaced after each pass
+	closing     bool
+	closed      bool
+
+	label, repeats bool     // these files are out of date
+	cursor         cursor   // as last written
+	obsolete       []string // files to remove
+	end            uint64   // of the last segment written
+}
+
+// await has the disk brought up to date, and waits for that if the disk works.
+func (q *Queue) await() {
+	switch {
+	case q.dir == "" || q.chores.closing:
+	case q.stats.Fault != nil:
+		q.wake.Ring()
+	case !q.waitForPass(patience):
+		q.setFault(errSlow)
+	}
+}
+
+// waitForPass gives up the lock while it waits.
+func (q *Queue) waitForPass(limit time.Duration) bool {
+	q.chores.asked++
+	q.wake.Ring()
+	timer := time.NewTimer(limit)
+	defer timer.Stop()
+	for pass, late := q.chores.asked, false; q.chores.done < pass && !q.chores.closed; {
+		if late {
+			return false
+		}
+		progress := q.chores.progress
+		q.unlocked(func() {
+			select {
+			case <-progress:
+			case <-timer.C:
+				late = true
+			}
+		})
+	}
+	return true
+}
+
+func (q *Queue) unlocked(do func()) {
+	q.mu.Unlock()
+	defer q.mu.Lock()
+	do()
+}
+
+// onDisk runs a file operation without the lock.
+func (q *Queue) onDisk(do func() error) (err error) {
+	q.unlocked(func() { err = do() })
+	return err
+}
+
+func (q *Queue) setFault(err error) {
+	switch was := q.stats.Fault; {
+	case err != nil && was == nil:
+		q.options.Log.Warn("cannot write the spool; flushes wait in memory until the disk works", "error", err, "setting", "queue_size")
+	case err == nil && was != nil:
+		q.options.Log.Info("the spool works again")
+	}
+	q.stats.Fault = err
+}
+
+// keep brings the directory up to date whenever it is woken.
+func (q *Queue) keep() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for c := &q.chores; !c.closed; {
+		q.unlocked(func() { <-q.wake })
+		pass, last, end := c.asked, c.closing, c.end
+		// Removing comes first, as it may be what makes room.
+		err := errors.Join(q.saveRepeats(), q.tidy())
+		if err = errors.Join(err, q.writeMemory(), q.tidy(), q.saveLabel()); last {
+			err = errors.Join(err, q.sync(0))
+		}
+		if err == nil && q.stats.Fault != nil && c.end == end {
+			err = q.onDisk(q.probe)
+		}
+		q.setFault(firstOf(err))
+		close(c.progress)
+		c.done, c.closed, c.progress = pass, last, make(chan struct{})
+		if err := q.sync(syncAfter); err != nil && !last {
+			q.setFault(err)
+		}
+	}
+}
+
+// firstOf keeps a log line to the first of joined errors.
+func firstOf(err error) error {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		return firstOf(joined.Unwrap()[0])
+	}
+	return err
+}
+
+// tidy saves the cursor, and removes the segments that are done with.
+func (q *Queue) tidy() error {
+	for len(q.segments) > 0 && q.segments[0].to <= q.released {
+		q.dropSegment()
+	}
+	now := cursor{max(q.released, q.written), max(q.released, q.written)}
+	if len(q.segments) > 0 {
+		now.from = max(q.released, q.segments[0].from)
+	} else if i := q.find(now.from); i < len(q.memory) {
+		now = cursor{q.memory[i].From, q.memory[i].From}
+	}
+	var err error
+	if now != q.chores.cursor {
+		if err = q.onDisk(func() error { return q.overwrite(cursorFile, now.bytes()) }); err == nil {
+			q.chores.cursor = now
+		}
+	}
+	q.chores.obsolete = slices.DeleteFunc(q.chores.obsolete, func(name string) bool {
+		fault := q.onDisk(func() error { return q.remove(name) })
+		if err == nil {
+			err = fault
+		}
+		return fault == nil
+	})
+	return err
+}
+
+func (q *Queue) saveLabel() error {
+	if !q.chores.label {
+		return nil
+	}
+	data := labelBytes(q.options.Label)
+	q.chores.label = false
+	err := q.onDisk(func() error { return q.replace(labelFile, data) })
+	q.chores.label = q.chores.label || err != nil
+	return err
+}
+
+func (q *Queue) saveRepeats() error {
+	if !q.chores.repeats {
+		return nil
+	}
+	items := q.repeats
+	q.chores.repeats = false
+	err := q.onDisk(func() (err error) {
+		if len(items) == 0 {
+			return q.remove(repeatsFile)
+		}
+		data := header(0)
+		for _, item := range items {
+			if data, err = appendItem(data, item); err != nil {
+				return err
+			}
+		}
+		return q.replace(repeatsFile, data)
+	})
+	q.chores.repeats = q.chores.repeats || err != nil
+	return err
+}
+
+// sync guards against a power cut the segments that have been changed for a while.
+func (q *Queue) sync(age time.Duration) error {
+	for _, s := range slices.Clone(q.segments) {
+		if s.changed.IsZero() || time.Since(s.changed) < age {
+			continue
+		}
+		if age > 0 && q.chores.asked > q.chores.done {
+			break // somebody waits
+		}
+		s.changed = time.Time{}
+		if err := q.onDisk(func() error { return q.syncFile(segmentName(s.from)) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}

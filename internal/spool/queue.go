@@ -1,0 +1,230 @@
+// Package spool holds the blocks that wait for one sink: in memory and, given a
+// directory, on disk.
+//
+// A queue numbers its points from the first it ever held. Every position here is
+// such a number, so the size of any loss is a subtraction. The oldest points are
+// in segment files, and those not yet written follow in memory. One goroutine
+// does all the writing, so that a disk that hangs holds up nothing else.
+package spool
+
+import (
+	"log/slog"
+	"math/rand/v2"
+	"slices"
+	"sort"
+	"sync"
+
+	"weir/metric"
+	"weir/ring"
+)
+
+// An ID names a block for good: it is the same in every retry and after a restart.
+type ID struct {
+	Boot     uint64 // random for each opening of a queue
+	Sequence uint64 // counts that opening's blocks from 1
+}
+
+// An Item is a block with its place in the queue.
+type Item struct {
+	*metric.Block
+	ID   ID
+	From uint64 // the number of its first point
+}
+
+// To returns the number of the point after the item.
+func (i Item) To() uint64 { return i.From + uint64(i.Len()) }
+
+// Options are what may change while a queue is open.
+type Options struct {
+	Memory, Disk int64  // limits in bytes
+	Label        string // kept in the directory, for Survey
+	Log          *slog.Logger
+}
+
+// Stats are a queue's totals since it was opened, and its present state.
+type Stats struct {
+	Points                        uint64 // found on disk or pushed
+	MemoryFull, DiskFull, Damaged uint64 // points given up
+	DamagedRecords                uint64 // neighbours count as one
+	MemoryBytes, DiskBytes        int64
+	Fault                         error // why the disk is not in use
+}
+
+// Queue is first in, first out. One goroutine may push while another takes.
+type Queue struct {
+	dir    string // empty without a disk
+	wake   ring.Bell
+	reader reader // belongs to the goroutine that takes
+
+	mu       sync.Mutex
+	options  Options
+	stats    Stats
+	id       ID
+	segments []*segment
+	memory   []Item // what is not written, after what is written of the newest flush
+
+	released uint64 // all before it is done with
+	handed   uint64 // the end of the last item taken
+	taken    uint64 // all before it was taken or given up
+	written  uint64 // all before it needs no more writing
+	writing  uint64 // the end of the write under way
+	newest   uint64 // the start of the newest flush
+	next     uint64
+
+	repeats []Item
+	chores  chores
+}
+
+// Open returns a queue that starts with what dir holds. It cannot fail: without
+// a usable directory, the queue is in memory. It makes dir and its parent, but
+// not the one above, whose absence may mean that a disk is not mounted.
+func Open(dir string, o Options) *Queue {
+	q := &Queue{dir: dir, options: o, id: ID{Boot: rand.Uint64()}, wake: ring.NewBell()}
+	if dir == "" {
+		return q
+	}
+	if err := q.recover(); err != nil {
+		o.Log.Error("cannot use the spool, which is left alone; the sink's queue is in memory", "error", err)
+		return &Queue{options: o, id: q.id, stats: Stats{Fault: err}}
+	}
+	q.chores.label, q.chores.progress = true, make(chan struct{})
+	go q.keep()
+	q.wake.Ring()
+	return q
+}
+
+// Configure takes effect with the next flush.
+func (q *Queue) Configure(o Options) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.chores.label = q.chores.label || o.Label != q.options.Label
+	q.options = o
+	q.await()
+}
+
+// Push adds a flush, and returns once it is written or the disk has failed.
+func (q *Queue) Push(blocks []*metric.Block) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	start := q.next
+	for _, b := range blocks {
+		if b.Len() > 0 {
+			q.id.Sequence++
+			q.memory = append(q.memory, Item{b, q.id, q.next})
+			q.next += uint64(b.Len())
+		}
+	}
+	if q.next == start {
+		return
+	}
+	q.stats.Points += q.next - start
+	q.newest = start
+	q.forget()
+	q.await()
+	q.limitMemory()
+}
+
+// find returns the index in memory of the first item that ends after a position.
+func (q *Queue) find(position uint64) int {
+	return sort.Search(len(q.memory), func(i int) bool { return q.memory[i].To() > position })
+}
+
+// forget drops from memory what is done with, and what can be read back. The
+// newest flush stays, so that a sink that keeps up never reads the disk.
+func (q *Queue) forget() {
+	n := q.find(max(q.released, min(q.written, q.newest)))
+	clear(q.memory[:n])
+	q.memory = q.memory[n:]
+}
+
+// limitMemory spares the newest flush whatever its size, or a sink that works
+// would lose part of each.
+func (q *Queue) limitMemory() {
+	first := q.find(max(q.taken, q.writing))
+	end, size := first, sizeOf(q.memory[first:])
+	var points uint64
+	for ; size > q.options.Memory && q.memory[end].From < q.newest; end++ {
+		size -= int64(q.memory[end].Size())
+		points += uint64(q.memory[end].Len())
+	}
+	if points > 0 {
+		q.memory = slices.Delete(q.memory, first, end)
+		q.stats.MemoryFull += points
+		q.options.Log.Error("the sink's queue is full, so its oldest points are discarded", "points", points, "setting", "queue_size")
+	}
+}
+
+func sizeOf(items []Item) (size int64) {
+	for _, item := range items {
+		size += int64(item.Size())
+	}
+	return size
+}
+
+// Release says that a taken item and all before it need not be kept. It returns
+// once a restart would not bring them back, or the disk has failed.
+func (q *Queue) Release(item Item) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if item.To() <= q.released {
+		return
+	}
+	if q.released = item.To(); q.released == q.handed {
+		q.released = q.taken
+	}
+	q.setRepeats(nil) // they would now overwrite later points
+	q.forget()
+	q.await()
+}
+
+// SetRepeats stores released blocks that should be sent again before all others.
+// They are in no total, and last until the next Release.
+func (q *Queue) SetRepeats(items []Item) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.setRepeats(items)
+	q.wake.Ring()
+}
+
+func (q *Queue) setRepeats(items []Item) {
+	if len(items)+len(q.repeats) > 0 {
+		q.repeats, q.chores.repeats = items, true
+	}
+}
+
+// Repeats returns what SetRepeats stored, also before a restart.
+func (q *Queue) Repeats() []Item {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.repeats
+}
+
+// Stats may be called from any goroutine.
+func (q *Queue) Stats() Stats {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	stats := q.stats
+	stats.MemoryBytes, stats.DiskBytes = sizeOf(q.memory), q.diskBytes()
+	return stats
+}
+
+// Stored returns how many points from a position on are on disk.
+func (q *Queue) Stored(position uint64) (points uint64) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, s := range q.segments {
+		points += s.to - min(s.to, max(s.from, position, q.released))
+	}
+	return points
+}
+
+// Close writes and syncs what it can, unless the disk hangs.
+func (q *Queue) Close() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.dir == "" || q.chores.closing {
+		return
+	}
+	q.chores.closing = true
+	q.waitForPass(closePatience)
+}

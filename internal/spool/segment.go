@@ -1,0 +1,130 @@
+package spool
+
+import (
+	"errors"
+	"io/fs"
+	"slices"
+	"time"
+)
+
+// maxSegment is the size at which a file is full. A reader holds one in memory.
+const maxSegment = 1 << 20
+
+// A segment is a file of consecutive items.
+type segment struct {
+	from, to uint64
+	size     int64
+	sealed   bool      // nothing more may be added
+	changed  time.Time // first since it was synced
+}
+
+func (q *Queue) diskBytes() (size int64) {
+	for _, s := range q.segments {
+		size += s.size
+	}
+	return size
+}
+
+// writeMemory moves to disk all that is only in memory, as far as there is room.
+func (q *Queue) writeMemory() error {
+	defer func() { q.writing = 0 }()
+	for {
+		pending := q.memory[q.find(max(q.written, q.released)):]
+		if len(pending) == 0 {
+			q.makeRoom(0) // the limit may have been lowered
+			return nil
+		}
+		s, data := q.segmentFor(pending[0].From)
+		items := consecutive(pending, q.segmentLimit()-s.size)
+		q.writing = items[len(items)-1].To()
+		err := q.onDisk(func() (err error) {
+			for i := 0; i < len(items) && err == nil; i++ {
+				data, err = appendItem(data, items[i])
+			}
+			return err
+		})
+		if err != nil || !q.makeRoom(int64(len(data))) {
+			return err
+		}
+		if s.size > 0 && !slices.Contains(q.segments, s) {
+			continue // it made room itself
+		}
+		if err := q.extend(s, data); err != nil {
+			return err
+		}
+	}
+}
+
+// segmentLimit keeps small the share of a spool that is given up at once.
+func (q *Queue) segmentLimit() int64 { return min(maxSegment, q.options.Disk/16) }
+
+// segmentFor returns the last segment if it can go on at a position, or else a
+// new one with its header.
+func (q *Queue) segmentFor(position uint64) (*segment, []byte) {
+	if n := len(q.segments); n > 0 {
+		if s := q.segments[n-1]; s.to == position && !s.sealed && s.size < q.segmentLimit() {
+			return s, nil
+		}
+	}
+	return &segment{from: position, to: position}, header(position - q.chores.end)
+}
+
+// consecutive copies at least one item, and more up to a gap or a size.
+func consecutive(items []Item, room int64) []Item {
+	n := 1
+	for room -= int64(items[0].Size()); n < len(items) && room > 0 && items[n].From == items[n-1].To(); n++ {
+		room -= int64(items[n].Size())
+	}
+	return slices.Clone(items[:n])
+}
+
+// extend adds the records of the items up to q.writing.
+func (q *Queue) extend(s *segment, data []byte) error {
+	_ = q.tidy() // to stay within the limit; the pass tries again and reports
+	name, size := segmentName(s.from), s.size
+	if size > 0 && !slices.Contains(q.segments, s) {
+		return nil // released meanwhile
+	}
+	q.chores.obsolete = slices.DeleteFunc(q.chores.obsolete, func(old string) bool { return old == name })
+	if err := q.onDisk(func() error { return q.append(name, size, data) }); err != nil {
+		if s.sealed = true; size > 0 && errors.Is(err, fs.ErrNotExist) {
+			return nil // a new file may do
+		}
+		return err
+	}
+	if size == 0 {
+		q.segments = append(q.segments, s)
+	}
+	if s.changed.IsZero() {
+		s.changed = time.Now()
+	}
+	s.to, s.size = q.writing, size+int64(len(data))
+	q.written, q.chores.end = s.to, s.to
+	q.forget()
+	return nil
+}
+
+// makeRoom gives up the oldest segments, but not for the rest of the newest
+// flush, which can wait in memory. It reports whether size more bytes now fit.
+func (q *Queue) makeRoom(size int64) bool {
+	var points uint64
+	excess := q.diskBytes() + size - q.options.Disk
+	for excess > 0 && len(q.segments) > 0 && q.segments[0].to <= max(q.newest, q.released) {
+		s := q.dropSegment()
+		excess -= s.size
+		points += s.to - min(s.to, max(s.from, q.taken))
+		q.skip(s.to)
+	}
+	if points > 0 {
+		q.stats.DiskFull += points
+		q.options.Log.Error("the sink's spool is full, so its oldest points are discarded", "points", points, "setting", "spool_size")
+	}
+	return excess <= 0 || len(q.segments) == 0
+}
+
+func (q *Queue) dropSegment() *segment {
+	s := q.segments[0]
+	q.segments = q.segments[1:]
+	q.chores.obsolete = append(q.chores.obsolete, segmentName(s.from))
+	return s
+}

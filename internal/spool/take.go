@@ -1,0 +1,121 @@
+package spool
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// readPatience is how long files that cannot be read hold up what follows them.
+const readPatience = time.Minute
+
+// reader holds the items of one segment.
+type reader struct {
+	items   []Item
+	to      uint64    // points before it that are not in items are lost
+	failing time.Time // since when reads have failed
+}
+
+// Take returns the oldest item not yet taken, or one without a block. The item
+// stays on disk until it is released. After an error, try again later.
+func (q *Queue) Take() (Item, error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for r := &q.reader; ; {
+		var held Item
+		if i := q.find(q.taken); i < len(q.memory) {
+			held = q.memory[i]
+		}
+		s := q.segmentAfter(q.taken)
+		if s == nil || held.Block != nil && held.From <= max(q.taken, s.from) {
+			r.items, r.to = nil, 0
+			return q.hand(held), nil
+		}
+		q.taken = max(q.taken, s.from)
+		for len(r.items) > 0 && r.items[0].From < q.taken {
+			r.items = r.items[1:]
+		}
+		switch {
+		case len(r.items) > 0:
+			q.skipDamage(r.items[0].From)
+			return q.hand(r.items[0]), nil
+		case r.to > q.taken:
+			q.skipDamage(r.to)
+		default:
+			to := s.to
+			if held.Block != nil {
+				to = min(to, held.From)
+			}
+			if err := q.load(s, to); err != nil {
+				return Item{}, err
+			}
+		}
+	}
+}
+
+func (q *Queue) segmentAfter(position uint64) *segment {
+	for _, s := range q.segments {
+		if s.to > position {
+			return s
+		}
+	}
+	return nil
+}
+
+func (q *Queue) hand(item Item) Item {
+	if item.Block != nil {
+		q.taken, q.handed = item.To(), item.To()
+	}
+	return item
+}
+
+func (q *Queue) skipDamage(to uint64) {
+	if to > q.taken {
+		q.reportDamage(to - q.taken)
+		q.skip(to)
+		q.wake.Ring()
+	}
+}
+
+func (q *Queue) reportDamage(points uint64) {
+	q.stats.Damaged += points
+	q.stats.DamagedRecords++
+	q.options.Log.Error("records of the spool are damaged or missing, and are skipped", "points", points, "directory", q.dir)
+}
+
+// skip moves past points that were given up.
+func (q *Queue) skip(to uint64) {
+	if q.taken = max(q.taken, to); q.released >= q.handed {
+		q.released = q.taken
+	}
+}
+
+// load reads a segment's items up to a position, without the lock.
+func (q *Queue) load(s *segment, to uint64) error {
+	r, from := &q.reader, q.taken
+	q.mu.Unlock()
+	defer q.mu.Lock()
+	data, err := os.ReadFile(q.path(segmentName(s.from)))
+	if err == nil || errors.Is(err, fs.ErrNotExist) && q.isMounted() {
+		r.failing = time.Time{}
+	} else {
+		if r.failing.IsZero() {
+			r.failing = time.Now()
+		}
+		if time.Since(r.failing) < readPatience {
+			return err
+		}
+	}
+	r.items, _ = parseItems(data, from)
+	for r.to = to; len(r.items) > 0 && r.items[len(r.items)-1].To() > to; {
+		r.items = r.items[:len(r.items)-1]
+	}
+	return nil
+}
+
+func (q *Queue) isMounted() bool {
+	_, err := os.Stat(filepath.Dir(filepath.Dir(q.dir)))
+	return err == nil
+}
