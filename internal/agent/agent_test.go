@@ -68,14 +68,17 @@ func TestStopDrainsAndFlushesPastADeadSink(t *testing.T) {
 	a, stop := launch(t, fmt.Sprintf(`shutdown_timeout = "1s"
 		sink = [{type = "graphite", address = "%s"}, {type = "graphite", address = "%s"}]`, dead.Addr(), carbon.Addr()))
 	sendEach(t, a, strings.Fields(strings.Repeat("a:1|c ", 50))...)
+	received := make(chan []byte, 1)
+	go func() {
+		defer close(received)
+		if conn, err := carbon.Accept(); err == nil {
+			defer conn.Close()
+			text, _ := io.ReadAll(conn)
+			received <- text
+		}
+	}()
 	expect(t, stop(), "stopping with points that were not delivered", "receive_buffer=")
-
-	conn, err := carbon.Accept()
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer conn.Close()
-	text, _ := io.ReadAll(conn)
+	text := <-received
 	expect(t, string(text), "stats_counts.a 50 ", "stats_counts.statsd.packets_received 50 ")
 	if s := a.Stats().Sinks; s[0].Queued != s[0].Points || s[1].Delivered != s[0].Points {
 		t.Errorf("the sinks' accounts are %+v", s)
