@@ -35,8 +35,8 @@ const (
 	labelKind
 )
 
-// ErrLaterVersion marks files that must be left for the release that wrote them.
-var ErrLaterVersion = errors.New("a later release wrote it")
+// errLaterVersion marks files that must be left for the release that wrote them.
+var errLaterVersion = errors.New("a later release wrote it")
 
 func segmentName(from uint64) string { return fmt.Sprintf("%016x%s", from, segmentSuffix) }
 
@@ -63,7 +63,7 @@ func parseHeader(data []byte) (gap uint64, err error) {
 			break
 		}
 		if v := r.Uint(); v > version {
-			return 0, fmt.Errorf("%w, in version %d of the format; this one reads version %d", ErrLaterVersion, v, version)
+			return 0, fmt.Errorf("%w, in version %d of the format; this one reads version %d", errLaterVersion, v, version)
 		}
 		return r.Uint(), nil
 	}
