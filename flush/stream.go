@@ -97,12 +97,13 @@ func (s *Sink) rewind() {
 // endWindow asks the receiver whether it has what was sent.
 func (s *Sink) endWindow(ctx context.Context, t *tcp) error {
 	confirmed, err := t.confirm(ctx, s.options.Timeout)
-	if errors.Is(err, errUnconfirmed) {
+	switch {
+	case errors.Is(err, errUnconfirmed):
 		s.failed(err)
 		s.log().Warn("the receiver does not confirm; sending goes on, and the latest points are kept to be sent again", "error", err)
-	} else if errors.Is(err, os.ErrDeadlineExceeded) {
+	case errors.Is(err, os.ErrDeadlineExceeded):
 		return errNotReading
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	before, window := s.hand[:s.flow.ended], s.hand[s.flow.ended:s.flow.sent]

@@ -128,12 +128,17 @@ func TestARemovedSinkKeepsItsSpool(t *testing.T) {
 	}
 }
 
-func TestAFailedPrepareChangesNothing(t *testing.T) {
+func TestAnAbortedOrFailedPrepareChangesNothing(t *testing.T) {
 	r := newSinkRig(t)
 	r.start("old")
 	cfg := r.config("new other")
 	cfg.Sinks[1].Address = filepath.Join(r.state, "missing", "out")
-	_, _, err := r.prepare(cfg, "web1")
+	_, abort, err := r.prepare(r.config("new"), "web1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	abort()
+	_, _, err = r.prepare(cfg, "web1")
 	expect(t, fmt.Sprint(err), "cannot open the json sink")
 	r.flushPoint()
 	r.halt()
