@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// churnLine gives each of a soak's series two lines, and then never names it again.
+// churnLine gives an ID two lines of each form, and then never uses it again.
 func churnLine(i int) []byte {
 	forms := [...]string{
 		"job.{id}.runs:1|c",
@@ -20,8 +20,9 @@ func churnLine(i int) []byte {
 		"req.depth;id={id}:+{n}|g",
 		"req.users,id={id}:u{n}|s",
 		"what=sent.id={id}.unit=B.mtype=count:{n}|c",
-		"what=read id={id} unit=B mtype=counter  pid={n} {n} {now}",
-		"old.{id}.size:{n}|h", // which a rule and a view reshape
+		"what=load id={id} unit=B mtype=gauge  pid={n} {n} {now}",
+		"what=read disk={n} unit=B mtype=counter  pid={id} {id} {now}", // few, since a reading is kept for an hour
+		"old.{id}.size:{n}|h",                                          // which a rule and a view reshape
 		"relayed.{id} {n} {now}",
 		"_sc|check.{id}|0",
 		"broken.{id}:x|c",
