@@ -55,14 +55,15 @@
 // It takes the mean CPU time of four intervals after two of warm-up, and the peak
 // memory, and fails if either grows more than tenfold. It lasts over two minutes.
 //
-// -soak sends 20,000 lines a second of all kinds, for series that get two lines
+// -soak sends 20,000 lines a second of all kinds, most for series that get two lines
 // and expire after 2 s. A tenth of them come over TCP connections that last under
 // a second. Weir runs with -state and two shards, flushes every second, and
-// reloads a changed config every 20 s. Each row of the table has the medians of a
-// tenth of the run. The first two are warm-up. The check fails if, from the next
-// four to the last four, the median of resident memory rises by more than 5%, or
-// that of goroutines or descriptors by more than 2. Memory swings as the parser's
-// cache fills and clears, so a soak of under a few minutes can fail by chance.
+// reloads a changed config every 20 s. It is looked at every second, and each row
+// of the table has the 90th percentiles of a tenth of the run. The first two are
+// warm-up. The check fails if, from the next four to the last four, resident
+// memory rises by more than 5%, or goroutines or descriptors by more than 2.
+// Memory takes about a minute to level off, so a soak of under five may fail
+// without a leak.
 //
 // # Other daemons
 //

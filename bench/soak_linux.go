@@ -99,22 +99,23 @@ func (s *subject) vitals() (vitals, error) {
 	}, nil
 }
 
-// typical returns the median of each figure.
+// typical returns the 90th percentile of each figure. Memory is a sawtooth, whose
+// top depends less than its median on where a period happens to cut it.
 func typical(seen []vitals) vitals {
-	middle := func(of func(vitals) float64) float64 {
+	high := func(of func(vitals) float64) float64 {
 		var values []float64
 		for _, v := range seen {
 			values = append(values, of(v))
 		}
 		slices.Sort(values)
-		return values[len(values)/2]
+		return values[len(values)*9/10]
 	}
 	return vitals{
-		middle(func(v vitals) float64 { return v.series }),
-		middle(func(v vitals) float64 { return v.residentMiB }),
-		middle(func(v vitals) float64 { return v.heapMiB }),
-		middle(func(v vitals) float64 { return v.goroutines }),
-		middle(func(v vitals) float64 { return v.descriptors }),
+		high(func(v vitals) float64 { return v.series }),
+		high(func(v vitals) float64 { return v.residentMiB }),
+		high(func(v vitals) float64 { return v.heapMiB }),
+		high(func(v vitals) float64 { return v.goroutines }),
+		high(func(v vitals) float64 { return v.descriptors }),
 	}
 }
 
