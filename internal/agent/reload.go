@@ -28,14 +28,17 @@ func keepFixed(cfg *config.Config, running config.Config) (changed []string) {
 	}
 	for field, to := range reflect.ValueOf(cfg).Elem().Fields() {
 		from := reflect.ValueOf(running).FieldByIndex(field.Index)
-		if key := field.Tag.Get("toml"); field.Tag.Get("reload") != "no" {
-			continue
-		} else if to.Kind() != reflect.Struct {
-			keep(key, to, from)
+		key, isFixed := field.Tag.Get("toml"), field.Tag.Get("reload") == "no"
+		if to.Kind() != reflect.Struct {
+			if isFixed {
+				keep(key, to, from)
+			}
 			continue
 		}
 		for inner, to := range to.Fields() {
-			keep(field.Tag.Get("toml")+"."+inner.Tag.Get("toml"), to, from.FieldByIndex(inner.Index))
+			if isFixed || inner.Tag.Get("reload") == "no" {
+				keep(key+"."+inner.Tag.Get("toml"), to, from.FieldByIndex(inner.Index))
+			}
 		}
 	}
 	return changed

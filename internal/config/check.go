@@ -39,6 +39,8 @@ func check(cfg *Config, tree table) problems {
 	}
 	c.views(cfg, tree)
 	c.sinks(cfg.Sinks, tree)
+	c.admin(cfg)
+	c.repeaters(cfg)
 	return c.problems
 }
 

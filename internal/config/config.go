@@ -36,6 +36,9 @@ type Config struct {
 	Rollups   []Rollup  `toml:"rollup"`
 	Views     []View    `toml:"view"`
 	Sinks     []Sink    `toml:"sink"`
+
+	Admin     Admin      `toml:"admin"`
+	Repeaters []Repeater `toml:"repeater"`
 }
 
 // Log is the [log] table.
@@ -138,6 +141,7 @@ type Sink struct {
 	KeyFile  string            `toml:"key_file" only:"json"`
 
 	// The rest is for Graphite alone.
+	Protocol        string `toml:"protocol" only:"graphite"`
 	Naming          string `toml:"naming" only:"graphite"`
 	LegacyNamespace bool   `toml:"legacy_namespace" only:"graphite"`
 	GlobalPrefix    string `toml:"global_prefix" only:"graphite"`
@@ -182,6 +186,7 @@ func Default() Config {
 		ShutdownTimeout: Duration(5 * time.Second),
 		Log:             Log{Level: slog.LevelInfo},
 		Listen:          defaultListen(),
+		Admin:           Admin{Address: Off, Health: Up},
 		Counters:        Counters{Expire: idle},
 		Gauges:          Gauges{Expire: Expiry(24 * time.Hour), Deltas: true},
 		Timers:          Timers{Expire: idle, Percentiles: []float64{90}, ExactSamples: 1024},
@@ -203,6 +208,7 @@ func DefaultSink(sinkType string) Sink {
 		Timeout:         Duration(10 * time.Second),
 		Format:          Flat,
 		Project:         anyProject,
+		Protocol:        Plaintext,
 		Naming:          Tagged,
 		LegacyNamespace: true,
 		GlobalPrefix:    "stats",

@@ -17,6 +17,12 @@ const (
 	ServiceControl = "servicecontrol"
 )
 
+// The words of Sink.Protocol.
+const (
+	Plaintext = "plaintext"
+	Pickle    = "pickle"
+)
+
 // anyProject is how Google's resource names leave the project open.
 const anyProject = "-"
 
@@ -49,6 +55,7 @@ func (c *checker) sinks(sinks []Sink, tree table) {
 func (c *checker) sink(p path, s *Sink) {
 	if s.Type == Graphite {
 		c.add(p.to("address"), checkGraphiteAddress(s.Address))
+		c.sinkProtocol(p.to("protocol"), s)
 	} else {
 		c.add(p.to("address"), tidyJSONAddress(&s.Address))
 		c.sinkFormat(p, s)
@@ -68,6 +75,17 @@ func (c *checker) sink(p path, s *Sink) {
 	c.add(p.to("prefix_timer"), tidyNodes(&s.PrefixTimer))
 	c.add(p.to("prefix_gauge"), tidyNodes(&s.PrefixGauge))
 	c.add(p.to("prefix_set"), tidyNodes(&s.PrefixSet))
+}
+
+func (c *checker) sinkProtocol(p path, s *Sink) {
+	switch {
+	case s.Protocol != Pickle:
+		c.add(p, checkWord(s.Protocol, Plaintext, Pickle))
+	case s.Address == Stdout:
+		c.addf(p, `pickle is binary and cannot go to standard output; set address to carbon's pickle port, as in "localhost:2004"`)
+	case s.Naming == Carbon2:
+		c.addf(p, "pickle cannot carry Carbon 2.0 lines; use naming = %q or %q", Tagged, Dotted)
+	}
 }
 
 func (c *checker) sinkFormat(p path, s *Sink) {
