@@ -22,6 +22,15 @@ import (
 )
 
 func main() {
+	// Before any socket is bound, so that a stop is orderly from the first datagram on.
+	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// A second signal ends the process at once.
+	context.AfterFunc(ctx, restore)
+	args := os.Args[1:]
+	if isCommand(args) {
+		os.Exit(dispatch(ctx, args, streams{os.Stdin, os.Stdout, os.Stderr}))
+	}
+
 	// Most of the heap has no pointers, so collecting twice as often costs
 	// little and saves a quarter of the peak.
 	if os.Getenv("GOGC") == "" {
@@ -29,20 +38,16 @@ func main() {
 	}
 	// A closed standard output is one failing sink, and no reason to die.
 	signal.Ignore(syscall.SIGPIPE)
-
-	// Before any socket is bound, so that a stop is orderly from the first datagram on.
-	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// A second signal ends the process at once.
-	context.AfterFunc(ctx, restore)
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
-	os.Exit(run(ctx, os.Args[1:], hangups, os.Stdout, os.Stderr))
+	os.Exit(run(ctx, args, hangups, os.Stdout, os.Stderr))
 }
 
-// run returns the exit status.
+// run runs the agent and returns the exit status.
 func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, stderr io.Writer) int {
-	cfg, err := config.FromArgs(args, stdout)
+	cfg, err := config.FromArgs(args, io.Discard)
 	if errors.Is(err, flag.ErrHelp) {
+		fmt.Fprint(stdout, overview())
 		return 0
 	} else if err != nil {
 		fmt.Fprintln(stderr, err)

@@ -9,11 +9,8 @@ import (
 	"strings"
 )
 
-const help = `Weir aggregates StatsD and Metrics 2.0 lines and flushes them to Graphite or as JSON.
-
-Usage: weir [flags]
-
-  -config FILE         TOML settings; agent.toml shows them all. Flags override the file.
+// FlagHelp lists the flags that FromArgs takes.
+const FlagHelp = `  -config FILE         TOML settings; agent.toml shows them all. Flags override the file.
   -udp HOST:PORT       Listen here; repeat for more addresses (default localhost:8125).
   -tcp HOST:PORT       Also take lines over TCP here; repeat for more addresses.
   -graphite HOST:PORT  Address of the first Graphite sink; - is standard output.
@@ -21,13 +18,6 @@ Usage: weir [flags]
   -interval DURATION   Flush interval, 1s to 24h (default 10s).
   -http HOST:PORT      Address of the HTTP API, or off (default 127.0.0.1:8127).
   -state DIR           Keep the spool and the restart state here (default: nothing on disk).
-
-With no sink, Graphite lines go to standard output.
-
-Examples:
-  weir -interval 1s
-  weir -udp :8125 -graphite carbon.example.com:2003
-  weir -config agent.toml -json metrics.jsonl
 `
 
 // An override is a flag that changes a setting. It is given every value that
@@ -53,12 +43,12 @@ func overrides() []override {
 }
 
 // FromArgs returns the checked settings for a command line without the program
-// name. For -h it writes help to usage and returns flag.ErrHelp. It prints no
+// name. For -h it writes FlagHelp to usage and returns flag.ErrHelp. It prints no
 // errors; those of a file come one to a line.
 func FromArgs(args []string, usage io.Writer) (Config, error) {
 	given, err := parseFlags(args)
 	if errors.Is(err, flag.ErrHelp) {
-		fmt.Fprint(usage, help)
+		fmt.Fprint(usage, FlagHelp)
 	}
 	if err != nil {
 		return Config{}, err
@@ -141,3 +131,6 @@ func (c *Config) pointSink(sinkType, address string) {
 }
 
 func last(values []string) string { return values[len(values)-1] }
+
+// Nearest returns the choice that a mistyped word probably meant.
+func Nearest(word string, choices []string) (string, bool) { return nearest(word, choices) }

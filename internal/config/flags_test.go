@@ -82,7 +82,7 @@ func TestHelpListsEveryFlag(t *testing.T) {
 		t.Fatalf("got %v, want flag.ErrHelp", err)
 	}
 	for _, o := range append(overrides(), override{name: "config"}) {
-		if !strings.Contains(usage.String(), "\n  -"+o.name+" ") {
+		if !strings.Contains(usage.String(), "  -"+o.name+" ") {
 			t.Errorf("help lacks -%s", o.name)
 		}
 	}
