@@ -19,6 +19,7 @@ import (
 	"weir/internal/agent"
 	"weir/internal/config"
 	"weir/internal/logging"
+	"weir/internal/notify"
 )
 
 func main() {
@@ -59,10 +60,16 @@ func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, s
 	log := logging.New(out, level)
 	a, err := agent.New(cfg, stdout, log)
 	if err == nil {
+		manager := notify.New(os.Getenv("NOTIFY_SOCKET"), log)
+		manager.Ready()
+		context.AfterFunc(ctx, manager.Stopping)
+		defer manager.Stopping() // in case the stop outruns that, or a socket fails
 		go func() {
 			for range hangups {
+				manager.Reloading()
 				// With gives it an allowance of its own: every reload is answered.
 				reload(a, args, level, log.With("signal", "SIGHUP"))
+				manager.Ready()
 			}
 		}()
 		err = a.Run(ctx)
