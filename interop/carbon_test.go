@@ -2,12 +2,17 @@ package interop
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"math"
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -33,8 +38,12 @@ pattern = .*
 retentions = 1s:10m
 `
 
-// whisperSize is the length of such a file: its headers and 600 points.
-const whisperSize = 28 + 600*12
+// The lengths in such a file.
+const (
+	whisperHeaders = 28
+	whisperPoint   = 12
+	whisperSize    = whisperHeaders + 600*whisperPoint
+)
 
 // carbon is a running carbon-cache.
 type carbon struct {
@@ -57,10 +66,23 @@ func startCarbonIn(t *testing.T, dir, settings string) carbon {
 	needProgram(t, "whisper-fetch", "python3-whisper")
 	addr := freeTCP(t)
 	writeFile(t, dir, "storage-schemas.conf", carbonSchemas)
-	config := writeFile(t, dir, "carbon.conf", fmt.Sprintf(carbonConfig, dir, addr.Addr(), addr.Port(), settings))
-	p := start(t, "carbon-cache", "--config="+config, "--debug", "start")
-	p.await(t, accepts(addr))
-	return carbon{p, addr, dir}
+	writeFile(t, dir, "carbon.conf", fmt.Sprintf(carbonConfig, dir, addr.Addr(), addr.Port(), settings))
+	return carbon{addr: addr, dir: dir}.started(t)
+}
+
+// started runs a new process with c's address and files.
+func (c carbon) started(t *testing.T) carbon {
+	t.Helper()
+	c.process = start(t, "carbon-cache", "--config="+filepath.Join(c.dir, "carbon.conf"), "--debug", "start")
+	c.await(t, accepts(c.addr))
+	return c
+}
+
+// stop expects no clean exit: having shut down, carbon raises the signal again.
+func (c carbon) stop(t *testing.T) {
+	t.Helper()
+	c.signal(t, syscall.SIGTERM)
+	t.Logf("carbon stopped: %v", c.wait(t))
 }
 
 // expect checks the values that whisper holds for one second.
@@ -92,6 +114,33 @@ func (c carbon) fetch(t *testing.T, name string, at time.Time) float64 {
 		return nil
 	})
 	return *series.Values[0]
+}
+
+// slots returns all that whisper holds of a series now, by Unix second. It reads
+// the file itself, since whisper-fetch is too slow to time a fault by.
+func (c carbon) slots(t *testing.T, name string) map[int64]float64 {
+	t.Helper()
+	data, err := os.ReadFile(c.file(name))
+	if errors.Is(err, os.ErrNotExist) || err == nil && len(data) < whisperSize {
+		return nil
+	}
+	must(t, err)
+	slots := map[int64]float64{}
+	for point := range slices.Chunk(data[whisperHeaders:], whisperPoint) {
+		if second := binary.BigEndian.Uint32(point); second != 0 {
+			slots[int64(second)] = math.Float64frombits(binary.BigEndian.Uint64(point[4:]))
+		}
+	}
+	return slots
+}
+
+// total adds up a series' slots.
+func (c carbon) total(t *testing.T, name string) (sum float64) {
+	t.Helper()
+	for _, value := range c.slots(t, name) {
+		sum += value
+	}
+	return sum
 }
 
 // file returns where carbon keeps a series. Tags must be in carbon's order.

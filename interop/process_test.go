@@ -1,12 +1,12 @@
 package interop
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -23,20 +23,41 @@ const attempts = 4
 type process struct {
 	name   string
 	cmd    *exec.Cmd
+	log    transcript
 	exited chan struct{}
 	err    error // valid once exited is closed
+}
+
+// transcript is what a process has printed so far.
+type transcript struct {
+	mu   sync.Mutex
+	text []byte
+}
+
+func (l *transcript) Write(text []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.text = append(l.text, text...)
+	return len(text), nil
+}
+
+func (l *transcript) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return string(l.text)
 }
 
 // start runs a server, and shows its output if the test fails.
 func start(t *testing.T, program string, args ...string) *process {
 	t.Helper()
-	var log bytes.Buffer
-	p := &process{
-		name:   filepath.Base(program),
-		cmd:    exec.CommandContext(t.Context(), program, args...),
-		exited: make(chan struct{}),
-	}
-	p.cmd.Stdout, p.cmd.Stderr = &log, &log
+	return startCommand(t, filepath.Base(program), exec.CommandContext(t.Context(), program, args...))
+}
+
+// startCommand is start for a command that ends with the test's context.
+func startCommand(t *testing.T, name string, cmd *exec.Cmd) *process {
+	t.Helper()
+	p := &process{name: name, cmd: cmd, exited: make(chan struct{})}
+	p.cmd.Stdout, p.cmd.Stderr = &p.log, &p.log
 	must(t, p.cmd.Start())
 	go func() {
 		p.err = p.cmd.Wait()
@@ -45,7 +66,7 @@ func start(t *testing.T, program string, args ...string) *process {
 	t.Cleanup(func() {
 		<-p.exited
 		if t.Failed() {
-			t.Logf("%s printed:\n%s", p.name, &log)
+			t.Logf("%s printed:\n%s", p.name, &p.log)
 		}
 	})
 	return p
@@ -66,17 +87,37 @@ func (p *process) await(t *testing.T, check func() error) {
 	}
 }
 
+func (p *process) signal(t *testing.T, signal syscall.Signal) {
+	t.Helper()
+	must(t, p.cmd.Process.Signal(signal))
+}
+
+// wait returns how the process exited.
+func (p *process) wait(t *testing.T) error {
+	t.Helper()
+	select {
+	case <-p.exited:
+	case <-time.After(patience):
+		t.Fatalf("%s still runs after %v", p.name, patience)
+	}
+	return p.err
+}
+
 // stop sends SIGTERM and expects a clean exit.
 func (p *process) stop(t *testing.T) {
 	t.Helper()
-	must(t, p.cmd.Process.Signal(syscall.SIGTERM))
-	select {
-	case <-p.exited:
-		if p.err != nil {
-			t.Fatalf("stop %s: %v", p.name, p.err)
-		}
-	case <-time.After(patience):
-		t.Fatalf("%s still runs %v after SIGTERM", p.name, patience)
+	p.signal(t, syscall.SIGTERM)
+	if err := p.wait(t); err != nil {
+		t.Fatalf("stop %s: %v", p.name, err)
+	}
+}
+
+// kill sends SIGKILL, and expects that nothing else ended the process.
+func (p *process) kill(t *testing.T) {
+	t.Helper()
+	p.signal(t, syscall.SIGKILL)
+	if err := p.wait(t); p.cmd.ProcessState.Exited() {
+		t.Fatalf("%s exited by itself: %v", p.name, err)
 	}
 }
 
