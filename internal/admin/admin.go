@@ -11,14 +11,28 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
+
+	"weir/internal/tail"
 )
 
-const timeout = 10 * time.Second
+const (
+	timeout        = 10 * time.Second
+	maxConnections = 4096
+)
 
 // Agent is what the API asks.
 type Agent struct {
+	// Token returns what clients must give, if anything.
+	Token func() string
 	Stats func() any
+	// Health returns the problems, and Exposition the figures for Prometheus.
+	Health     func() []string
+	Exposition func() []byte
+	Tails      *tail.Hub
+	// Page, if set, serves /, /assets/ and /page/.
+	Page http.Handler
 	// Ingest takes a body, or the reason why it could not be read.
 	Ingest func(body []byte, readErr error) error
 	// Views returns the view with a name, or all for "".
@@ -31,23 +45,19 @@ type Server struct {
 	http     *http.Server
 	agent    Agent
 	reading  chan struct{} // holds a token for each body in memory
+	open     atomic.Int64  // connections
 	looking  sync.Mutex    // one answer with rows at a time
 }
 
 // Listen binds an address.
-func Listen(address string, agent Agent, log *slog.Logger) (*Server, error) {
+func Listen(address string, log *slog.Logger) (*Server, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP (give -http another address, or off): %w", err)
 	}
-	s := &Server{listener: listener, agent: agent, reading: make(chan struct{}, maxReading)}
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /stats", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, agent.Stats()) })
-	mux.HandleFunc("POST /v1/metrics", s.postMetrics)
-	mux.HandleFunc("GET /v1/views", s.getViews)
-	mux.HandleFunc("GET /v1/views/{name...}", s.getView)
+	s := &Server{listener: listener, reading: make(chan struct{}, maxReading)}
 	s.http = &http.Server{
-		Handler:     http.NewCrossOriginProtection().Handler(mux), // or any web page could post to loopback
+		ConnState:   s.limitConnections,
 		ReadTimeout: timeout, WriteTimeout: 3 * timeout, IdleTimeout: time.Minute,
 		MaxHeaderBytes: 64 << 10,
 		ErrorLog:       errorLog(log),
@@ -55,11 +65,42 @@ func Listen(address string, agent Agent, log *slog.Logger) (*Server, error) {
 	return s, nil
 }
 
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /stats", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, s.agent.Stats()) })
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { s.writeHealth(w, true) })
+	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
+		_, _ = w.Write(s.agent.Exposition()) // fails only if the client has gone
+	})
+	mux.HandleFunc("GET /v1/tail", s.getTail)
+	mux.HandleFunc("POST /v1/metrics", s.postMetrics)
+	mux.HandleFunc("GET /v1/views", s.getViews)
+	mux.HandleFunc("GET /v1/views/{name...}", s.getView)
+	if s.agent.Page != nil {
+		for _, pattern := range []string{"GET /{$}", "GET /assets/", "GET /page/"} {
+			mux.Handle(pattern, s.agent.Page)
+		}
+	}
+	return mux
+}
+
+func (s *Server) limitConnections(conn net.Conn, state http.ConnState) {
+	if state == http.StateNew && s.open.Add(1) > maxConnections {
+		s.http.ErrorLog.Printf("closing a connection past the limit of %d", maxConnections)
+		conn.Close()
+	} else if state == http.StateClosed {
+		s.open.Add(-1)
+	}
+}
+
 // Addr returns the bound address.
 func (s *Server) Addr() string { return s.listener.Addr().String() }
 
 // Serve answers requests until Close.
-func (s *Server) Serve() error {
+func (s *Server) Serve(agent Agent) error {
+	s.agent = agent
+	s.http.Handler = s.guard(s.routes())
 	if err := s.http.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
@@ -74,7 +115,6 @@ func (s *Server) Close() {
 
 func writeJSON(w http.ResponseWriter, status int, body any) {
 	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")

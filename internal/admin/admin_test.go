@@ -9,9 +9,9 @@ import (
 	"testing"
 )
 
-func listen(t *testing.T, stats func() any, log io.Writer) *Server {
+func listen(t *testing.T, log io.Writer) *Server {
 	t.Helper()
-	s, err := Listen("127.0.0.1:0", Agent{Stats: stats}, slog.New(slog.NewTextHandler(log, nil)))
+	s, err := Listen("127.0.0.1:0", slog.New(slog.NewTextHandler(log, nil)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -19,22 +19,32 @@ func listen(t *testing.T, stats func() any, log io.Writer) *Server {
 	return s
 }
 
-func serve(t *testing.T, s *Server) {
-	served := make(chan error)
-	go func() { served <- s.Serve() }()
+func serve(t *testing.T, agent Agent, log io.Writer) *Server {
+	s, served := listen(t, log), make(chan error)
+	if agent.Token == nil {
+		agent.Token = func() string { return "" }
+	}
+	go func() { served <- s.Serve(agent) }()
 	t.Cleanup(func() {
 		s.Close()
 		if err := <-served; err != nil {
 			t.Errorf("Serve after Close: %v", err)
 		}
 	})
+	return s
 }
 
-func ask(t *testing.T, s *Server, method, path string) (status int, header http.Header, body string, err error) {
+func ask(t *testing.T, s *Server, method, path string, headers ...string) (status int, header http.Header, body string, err error) {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), method, "http://"+s.Addr()+path, nil)
 	if err != nil {
 		t.Fatal(err)
+	}
+	for _, h := range headers {
+		name, value, _ := strings.Cut(h, ": ")
+		if request.Header.Set(name, value); name == "Host" {
+			request.Host = value
+		}
 	}
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
@@ -47,8 +57,7 @@ func ask(t *testing.T, s *Server, method, path string) (status int, header http.
 
 func TestStatsAreFreshJSON(t *testing.T) {
 	var calls atomic.Int64
-	s := listen(t, func() any { return map[string]int64{"calls": calls.Add(1)} }, io.Discard)
-	serve(t, s)
+	s := serve(t, Agent{Stats: func() any { return map[string]int64{"calls": calls.Add(1)} }}, io.Discard)
 	for _, want := range []string{"{\n  \"calls\": 1\n}\n", "{\n  \"calls\": 2\n}\n"} {
 		status, header, body, err := ask(t, s, http.MethodGet, "/stats")
 		if err != nil || status != http.StatusOK || body != want {
@@ -61,8 +70,7 @@ func TestStatsAreFreshJSON(t *testing.T) {
 }
 
 func TestOtherRequestsAreRefused(t *testing.T) {
-	s := listen(t, func() any { return 1 }, io.Discard)
-	serve(t, s)
+	s := serve(t, Agent{Stats: func() any { return 1 }}, io.Discard)
 	for _, c := range []struct {
 		method, path string
 		want         int
@@ -78,22 +86,22 @@ func TestOtherRequestsAreRefused(t *testing.T) {
 }
 
 func TestTakenAddressNamesTheFlag(t *testing.T) {
-	taken := listen(t, nil, io.Discard).Addr()
-	_, err := Listen(taken, Agent{Stats: nil}, slog.New(slog.DiscardHandler))
+	taken := listen(t, io.Discard).Addr()
+	_, err := Listen(taken, slog.New(slog.DiscardHandler))
 	if err == nil || !strings.Contains(err.Error(), "-http") || !strings.Contains(err.Error(), taken) {
 		t.Errorf("got %v, want an error with -http and %s", err, taken)
 	}
 }
 
 func TestCloseBeforeServeFreesTheAddress(t *testing.T) {
-	s := listen(t, nil, io.Discard)
+	s := listen(t, io.Discard)
 	s.Close()
-	again, err := Listen(s.Addr(), Agent{Stats: nil}, slog.New(slog.DiscardHandler))
+	again, err := Listen(s.Addr(), slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
 	again.Close()
-	if err := s.Serve(); err != nil {
+	if err := s.Serve(Agent{}); err != nil {
 		t.Errorf("Serve after Close: %v", err)
 	}
 }
@@ -107,8 +115,7 @@ func (l lines) Write(text []byte) (int, error) {
 
 func TestTroubleIsLoggedAsOneMessage(t *testing.T) {
 	log := make(lines, 1)
-	s := listen(t, func() any { panic("no figures") }, log)
-	serve(t, s)
+	s := serve(t, Agent{Stats: func() any { panic("no figures") }}, log)
 	if status, _, _, err := ask(t, s, http.MethodGet, "/stats"); err == nil {
 		t.Fatalf("got status %d, want a broken connection", status)
 	}

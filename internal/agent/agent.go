@@ -40,7 +40,7 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 		return nil, err
 	}
 	if cfg.HTTP != config.Off {
-		if a.admin, err = admin.Listen(cfg.HTTP, a.api(), log); err != nil {
+		if a.admin, err = admin.Listen(cfg.HTTP, log); err != nil {
 			return nil, err
 		}
 	}
@@ -56,9 +56,13 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 
 func (a *Agent) api() admin.Agent {
 	return admin.Agent{
-		Stats:  func() any { return a.Stats() },
-		Ingest: func(body []byte, err error) error { return a.pipeline.ingest(body, err) },
-		Views:  func(name string) []admin.ViewData { return a.pipeline.viewData(name) },
+		Token:      func() string { return a.pipeline.config.Load().HTTPToken },
+		Health:     a.pipeline.health,
+		Exposition: func() []byte { return expose(a.Stats(), a.pipeline.health() == nil) },
+		Tails:      &a.pipeline.tails,
+		Stats:      func() any { return a.Stats() },
+		Ingest:     a.pipeline.ingest,
+		Views:      a.pipeline.viewData,
 	}
 }
 
@@ -107,7 +111,7 @@ func (a *Agent) Run(ctx context.Context) error {
 
 // serveHTTP does not stop the agent on a failure: metrics matter more than the API.
 func (a *Agent) serveHTTP() {
-	if err := a.admin.Serve(); err != nil {
+	if err := a.admin.Serve(a.api()); err != nil {
 		a.log.Error("the HTTP server has stopped", "error", err)
 	}
 }

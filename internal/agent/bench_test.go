@@ -66,3 +66,5 @@ func mixedLoad(format string, series, lines int) [][]byte {
 	}
 	return append(datagrams, all)
 }
+
+func (noSocket) Sender() string { return "" }

@@ -103,3 +103,5 @@ func expect(t *testing.T, text string, pieces ...string) {
 		}
 	}
 }
+
+func (r *rig) Sender() string { return "127.0.0.1:5000" }

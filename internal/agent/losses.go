@@ -1,15 +1,13 @@
 package agent
 
 import (
-	"cmp"
-
 	"weir/internal/cardinality"
 	"weir/internal/shard"
 	"weir/parser"
 )
 
 // logLosses says what an interval has lost, and why.
-func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample, readers []*reader) {
+func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 	warn := func(before, now uint64, message, what string, more ...any) {
 		if now > before {
 			r.log.Warn(message, append([]any{what, now - before}, more...)...)
@@ -27,7 +25,7 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample, rea
 	warn(before.Limits.Coarsened, now.Limits.Coarsened,
 		"memory has run out, so percentiles and the sizes of sets are rough", "series", "setting", "limits.max_memory")
 
-	r.logRefusals(before, now, readers)
+	r.logRefusals(before, now)
 	if report := refused.Report(); report.Series > 0 {
 		kept := *refused // without the flush around it
 		r.refused.Store(&kept)
@@ -35,11 +33,11 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample, rea
 	}
 }
 
-func (r *reporter) logRefusals(before, now Stats, readers []*reader) {
+func (r *reporter) logRefusals(before, now Stats) {
 	for why := range shard.Refusals {
 		name, text := shardReason(why)
 		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {
-			r.log.Warn("refused samples: "+text, "reason", name, "samples", n, "example", r.examples[why].take())
+			r.log.Warn("refused samples: "+text, "reason", name, "samples", n, "example", r.examples[why].latest())
 		}
 	}
 	for _, why := range parser.Reasons() {
@@ -47,10 +45,6 @@ func (r *reporter) logRefusals(before, now Stats, readers []*reader) {
 		if n == 0 || why == parser.Dropped { // the operator asked for that
 			continue
 		}
-		var line string
-		for _, reader := range readers {
-			line = cmp.Or(reader.refusals[why].example.take(), line)
-		}
-		r.log.Warn("refused lines: "+why.Explain(), "reason", why.String(), "lines", n, "example", line)
+		r.log.Warn("refused lines: "+why.Explain(), "reason", why.String(), "lines", n, "example", r.badLines[why].latest())
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/internal/state"
+	"weir/internal/tail"
 	"weir/listener"
 	"weir/metric"
 	"weir/parser"
@@ -21,20 +22,24 @@ import (
 // A source is where a reader's payloads come from.
 type source interface {
 	Stats() listener.Stats
+	Sender() string
 }
 
 // pipeline takes payloads at its readers and delivers points at its sinks.
 type pipeline struct {
-	config   atomic.Pointer[config.Config]
-	log      *slog.Logger
-	sources  []source
-	readers  []*reader // one for each source
-	ingester *ingest.Ingester
-	shards   *shard.Group
-	clock    *clock
-	reporter *reporter
-	sinks    *sinkSet
-	state    *state.Dir // nil without one
+	config    atomic.Pointer[config.Config]
+	log       *slog.Logger
+	sources   []source
+	readers   []*reader // one for each source
+	ingester  *ingest.Ingester
+	shards    *shard.Group
+	clock     *clock
+	reporter  *reporter
+	sinks     *sinkSet
+	state     *state.Dir // nil without one
+	stateErr  error      // why the one in the settings is not in use
+	tails     tail.Hub
+	flushedAt atomic.Pointer[time.Time]
 
 	flushing sync.Mutex // also held for a reload, and to look at the series
 	views    []parser.View
@@ -44,7 +49,7 @@ type pipeline struct {
 
 func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slog.Logger) (_ *pipeline, err error) {
 	p := &pipeline{log: log, sources: sources}
-	if p.state, err = openState(&cfg, log); err != nil {
+	if err = p.openState(&cfg); err != nil {
 		return nil, err
 	} else if p.state == nil {
 		return p, p.assemble(cfg, nil, stdout)
@@ -65,11 +70,11 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	if err != nil {
 		return err
 	}
-	p.reporter = &reporter{log: p.log}
+	p.reporter = newReporter(p.log)
 	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.offer))
-	p.ingester, p.reporter.etsy = ingest.New(p.shards), newReader(p.shards.OwnRouter())
-	for range p.sources {
-		p.readers = append(p.readers, newReader(p.shards.Router()))
+	p.ingester, p.reporter.etsy = ingest.New(p.shards), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
+	for _, source := range p.sources {
+		p.readers = append(p.readers, p.newReader(p.shards.Router(), source.Sender, &p.tails))
 	}
 	parsers, err := p.newParsers(cfg)
 	if err != nil {
@@ -80,6 +85,7 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	}
 	p.clock = newClock(time.Duration(cfg.Interval), time.Now, p.log)
 	p.opened = p.clock.start
+	p.flushedAt.Store(new(time.Now()))
 	p.restore(saved)
 	p.shards.Start()
 	p.adopt(cfg, host, parsers)
@@ -107,6 +113,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 	p.flushing.Lock()
 	defer p.flushing.Unlock()
 	p.opened, p.stopped = period.End, isStop
+	p.flushedAt.Store(new(time.Now()))
 	p.shards.Sync() // so that what they refuse counts in this interval
 	p.reporter.countAsEtsy(p.stats())
 	var flushed shard.Flushed
@@ -116,7 +123,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 			streams = p.ingester.Save()
 		}
 	})
-	whole, part := p.reporter.report(p.stats(), period, &flushed, p.readers)
+	whole, part := p.reporter.report(p.stats(), period, &flushed)
 	if p.state != nil {
 		p.save(isStop, flushed.Saved, streams, saveOwn(whole, isStop))
 	}

@@ -1,11 +1,11 @@
 package agent
 
 import (
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"weir/internal/shard"
+	"weir/internal/tail"
 	"weir/parser"
 )
 
@@ -14,18 +14,22 @@ import (
 type reader struct {
 	mu sync.Mutex // only a reload contends for it
 	*shard.Router
-	parser   *parser.Parser
-	refusals []refusals // by reason
+	parser *parser.Parser
+	sender func() string // of the payload in hand
+	tails  *tail.Hub
+	// These are by reason. All readers share the examples.
+	refused  []atomic.Uint64
+	examples []examples
 }
 
-type refusals struct {
-	lines   atomic.Uint64
-	example example
+func (p *pipeline) newReader(router *shard.Router, sender func() string, tails *tail.Hub) *reader {
+	return &reader{
+		Router: router, sender: sender, tails: tails,
+		refused: make([]atomic.Uint64, len(p.reporter.badLines)), examples: p.reporter.badLines,
+	}
 }
 
-func newReader(router *shard.Router) *reader {
-	return &reader{Router: router, refusals: make([]refusals, len(parser.Reasons())+1)}
-}
+func noSender() string { return "" }
 
 // use swaps the parser. The caller holds mu.
 func (r *reader) use(p *parser.Parser) {
@@ -35,6 +39,9 @@ func (r *reader) use(p *parser.Parser) {
 }
 
 func (r *reader) Payload(b []byte) {
+	if r.tails.IsWatched() {
+		r.tails.Offer(b, r.sender)
+	}
 	r.mu.Lock()
 	r.parser.Parse(b)
 	r.mu.Unlock()
@@ -47,27 +54,6 @@ func (r *reader) Pause() {
 }
 
 func (r *reader) Refuse(line string, why parser.Reason) {
-	r.refusals[why].example.offer(line)
-	r.refusals[why].lines.Add(1)
-}
-
-// example carries one piece of bad input from the hot path, which must not
-// log, to the next flush, which does.
-type example struct {
-	text atomic.Pointer[string]
-}
-
-func (e *example) offer(text string) {
-	const enough = 200
-	if e.text.Load() == nil {
-		kept := strings.Clone(text[:min(len(text), enough)])
-		e.text.Store(&kept)
-	}
-}
-
-func (e *example) take() string {
-	if text := e.text.Swap(nil); text != nil {
-		return *text
-	}
-	return ""
+	r.examples[why].offer(line, r.sender)
+	r.refused[why].Add(1)
 }

@@ -13,6 +13,7 @@ import (
 	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/metric"
+	"weir/parser"
 	"weir/tags"
 )
 
@@ -24,10 +25,18 @@ type reporter struct {
 	log        *slog.Logger
 	etsy       *reader // takes Etsy's counters to the shards
 
-	counted, reported Stats // as of the latest flush
-	examples          [shard.Refusals]example
+	counted, reported Stats                 // as of the latest flush
+	earlierStats      atomic.Pointer[Stats] // as of the flush before
+	examples          [shard.Refusals]examples
+	badLines          []examples                         // by reason
 	refused           atomic.Pointer[cardinality.Sample] // in the latest interval that had no room for some
 	earlier           map[string]float64                 // the open interval's counts before a restart
+}
+
+func newReporter(log *slog.Logger) *reporter {
+	r := &reporter{log: log, badLines: make([]examples, len(parser.Reasons())+1)}
+	r.earlierStats.Store(new(Stats))
+	return r
 }
 
 // name sets what the agent's own points are called.
@@ -45,7 +54,7 @@ func (r *reporter) name(cfg config.Config, hostname string) {
 	r.prefix, r.meta = "weir."+tags.Node(hostname)+".", meta
 }
 
-func (r *reporter) offer(why shard.Refusal, id string) { r.examples[why].offer(id) }
+func (r *reporter) offer(why shard.Refusal, id string) { r.examples[why].offer(id, noSender) }
 
 // countAsEtsy sends Etsy StatsD's own counters as any client would, so that
 // they are named like every other counter and merge with any of their name.
@@ -60,10 +69,11 @@ func (r *reporter) countAsEtsy(now Stats) {
 
 // report returns the agent's own points, to follow the flushed ones: for the
 // whole interval, and for the part since a restart.
-func (r *reporter) report(now Stats, period metric.Period, flushed *shard.Flushed, readers []*reader) (whole, part []*metric.Block) {
+func (r *reporter) report(now Stats, period metric.Period, flushed *shard.Flushed) (whole, part []*metric.Block) {
 	before := r.reported
 	r.reported = now
-	r.logLosses(before, now, &flushed.Refused, readers)
+	r.earlierStats.Store(&before)
+	r.logLosses(before, now, &flushed.Refused)
 
 	var wholes, parts metric.Snapshot
 	add := func(kind metric.Kind, name string, value uint64) {
@@ -112,11 +122,7 @@ func ownFigures(before, now Stats, add func(kind metric.Kind, name string, value
 		rare("refused."+why, before.Lines.Reasons[why], now.Lines.Reasons[why])
 	}
 	for i, sink := range now.Sinks {
-		var was SinkStats
-		if j := slices.IndexFunc(before.Sinks, func(s SinkStats) bool { return s.id == sink.id }); j >= 0 {
-			was = before.Sinks[j]
-		}
-		name := fmt.Sprintf("sinks.%d.", i+1)
+		name, was := fmt.Sprintf("sinks.%d.", i+1), before.sink(sink.id)
 		count(name+"delivered", was.Delivered, sink.Delivered)
 		count(name+"discarded", was.Discarded, sink.Discarded)
 		count(name+"overflowed", was.Overflowed, sink.Overflowed)

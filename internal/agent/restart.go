@@ -2,25 +2,22 @@ package agent
 
 import (
 	"errors"
-	"log/slog"
 
 	"weir/internal/config"
 	"weir/internal/shard"
 	"weir/internal/state"
 )
 
-// openState returns nil if there is no state directory. One that cannot be
-// used is taken out of the settings, since metrics matter more.
-func openState(cfg *config.Config, log *slog.Logger) (*state.Dir, error) {
+// openState takes a directory that cannot be used out of the settings, since metrics matter more.
+func (p *pipeline) openState(cfg *config.Config) (err error) {
 	if cfg.State == "" {
-		return nil, nil
+		return nil
 	}
-	dir, err := state.Open(cfg.State, log)
-	if errors.Is(err, state.ErrUnusable) {
-		log.Warn("keeping everything in memory until the next start", "error", err)
-		cfg.State, err = "", nil
+	if p.state, err = state.Open(cfg.State, p.log); errors.Is(err, state.ErrUnusable) {
+		p.log.Warn("keeping everything in memory until the next start", "error", err)
+		cfg.State, p.stateErr, err = "", err, nil
 	}
-	return dir, err
+	return err
 }
 
 // restore takes up what an earlier process saved. The shards must not run yet.

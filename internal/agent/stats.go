@@ -106,7 +106,7 @@ func (p *pipeline) stats() Stats {
 	for _, why := range parser.Reasons() {
 		var n uint64
 		for _, r := range p.readers {
-			n += r.refusals[why].lines.Load()
+			n += r.refused[why].Load()
 		}
 		s.Lines.Received += n
 		s.Lines.Refused += n
@@ -123,6 +123,16 @@ func (p *pipeline) stats() Stats {
 		Evicted: shards.Evicted, Folded: shards.Folded, Coarsened: shards.Coarsened,
 	}
 	return s
+}
+
+// sink returns the zero value for one that did not exist yet.
+func (s *Stats) sink(id string) SinkStats {
+	for _, sink := range s.Sinks {
+		if sink.id == id {
+			return sink
+		}
+	}
+	return SinkStats{}
 }
 
 func (s *Stats) addSource(from listener.Stats) {

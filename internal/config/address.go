@@ -77,12 +77,23 @@ func (e endpoint) overlaps(other endpoint) bool {
 	return e.host == other.host || e.port != 0 && (covers(e.host, other.host) || covers(other.host, e.host))
 }
 
-func checkHTTP(s string) error {
+func checkHTTP(s, token string) error {
 	if s == Off {
 		return nil
 	}
-	if _, err := parseEndpoint(s, 8127); err != nil {
+	e, err := parseEndpoint(s, 8127)
+	if err != nil {
 		return fmt.Errorf(`%w; "off" turns it off`, err)
+	}
+	if ip, _ := netip.ParseAddr(e.host); token == "" && e.host != "localhost" && !ip.IsLoopback() {
+		return fmt.Errorf("%s is not a loopback address, so it needs a token: set %s, or the variable %s", quote(s), tokenKey, TokenVariable)
+	}
+	return nil
+}
+
+func checkToken(token string) error {
+	if strings.ContainsFunc(token, blank) {
+		return errors.New("has a space or a control character")
 	}
 	return nil
 }

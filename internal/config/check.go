@@ -22,7 +22,8 @@ func check(cfg *Config, tree table) problems {
 	var c checker
 	c.add(at("interval"), between(cfg.Interval, Duration(time.Second), Duration(24*time.Hour)))
 	c.add(at("hostname"), checkHostname(cfg.Hostname))
-	c.add(at("http"), checkHTTP(cfg.HTTP))
+	c.add(at("http"), checkHTTP(cfg.HTTP, cfg.HTTPToken))
+	c.add(at(tokenKey), checkToken(cfg.HTTPToken))
 	c.add(at("shards"), between(cfg.Shards, 0, 1024))
 	c.add(at("shutdown_timeout"), positive(cfg.ShutdownTimeout))
 	c.listen(cfg.Listen)

@@ -18,6 +18,7 @@ type Config struct {
 	Interval        Duration `toml:"interval" reload:"no"`
 	Hostname        string   `toml:"hostname"`
 	HTTP            string   `toml:"http" reload:"no"`
+	HTTPToken       string   `toml:"http_token"`
 	State           string   `toml:"state" reload:"no"`
 	Shards          int      `toml:"shards" reload:"no"`
 	ShutdownTimeout Duration `toml:"shutdown_timeout"`

@@ -44,12 +44,17 @@ func (d *decoder) value(p path, from any, to reflect.Value) {
 	}
 }
 
-// headersKey has values that may be tokens, which no message repeats.
-const headersKey = "headers"
+// These keys have values that no message repeats.
+const (
+	headersKey = "headers"
+	tokenKey   = "http_token"
+)
 
 func (d *decoder) addUnlessSecret(p path, err error) {
 	if err != nil && slices.Contains(p, any(headersKey)) {
 		err = errors.New(`must be text in quotes, as in headers = { Name = "value" }`)
+	} else if err != nil && slices.Contains(p, any(tokenKey)) {
+		err = errors.New("must be text in quotes")
 	}
 	d.add(p, err)
 }

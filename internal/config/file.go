@@ -28,7 +28,7 @@ func Parse(name string, data []byte) (Config, error) {
 	cfg := Default()
 	found := decode(tree, &cfg)
 	if len(found) == 0 { // checks on half-read settings would mislead
-		found = append(expandTags(&cfg), check(&cfg, tree)...)
+		found = append(expand(&cfg), check(&cfg, tree)...)
 	}
 	if len(found) > 0 {
 		return Config{}, found.report(name, text)

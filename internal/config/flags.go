@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 )
@@ -54,6 +55,7 @@ func FromArgs(args []string, usage io.Writer) (Config, error) {
 		return Config{}, err
 	}
 	cfg := Default()
+	cfg.HTTPToken = os.Getenv(TokenVariable)
 	if files := given["config"]; files != nil {
 		if cfg, err = load(last(files)); err != nil {
 			return Config{}, err

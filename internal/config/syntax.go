@@ -34,6 +34,8 @@ func syntaxError(name, text string, err error) error {
 	}
 	if strings.Contains(key+line, headersKey) { // the library quotes what it found
 		message = `is not valid TOML; write headers = { Name = "value" }`
+	} else if strings.Contains(key+line, tokenKey) {
+		message = "is not valid TOML; write the token in straight quotes"
 	}
 	if strings.Contains(syntax.Message, `\u00a0`) {
 		message = "replace the no-break space (U+00A0) with a plain one"

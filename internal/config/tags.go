@@ -1,52 +1,13 @@
 package config
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
-	"os"
-	"regexp"
 	"slices"
 
 	"weir/tags"
 )
-
-// expandTags fills the variables into tags.add.
-func expandTags(cfg *Config) (found problems) {
-	variable := regexp.MustCompile(`\$(\$|\{[^}]*\}?|\w+)`)
-	for _, key := range slices.Sorted(maps.Keys(cfg.Tags.Add)) {
-		cfg.Tags.Add[key] = variable.ReplaceAllStringFunc(cfg.Tags.Add[key], func(written string) string {
-			value, err := lookUp(written[1:], cfg.Hostname)
-			found.add(at("tags", "add", key), err)
-			return cmp.Or(value, written)
-		})
-	}
-	return found
-}
-
-// lookUp takes what follows a dollar sign.
-func lookUp(name, hostname string) (string, error) {
-	switch last := len(name) - 1; {
-	case name == "$":
-		return name, nil
-	case name[0] == '{' && name[last] != '}':
-		return "", errors.New("has a ${ without its }")
-	case name[0] == '{':
-		name = name[1:last]
-	}
-	value := os.Getenv(name)
-	if name == "HOSTNAME" {
-		// Shells set it without exporting it, and services do not get it at all.
-		if value = cmp.Or(hostname, value); value == "" {
-			return os.Hostname()
-		}
-	}
-	if value == "" {
-		return "", fmt.Errorf("the environment variable %s is not set, or is empty", quote(name))
-	}
-	return value, nil
-}
 
 func (c *checker) tags(t Tags) {
 	c.tagKeys(at("tags", "drop"), t.Drop)

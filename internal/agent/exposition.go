@@ -1,0 +1,114 @@
+package agent
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// exposition writes the agent's own figures in Prometheus's text format.
+type exposition struct {
+	bytes.Buffer
+	family string
+}
+
+func expose(s Stats, isHealthy bool) []byte {
+	var e exposition
+	e.begin("healthy", "Whether /healthz answers 200.").add(oneIf(isHealthy))
+	e.input(s)
+	e.begin("series", "Series in memory.").add(s.Series)
+	e.begin("series_limit", "The setting limits.max_series.").add(s.Limits.MaxSeries)
+	e.begin("series_memory_bytes", "Memory that the series take.").add(s.Limits.SeriesBytes)
+	e.begin("series_memory_limit_bytes", "The series' share of limits.max_memory.").add(s.Limits.MaxSeriesBytes)
+	e.begin("series_evicted_total", "Idle series that made room.").add(s.Limits.Evicted)
+	e.begin("series_folded_total", "Timers and sets that were estimated early, once an interval.").add(s.Limits.Folded)
+	e.begin("series_coarsened_total", "Timers and sets that lost the stated accuracy, once an interval.").add(s.Limits.Coarsened)
+	e.sinks(s.Sinks)
+	e.begin("goroutines", "Goroutines in the process.").add(s.Runtime.Goroutines)
+	e.begin("heap_bytes", "Live heap at the latest collection.").add(s.Runtime.HeapBytes)
+	return e.Bytes()
+}
+
+func (e *exposition) input(s Stats) {
+	e.begin("datagrams_read_total", "Datagrams read.").add(s.Datagrams.Read)
+	e.begin("datagrams_dropped_total", "Datagrams that the kernel dropped.").add(s.Datagrams.Dropped)
+	e.begin("datagrams_read_bytes_total", "Bytes of the datagrams read.").add(s.Datagrams.Bytes)
+	e.begin("connections", "Open TCP and Unix streams.").add(s.Connections.Open)
+	e.begin("connections_accepted_total", "Streams served.").add(s.Connections.Accepted)
+	e.begin("connections_refused_total", "Streams closed as too many.").add(s.Connections.Refused)
+	e.begin("lines_received_total", "Lines that are not blank.").add(s.Lines.Received)
+	e.begin("lines_aggregated_total", "Lines added to series.").add(s.Lines.Aggregated)
+	e.begin("lines_relayed_total", "Lines passed on with their own time.").add(s.Lines.Relayed)
+	e.begin("lines_refused_total", "Lines refused.")
+	for _, why := range slices.Sorted(maps.Keys(s.Lines.Reasons)) {
+		e.add(s.Lines.Reasons[why], "reason", why)
+	}
+	e.begin("requests_accepted_total", "JSON requests taken.").add(s.Requests.Accepted)
+	e.begin("requests_refused_total", "JSON requests refused.").add(s.Requests.Refused)
+}
+
+func (e *exposition) sinks(sinks []SinkStats) {
+	labels := func(i int, more ...string) []string {
+		return append([]string{"sink", strconv.Itoa(i + 1), "type", sinks[i].Type, "address", sinks[i].Address}, more...)
+	}
+	each := func(name, help string, value func(SinkStats) any) {
+		e.begin("sink_"+name, help)
+		for i, s := range sinks {
+			e.add(value(s), labels(i)...)
+		}
+	}
+	each("up", "Whether the latest attempt worked.", func(s SinkStats) any { return oneIf(s.LastError == "") })
+	each("failures_total", "Attempts that failed.", func(s SinkStats) any { return s.Failures })
+	each("delivered_points_total", "Points delivered.", func(s SinkStats) any { return s.Delivered })
+	each("overflowed_values_total", "Values left out for not being finite.", func(s SinkStats) any { return s.Overflowed })
+	each("queued_points", "Points that wait.", func(s SinkStats) any { return s.Queued })
+	each("queue_age_seconds", "Time since the oldest of them was flushed.", func(s SinkStats) any { return s.OldestAge })
+	each("queue_memory_bytes", "The backlog in memory.", func(s SinkStats) any { return s.MemoryBytes })
+	each("spool_bytes", "The backlog on disk.", func(s SinkStats) any { return s.DiskBytes })
+	each("spool_degraded", "Whether flushes cannot go to disk.", func(s SinkStats) any { return oneIf(s.SpoolDegraded) })
+	e.begin("sink_discarded_points_total", "Points given up.")
+	for i, s := range sinks {
+		d := s.Discards
+		reasons := map[string]uint64{
+			"queue_full": d.QueueFull, "spool_full": d.SpoolFull, "damaged": d.Damaged, "rejected": d.Rejected, "server_error": d.ServerError,
+		}
+		for _, why := range slices.Sorted(maps.Keys(reasons)) {
+			e.add(reasons[why], labels(i, "reason", why)...)
+		}
+	}
+}
+
+// begin starts a family, whose name tells its type.
+func (e *exposition) begin(name, help string) *exposition {
+	kind := "gauge"
+	if e.family = "weir_" + name; strings.HasSuffix(name, "_total") {
+		kind = "counter"
+	}
+	fmt.Fprintf(e, "# HELP %s %s\n# TYPE %[1]s %[3]s\n", e.family, help, kind)
+	return e
+}
+
+// add takes labels as pairs of a name and a value.
+func (e *exposition) add(value any, labels ...string) {
+	e.WriteString(e.family)
+	separator := "{"
+	for pair := range slices.Chunk(labels, 2) {
+		escaped := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`).Replace(strings.ToValidUTF8(pair[1], "\uFFFD"))
+		fmt.Fprintf(e, `%s%s="%s"`, separator, pair[0], escaped)
+		separator = ","
+	}
+	if len(labels) > 0 {
+		e.WriteByte('}')
+	}
+	fmt.Fprintln(e, "", value)
+}
+
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,46 @@
+package agent
+
+import (
+	"fmt"
+	"time"
+
+	"weir/internal/shard"
+)
+
+// health returns what is losing data or is about to, as sentences. A loss counts
+// until a whole interval has passed without one. Bad lines are their senders' problem.
+func (p *pipeline) health() (problems []string) {
+	now, before := p.stats(), p.reporter.earlierStats.Load()
+	add := func(format string, args ...any) { problems = append(problems, fmt.Sprintf(format, args...)) }
+	if since := time.Since(*p.flushedAt.Load()); since > 2*p.clock.interval+maxStepBack {
+		add("nothing has been flushed for %v", since.Round(time.Second))
+	}
+	if p.stateErr != nil {
+		add("%v", p.stateErr)
+	}
+	if n := now.Datagrams.Dropped - before.Datagrams.Dropped; n > 0 {
+		add("the kernel has just dropped %d datagrams", n)
+	}
+	if n := now.Connections.Refused - before.Connections.Refused; n > 0 {
+		add("%d connections have just been refused, past listen.max_connections", n)
+	}
+	for _, why := range []shard.Refusal{shard.SeriesLimit, shard.MemoryLimit, shard.RelayLimit} {
+		name, text := shardReason(why)
+		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {
+			add("%d samples have just been refused: %s", n, text)
+		}
+	}
+	for _, s := range now.Sinks {
+		name := fmt.Sprintf("the %s sink %s", s.Type, s.Address)
+		if s.LastError != "" {
+			add("%s is failing, with %d points queued: %s", name, s.Queued, s.LastError)
+		}
+		if s.SpoolDegraded {
+			add("%s cannot use its spool: %s", name, s.SpoolError)
+		}
+		if n := s.Discarded - before.sink(s.id).Discarded; n > 0 {
+			add("%s has just discarded %d points", name, n)
+		}
+	}
+	return problems
+}

@@ -1,0 +1,42 @@
+package agent
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestALossIsUnhealthyUntilAnIntervalHasPassedWithout(t *testing.T) {
+	withRig(t, "limits.max_series = 1", func(t *testing.T, r *rig) {
+		r.send("a:1|c", "nonsense")
+		if r.next(); r.health() != nil {
+			t.Errorf("unhealthy without cause: %q", r.health())
+		}
+		r.socket.Dropped = 3
+		r.send("b:1|c")
+		r.next()
+		expect(t, fmt.Sprint(r.health()), "dropped 3 datagrams", "limits.max_series")
+		expect(t, string(expose(r.fullStats(), false)), "\nweir_healthy 0\n", "\nweir_datagrams_dropped_total 3\n",
+			`weir_lines_refused_total{reason="series_limit"} 1`, `weir_sink_up{sink="1",type="graphite",address="-"} 1`)
+		if r.next(); r.health() != nil {
+			t.Errorf("still unhealthy: %q", r.health())
+		}
+		time.Sleep(2 * time.Minute)
+		expect(t, fmt.Sprint(r.health()), "nothing has been flushed for 2m0s")
+	})
+}
+
+func TestAFloodOfOneFaultHidesNoOther(t *testing.T) {
+	withRig(t, "", func(t *testing.T, r *rig) {
+		r.send("rare:x|c")
+		for i := range 3 {
+			time.Sleep(time.Second)
+			r.send(strings.Repeat(fmt.Sprint("flood", i, "\n"), 1000))
+		}
+		all := r.recentRefusals()
+		if last := all[len(all)-1]; len(all) > 20 || all[0].Line != "flood2" || last.Reason != "bad_value" || last.Sender != r.Sender() {
+			t.Errorf("got %+v", all)
+		}
+	})
+}

@@ -1,0 +1,63 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+)
+
+// TokenVariable stands in for http_token where that is empty.
+const TokenVariable = "WEIR_HTTP_TOKEN"
+
+// expand fills environment variables into the settings that take them.
+func expand(cfg *Config) (found problems) {
+	// A dollar sign within a secret or a URL is more likely its own than a variable's.
+	anywhere, wary := regexp.MustCompile(`\$(\$|\{[^}]*\}?|\w+)`), regexp.MustCompile(`\$(\$|\{[^}]*\}?)|^\$[A-Z_][A-Z0-9_]*$`)
+	fill := func(variable *regexp.Regexp, p path, text, hostname string) string {
+		return variable.ReplaceAllStringFunc(text, func(written string) string {
+			value, err := lookUp(written[1:], hostname)
+			found.add(p, err)
+			return cmp.Or(value, written)
+		})
+	}
+	cfg.Hostname = fill(anywhere, at("hostname"), cfg.Hostname, "")
+	cfg.HTTPToken = cmp.Or(fill(wary, at(tokenKey), cfg.HTTPToken, cfg.Hostname), os.Getenv(TokenVariable))
+	for _, key := range slices.Sorted(maps.Keys(cfg.Tags.Add)) {
+		cfg.Tags.Add[key] = fill(anywhere, at("tags", "add", key), cfg.Tags.Add[key], cfg.Hostname)
+	}
+	for i := range cfg.Sinks {
+		s := &cfg.Sinks[i]
+		s.Address = fill(wary, at("sink", i, "address"), s.Address, cfg.Hostname)
+		for _, name := range slices.Sorted(maps.Keys(s.Headers)) {
+			s.Headers[name] = fill(wary, at("sink", i, headersKey), s.Headers[name], cfg.Hostname)
+		}
+	}
+	return found
+}
+
+// lookUp takes what follows a dollar sign.
+func lookUp(name, hostname string) (string, error) {
+	switch last := len(name) - 1; {
+	case name == "$":
+		return name, nil
+	case name[0] == '{' && name[last] != '}':
+		return "", errors.New("has a ${ without its }")
+	case name[0] == '{':
+		name = name[1:last]
+	}
+	value := os.Getenv(name)
+	if name == "HOSTNAME" {
+		// Shells set it without exporting it, and services do not get it at all.
+		if value = cmp.Or(hostname, value); value == "" {
+			return os.Hostname()
+		}
+	}
+	if value == "" {
+		return "", fmt.Errorf("the environment variable %s is not set, or is empty", quote(name))
+	}
+	return value, nil
+}
