@@ -28,6 +28,8 @@ type streams struct {
 
 func commands() []command {
 	return []command{
+		{"status", "Print a running agent's health", statusHelp, runStatus},
+		{"tail", "Follow the lines that a running agent receives", tailHelp, runTail},
 		{"version", "Print the version", versionHelp, runVersion},
 		{"help", "Show a command's flags and examples", helpHelp, runHelp},
 	}

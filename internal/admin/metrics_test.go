@@ -5,7 +5,6 @@ import (
 	"compress/gzip"
 	"fmt"
 	"io"
-	"log/slog"
 	"net/http"
 	"strings"
 	"testing"
@@ -24,7 +23,7 @@ func zipped(t *testing.T, text string) string {
 }
 
 func TestRoutes(t *testing.T) {
-	s, err := Listen("127.0.0.1:0", Agent{
+	s := serve(t, Agent{
 		Ingest: func(body []byte, err error) error {
 			if string(body) == "full" {
 				return fmt.Errorf("%w: no room", shard.ErrFull)
@@ -36,12 +35,7 @@ func TestRoutes(t *testing.T) {
 		Views: func(name string) []ViewData {
 			return map[string][]ViewData{"": {{Name: "a/b"}, {Name: "c"}}, "a/b": {{Name: "a/b"}}}[name]
 		},
-	}, slog.New(slog.DiscardHandler))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer s.Close()
-	go s.Serve() //nolint:errcheck // Every request below would fail.
+	}, io.Discard)
 
 	const good = `{"metricName":"a","metricValues":[{"boolValue":true}]}`
 	for _, c := range []struct{ request, header, body, want string }{

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"weir/internal/config"
+	"weir/internal/visible"
+)
+
+const clientFlags = `  -http HOST:PORT  The agent's address (default 127.0.0.1:8127).
+  -config FILE     Take the address and the token from the agent's settings.
+
+Otherwise the token, if the agent has one, is the variable WEIR_HTTP_TOKEN.
+`
+
+// A client asks a running agent.
+type client struct {
+	address, token string
+	http           *http.Client
+}
+
+// newClient takes flags before or after the other arguments, and returns those.
+func newClient(args []string) (c client, rest []string, err error) {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	address, file := flags.String("http", "", ""), flags.String("config", "", "")
+	for len(args) > 0 {
+		if err := flags.Parse(args); err != nil {
+			return c, nil, err
+		}
+		if args = flags.Args(); len(args) > 0 {
+			rest, args = append(rest, args[0]), args[1:]
+		}
+	}
+	cfg := config.Default()
+	if *file != "" {
+		if cfg, err = config.FromArgs([]string{"-config", *file}, io.Discard); err != nil {
+			return c, nil, err
+		}
+	}
+	c.address = cmp.Or(strings.TrimSuffix(strings.TrimPrefix(*address, "http://"), "/"), cfg.HTTP)
+	host, port, err := net.SplitHostPort(c.address)
+	if c.address == config.Off {
+		return c, nil, errors.New(`the agent's http is "off", so it cannot be asked`)
+	} else if err != nil {
+		return c, nil, errors.New("-http must be HOST:PORT")
+	}
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		c.address = net.JoinHostPort("localhost", port)
+	}
+	const patience = 5 * time.Second
+	c.token, c.http = cmp.Or(cfg.HTTPToken, os.Getenv(config.TokenVariable)), &http.Client{
+		Transport:     &http.Transport{DialContext: (&net.Dialer{Timeout: patience}).DialContext, ResponseHeaderTimeout: patience, DisableKeepAlives: true},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
+	return c, rest, nil
+}
+
+// get returns the body of an answer with status 200, or one of the others given.
+func (c client) get(ctx context.Context, path string, others ...int) (io.ReadCloser, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+c.address+path, nil)
+	if err != nil {
+		return nil, errors.New("-http must be HOST:PORT")
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.http.Do(request)
+	if e, ok := errors.AsType[*url.Error](err); ok {
+		return nil, fmt.Errorf("no agent answers at %s; is it running, and is that its -http? %w", c.address, e.Err)
+	}
+	if response.StatusCode == http.StatusOK || slices.Contains(others, response.StatusCode) {
+		return response.Body, nil
+	}
+	defer response.Body.Close()
+	if response.StatusCode == http.StatusUnauthorized {
+		return nil, fmt.Errorf("the agent's token is missing or wrong; set %s, or give -config", config.TokenVariable)
+	}
+	var answer struct{ Error string }
+	_ = json.NewDecoder(io.LimitReader(response.Body, 4096)).Decode(&answer) // it may be no agent at all
+	return nil, fmt.Errorf("%s answers %s: %s", c.address, response.Status, cmp.Or(answer.Error, "is it a Weir agent?"))
+}
+
+// complain prints a command's error, which may hold text from outside, and returns status.
+func complain(std streams, command string, err error, status int) int {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintf(std.err, "weir %s: %s\n", command, visible.Text(line))
+	}
+	return status
+}

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"text/tabwriter"
+	"time"
+
+	"weir/internal/admin"
+	"weir/internal/agent"
+	"weir/internal/visible"
+)
+
+const statusHelp = `Usage: weir status [flags]
+
+Prints a running agent's health and its totals since its start. The exit status
+is 0 if it is healthy, and 1 if it is not or does not answer.
+
+` + clientFlags + `
+Examples:
+  weir status
+  weir status -config /etc/weir/agent.toml
+`
+
+func runStatus(ctx context.Context, args []string, std streams) int {
+	c, rest, err := newClient(args)
+	if err == nil && len(rest) > 0 {
+		err = errors.New("takes only flags; weir status -h lists them")
+	}
+	if err != nil {
+		return complain(std, "status", err, 2)
+	}
+	ctx, cancel := context.WithTimeout(ctx, 15*time.Second)
+	defer cancel()
+	var health admin.Health
+	var stats agent.Stats
+	if err = c.read(ctx, "/healthz", &health); err == nil {
+		err = c.read(ctx, "/stats", &stats)
+	}
+	if err != nil {
+		return complain(std, "status", err, 1)
+	}
+	printStatus(std.out, health, stats)
+	if health.Status != "ok" {
+		return 1
+	}
+	return 0
+}
+
+func (c client) read(ctx context.Context, path string, into any) error {
+	body, err := c.get(ctx, path, http.StatusServiceUnavailable)
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if err := json.NewDecoder(io.LimitReader(body, 16<<20)).Decode(into); err != nil {
+		return fmt.Errorf("%s does not answer as a Weir agent does: %w", c.address, err)
+	}
+	return nil
+}
+
+func printStatus(to io.Writer, health admin.Health, s agent.Stats) {
+	if health.Status == "ok" {
+		fmt.Fprintln(to, "healthy")
+	} else {
+		fmt.Fprintln(to, "unhealthy")
+	}
+	for _, problem := range health.Problems {
+		fmt.Fprintln(to, "  -", visible.Text(problem))
+	}
+	w := tabwriter.NewWriter(to, 0, 0, 2, ' ', 0)
+	defer w.Flush()
+	fmt.Fprintf(w, "\nlines\t%d aggregated, %d relayed, %d refused\n", s.Lines.Aggregated, s.Lines.Relayed, s.Lines.Refused)
+	fmt.Fprintf(w, "datagrams\t%d read, %d dropped\n", s.Datagrams.Read, s.Datagrams.Dropped)
+	fmt.Fprintf(w, "series\t%d of %d, in %.1f of %.0f MiB\n",
+		s.Series, s.Limits.MaxSeries, float64(s.Limits.SeriesBytes)/(1<<20), float64(s.Limits.MaxSeriesBytes)/(1<<20))
+	if s.Limits.Refused != nil {
+		fmt.Fprintf(w, "no room for\t%s\n", visible.Text(s.Limits.Refused.String()))
+	}
+	for i, sink := range s.Sinks {
+		fmt.Fprintf(w, "sink %d\t%s: %d points delivered, %d queued, %d discarded\n",
+			i+1, visible.Text(sink.Type+" "+sink.Address), sink.Delivered, sink.Queued, sink.Discarded)
+	}
+}
