@@ -8,5 +8,6 @@
 //
 // Without -count=1, go test would not notice a change to the agent. A test
 // whose peer is missing is skipped, unless CI is set. Add -seed=N to compare
-// Weir with Etsy StatsD, and to have protojson read it, on other traffic.
+// Weir with Etsy StatsD, and to have protojson read it, on other traffic, and
+// to kill it at other moments.
 package interop

@@ -26,6 +26,7 @@ func TestFaultsLoseNothing(t *testing.T) {
 		"carbon killed":                 killCarbon,
 		"agent reloaded and restarted":  reloadAndRestart,
 		"agent restarted during outage": restartDuringOutage,
+		"agent restarted during freeze": restartDuringFreeze,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -112,9 +113,19 @@ func reloadAndRestart(s *service) {
 	s.restartTwiceInOneInterval()
 }
 
-func restartDuringOutage(s *service) {
+func restartDuringFreeze(s *service) {
 	s.freezeOnceWritten()
+	s.awaitFlushes(2)
+	s.restartAgent()
+	s.awaitFlushes(2)
 	s.carbon.kill(s.t)
+	s.startCarbon()
+}
+
+// restartDuringOutage leaves it to a later agent to repeat what carbon dropped.
+func restartDuringOutage(s *service) {
+	s.awaitFlushes(1)
+	s.carbon.stop(s.t)
 	s.awaitFlushes(2)
 	s.reload("timers.percentiles = [75]", `msg="reloaded the settings"`)
 	s.restartAgent()
