@@ -108,6 +108,10 @@ func (s *Sink) Stop(ctx context.Context) {
 	if kept > 0 {
 		s.log().Info("points that were not delivered stay in the spool", "points", kept)
 	}
+	if stats.Unconfirmed > 0 {
+		s.log().Warn("stopping with points that the receiver has not confirmed; they are lost if it has not read them, unless there is a spool",
+			"points", stats.Unconfirmed)
+	}
 	if stats.Queued > kept {
 		why := cmp.Or(stats.LastError, "a send has not returned")
 		s.log().Error("stopping with points that were not delivered", "points", stats.Queued-kept, "error", why)

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -214,7 +215,28 @@ func TestAFrozenReceiverIsReportedAndWaitedFor(t *testing.T) {
 		t.Errorf("while frozen: %+v", stats)
 	}
 	close(thawed)
-	wantReceived(t, s, r, "abc", 3)
+	await(t, s, func(s Stats) bool { return s.Queued == 0 })
+	if got := r.got(); !strings.HasPrefix(got, "a") || !strings.HasSuffix(got, "bc") || s.Stats().Delivered != 3 {
+		t.Errorf("got %q; %+v", got, s.Stats())
+	}
+}
+
+func TestAStuckConnectionIsGivenUp(t *testing.T) {
+	for _, count := range []int{1, 400} { // stuck waiting for the close, and in a write
+		r := receive(t, anyPort, func(r *receiver, conn *net.TCPConn, n int) {
+			if n != 1 {
+				likeCarbon(r, conn, n)
+			}
+		})
+		s, _ := streamTo(t, r, SinkOptions{})
+		flushEach(t, s, "\n")
+		s.Reconfigure(names{}, TCP(r.Addr().String()), SinkOptions{Timeout: 200 * time.Millisecond, Log: s.log()})
+		s.Enqueue(longBlocks(count, 31<<10))
+		await(t, s, func(s Stats) bool { return s.Queued == 0 && s.Unconfirmed == 0 })
+		if got := strings.Fields(r.got()); len(slices.Compact(slices.Sorted(slices.Values(got)))) != count {
+			t.Errorf("%d lines do not hold all %d", len(got), count)
+		}
+	}
 }
 
 func TestAReceiverThatNeverReadsLosesNothingOfALargeFlush(t *testing.T) {

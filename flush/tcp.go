@@ -15,6 +15,10 @@ const (
 	firstPatience = 750 * time.Millisecond
 	longPatience  = 10 * time.Minute
 
+	// A receiver that takes nothing for this many timeouts gets a new connection,
+	// since only the old one may be stuck. So it does at each doubling of that.
+	firstStalls, mostStalls = 2, 32
+
 	// smallBuffer bounds what the kernel takes for a receiver that may not be reading.
 	smallBuffer = 256 << 10
 )
@@ -36,10 +40,13 @@ func TCP(address string) Transport { return &tcp{address: address} }
 
 type tcp struct {
 	address  string
-	link     *link // nil after any error but a timeout
+	link     *link // nil after an error, but for most timeouts
 	written  int   // how much of the chunk link took before a timeout
 	confirms bool  // the receiver has confirmed since the last broken connection
 	windows  uint  // that ended unconfirmed since then
+
+	stalls  int       // timeouts without progress since the latest confirmation
+	stalled time.Time // when they began
 }
 
 func (t *tcp) place() any { return "tcp " + t.address }
@@ -53,9 +60,11 @@ func (t *tcp) Send(ctx context.Context, chunk []byte) error {
 	case err == nil:
 		t.written = 0
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		// Not reading is how carbon says that its cache is full. Each new
-		// connection would swallow another buffer of lines that it may never read.
-		t.written += n
+		// Not reading is how carbon says that its cache is full, and a new
+		// connection would only swallow another buffer of lines.
+		if t.written += n; n == 0 {
+			t.stall()
+		}
 	default:
 		return t.broken(err)
 	}
@@ -116,13 +125,14 @@ func (t *tcp) confirm(ctx context.Context, timeout time.Duration) (confirmed boo
 			return false, t.broken(l.why())
 		}
 		t.Close()
-		t.confirms, t.windows = true, 0
+		t.confirms, t.windows, t.stalls = true, 0, 0
 		return true, nil
 	case <-ctx.Done():
 		return false, ctx.Err()
 	case <-time.After(timeout):
 	}
-	if t.confirms && time.Since(l.shut) < longPatience {
+	if t.confirms && (t.stalls == 0 || time.Since(t.stalled) < longPatience) {
+		t.stall()
 		return false, os.ErrDeadlineExceeded
 	}
 	t.Close()
@@ -132,10 +142,22 @@ func (t *tcp) confirm(ctx context.Context, timeout time.Duration) (confirmed boo
 	return false, fmt.Errorf("%w, so it may not be reading", errUnconfirmed)
 }
 
+// stall counts a timeout, and may give the connection up.
+func (t *tcp) stall() {
+	if t.stalls++; t.stalls == 1 {
+		t.stalled = time.Now()
+	}
+	if t.stalls%mostStalls == 0 || t.stalls >= firstStalls && bits.OnesCount(uint(t.stalls)) == 1 {
+		_ = t.link.conn.SetLinger(0) // what it has not sent would arrive out of order
+		t.Close()
+		t.windows = 0
+	}
+}
+
 // broken forgets the receiver, as the next one may be another program.
 func (t *tcp) broken(err error) error {
 	t.Close()
-	t.confirms, t.windows = false, 0
+	t.confirms, t.windows, t.stalls = false, 0, 0
 	return err
 }
 

@@ -114,11 +114,11 @@ func TestTCPResumesForASlowPeer(t *testing.T) {
 	wantText(t, transport, func() net.Conn { return conn }, slices.Concat(chunk[1:], next), chunk, next)
 }
 
-func TestTCPWaitsForAPeerThatDoesNotRead(t *testing.T) {
+func TestTCPWaitsForAPeerThatPauses(t *testing.T) {
 	peer, transport := startCarbon(t)
 	chunk := flood(t)
 	must(t, transport.connect(t.Context()))
-	for range 8 {
+	for range firstStalls { // the first fills the buffers
 		if err := sendWithin(20*time.Millisecond, transport, chunk); !errors.Is(err, os.ErrDeadlineExceeded) {
 			t.Fatalf("got %v, want a timeout", err)
 		}

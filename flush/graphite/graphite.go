@@ -3,6 +3,7 @@ package graphite
 
 import (
 	"strconv"
+	"strings"
 	"time"
 
 	"weir/flush"
@@ -40,7 +41,11 @@ const (
 type namer func(dst []byte, path, list, meta string) []byte
 
 func appendTagged(dst []byte, path, list, _ string) []byte {
-	return append(append(append(dst, path...), list...), ' ')
+	dst = append(append(dst, path...), list...)
+	if strings.HasSuffix(list, `"}`) {
+		dst = append(dst, '_') // or carbon would read the name as OpenMetrics
+	}
+	return append(dst, ' ')
 }
 
 type encoder struct {

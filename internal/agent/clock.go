@@ -124,6 +124,7 @@ func (c *clock) period(end time.Time) metric.Period {
 func (c *clock) save(isStop bool) (w wire.Writer) {
 	w.Bool(isStop)
 	w.Time(c.stamp)
+	w.Int(int64(c.interval))
 	for _, r := range c.flushed {
 		w.Time(r.first)
 		w.Time(r.last)
@@ -134,7 +135,7 @@ func (c *clock) save(isStop bool) (w wire.Writer) {
 // restore goes on from an earlier process, even if the clock has gone back since.
 func (c *clock) restore(saved []byte) error {
 	r := wire.NewReader(saved)
-	wasStop, stamp := r.Bool(), r.Time()
+	wasStop, stamp, interval := r.Bool(), r.Time(), time.Duration(r.Int())
 	var flushed []run
 	for r.More() && len(flushed) < maxRuns {
 		flushed = append(flushed, run{r.Time(), r.Time()})
@@ -144,7 +145,7 @@ func (c *clock) restore(saved []byte) error {
 	}
 	c.flushed = flushed
 	left := stamp.Sub(c.start)
-	if wasStop && left > 0 && left <= c.interval+maxStepBack && stamp.UnixNano()%int64(c.interval) == 0 {
+	if wasStop && (stamp.Equal(c.stamp) || interval == c.interval && left > 0 && left <= interval+maxStepBack) {
 		c.stamp = stamp
 		return nil
 	}

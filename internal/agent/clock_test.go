@@ -58,6 +58,14 @@ func TestARestartRemembersTheStampsFlushed(t *testing.T) {
 	}
 }
 
+func TestAShorterIntervalStartsAtOnce(t *testing.T) {
+	read, log := func() time.Time { return time.Unix(1021, 0) }, slog.New(slog.DiscardHandler)
+	next := newClock(time.Second, read, log)
+	if err := next.restore(newClock(30*time.Second, read, log).save(true)); err != nil || next.stamp.Unix() != 1022 {
+		t.Errorf("the first stamp is %d, %v", next.stamp.Unix(), err)
+	}
+}
+
 func TestClock(t *testing.T) {
 	const origin = 1_400_000_000 // a multiple of 7 and of 10
 	for _, c := range []struct {

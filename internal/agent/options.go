@@ -93,6 +93,10 @@ func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard
 	o.KeepIdle[metric.Gauge] = intervals(cfg.Gauges.Expire)
 	o.KeepIdle[metric.Timer] = intervals(cfg.Timers.Expire)
 	o.KeepIdle[metric.Set] = intervals(cfg.Sets.Expire)
+	o.Views = map[string]bool{}
+	for _, v := range cfg.Views {
+		o.Views[v.Name] = true
+	}
 	for _, r := range cfg.Rollups {
 		o.Rollups = append(o.Rollups, rollupRule(r))
 	}

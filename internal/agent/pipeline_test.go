@@ -29,7 +29,7 @@ func TestOwnFigures(t *testing.T) {
 			"\nweir.web1_example.lines.refused 4 ",
 			"\nweir.web1_example.refused.bad_type 2 ",
 			"\nweir.web1_example.refused.series_limit 1 ")
-		expect(t, r.log.take(), `reason=bad_type lines=2 example=a:1|zz`, `reason=bad_value lines=1 example=a:x|c`,
+		expect(t, r.log.take(), `reason=bad_type lines=2 example="a:2|\x1b[0m"`, `reason=bad_value lines=1 example=a:x|c`,
 			"datagrams=4", "reason=series_limit samples=1 example=c")
 
 		delivered := r.stats().Sinks[0].Delivered

@@ -47,6 +47,15 @@ func TestReloadKeepsOpenValuesInTheirNewShape(t *testing.T) {
 	}
 }
 
+func TestTheTotalsOfARemovedViewEnd(t *testing.T) {
+	withRig(t, `view = [{match = "a", name = "total", cumulative = true}]`, func(t *testing.T, r *rig) {
+		r.send("a:1|c")
+		r.mustReload(t, "")
+		expect(t, lines(r), "counts.total 1 ")
+		expectNone(t, lines(r), "counts.total")
+	})
+}
+
 func TestAFailedReloadChangesNothing(t *testing.T) {
 	withRig(t, "", func(t *testing.T, r *rig) {
 		config := fmt.Sprintf("upgrade = [{match = 'a', key = 'b'}]\nsink = [{type = 'json', address = %q}]", filepath.Join(t.TempDir(), "no", "such"))

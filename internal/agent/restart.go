@@ -2,6 +2,7 @@ package agent
 
 import (
 	"errors"
+	"time"
 
 	"weir/internal/config"
 	"weir/internal/shard"
@@ -65,8 +66,8 @@ func (p *pipeline) scope(isStop bool) shard.Scope {
 	return shard.SaveLasting
 }
 
-// save writes the restart state. A stop waits for it: carbon must not be sent
-// part of an interval that the next process would know nothing of.
+// save writes the restart state. It waits for the disk, within reason: sinks must
+// not be sent totals that the next process would know nothing of.
 func (p *pipeline) save(isStop bool, shards shard.Saved, streams, own [][]byte) {
 	var sections []state.Section
 	add := func(kind state.Kind, chunks ...[]byte) {
@@ -79,7 +80,11 @@ func (p *pipeline) save(isStop bool, shards shard.Saved, streams, own [][]byte) 
 	add(state.Streams, streams...)
 	add(state.Series, shards.Series...)
 	add(state.Own, own...)
-	if p.state.Save(sections); isStop {
-		p.state.Wait()
+	patience := time.Second
+	if isStop {
+		patience = 30 * time.Second
+	}
+	if p.state.Save(sections); !p.state.Wait(patience) {
+		p.log.Warn("the disk is slow to take the restart state", "waited", patience)
 	}
 }

@@ -189,7 +189,6 @@ func TestACrashKeepsTheLatestFlush(t *testing.T) {
 		r.send("hits:5|c", "depth:7|g", "what=sent unit=B mtype=count  1 1800000001")
 		r.mustIngest(t, runningTotal, 100)
 		r.next()
-		r.state.Wait()
 		saved, _ := os.ReadFile(filepath.Join(dir, "restart"))
 		writeState(t, copied, saved)
 		r.stop()

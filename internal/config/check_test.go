@@ -23,7 +23,7 @@ func upTo(n int) string {
 
 func TestValuesAtTheLimits(t *testing.T) {
 	for _, text := range []string{
-		"interval = '1s'", "interval = '1d'", "shards = 1024", "http = 'off'", "http = ':0'",
+		"interval = '1s'", "interval = '1d'", "shards = 1024", "http = 'off'", "http = 'localhost:0'",
 		"listen = {readers = 256, receive_buffer = '64KiB'}", "listen.receive_buffer = '1GiB'",
 		"listen.udp = [':1', '[::1]:2', '127.0.0.1:2', 'localhost:0', '127.0.0.1:0', '[fe80::1%eth0]:3']",
 		"timers.percentiles = []", "timers.percentiles = [-100, 100]", "timers.percentiles = " + upTo(64),

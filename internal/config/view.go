@@ -110,6 +110,10 @@ func (c *checker) view(p path, v *View, t Tags) {
 			c.addf(p.to("match_tags").to(key), `needs a key and a glob; "*" matches any value`)
 		}
 	}
+	if len(v.Columns) > tags.MaxTags {
+		c.addf(p.to("columns"), "has %d keys; a series has at most %d tags", len(v.Columns), tags.MaxTags)
+		return
+	}
 	for i, key := range v.Columns {
 		switch {
 		case key == "" || slices.Contains(v.Columns[:i], key):

@@ -32,6 +32,8 @@ type Options struct {
 	ExactSamples int
 	ExactMembers int
 	Rollups      []rollup.Rule
+	// Views has the views' names. The running totals of one that is gone end.
+	Views map[string]bool
 	// OnRefuse is told the ID of a refused sample. It is called from the shards'
 	// goroutines, at most once a batch for each reason.
 	OnRefuse func(why Refusal, id string)

@@ -21,6 +21,9 @@ func (g *Group) Reconfigure(o Options) {
 	g.each(func(_ int, s *shard) {
 		for e := range s.walk {
 			e.Value.traits = e.Value.traits&^isRolledUp | g.rollupTrait(splitKey(e.Key())) | isStale
+			if d := s.descriptorOf(&e.Value); isCumulative(d) && isViewed(d) && d.Name == d.View && !o.Views[d.View] {
+				e.Value.traits |= isEnding // no sample will come to review it
+			}
 		}
 		s.forgetEntries()
 	})
@@ -29,13 +32,13 @@ func (g *Group) Reconfigure(o Options) {
 // review gives a stale series the shape that the views now give its samples.
 func (s *shard) review(e *entry, d *metric.Descriptor, flags metric.Flags) {
 	v := &e.Value
-	v.traits &^= isStale
+	v.traits &^= isStale | isEnding
 	old := s.descriptorOf(v)
 	if !isViewed(old) && !isViewed(d) || reflect.DeepEqual(old, d) {
 		return
 	}
 	factor, converts := unitFactor(s.unitOf(e), unitFor(d, flags))
-	if v.traits &^= isEnding; isCumulative(old) && (!isCumulative(d) || !converts) {
+	if isCumulative(old) && (!isCumulative(d) || !converts) {
 		// The open interval's part cannot be told from the total, so the row is flushed once more.
 		last := *old
 		last.Unit = unitFor(d, flags)

@@ -77,7 +77,7 @@ func (q *Queue) onDisk(do func() error) (err error) {
 func (q *Queue) setFault(err error) {
 	switch was := q.stats.Fault; {
 	case err != nil && was == nil:
-		q.options.Log.Warn("cannot write the spool; flushes wait in memory until the disk works", "error", err, "setting", "queue_size")
+		q.options.Log.Warn("cannot write the spool; flushes wait in memory until the disk works, and what it holds is sent again after a restart", "error", err, "setting", "queue_size")
 	case err == nil && was != nil:
 		q.options.Log.Info("the spool works again")
 	}

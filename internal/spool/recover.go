@@ -54,14 +54,15 @@ func isAbsent(err error) bool {
 // readStart returns enough of a file for its header. A fault in reading counts
 // as damage to that.
 func readStart(path string) (start []byte, size int64, err error) {
-	f, err := os.Open(path)
+	info, err := os.Stat(path)
 	if err != nil {
 		return nil, 0, err
 	}
-	defer f.Close()
-	start, _ = io.ReadAll(io.LimitReader(f, 512))
-	size, err = f.Seek(0, io.SeekEnd)
-	return start, size, err
+	if f, err := os.Open(path); err == nil {
+		defer f.Close()
+		start, _ = io.ReadAll(io.LimitReader(f, 512))
+	}
+	return start, info.Size(), nil
 }
 
 // recover takes up what the directory holds.

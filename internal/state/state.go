@@ -80,7 +80,7 @@ func (d *Dir) Save(sections []Section) {
 func (d *Dir) writeWaiting() {
 	for sections := d.next(); sections != nil; sections = d.next() {
 		if err := replace(d.file, sections); err != nil {
-			d.log.Warn("cannot save the restart state, so a restart would lose gauges and running totals", "error", err)
+			d.log.Warn("cannot save the restart state, so gauges and running totals will not carry on from here", "error", err)
 			_ = os.Remove(d.file) // old totals would be worse than none
 		}
 	}
@@ -96,26 +96,26 @@ func (d *Dir) next() (sections []Section) {
 	return sections
 }
 
-// Wait returns when the latest Save is on disk or has failed, or if the disk hangs.
-func (d *Dir) Wait() {
-	const patience = 30 * time.Second
+// Wait reports whether the latest Save got to the disk, or failed, within a time.
+func (d *Dir) Wait(patience time.Duration) bool {
 	d.mu.Lock()
 	idle := d.idle
 	d.mu.Unlock()
 	if idle == nil {
-		return
+		return true
 	}
 	select {
 	case <-idle:
+		return true
 	case <-time.After(patience):
-		d.log.Error("the disk has not taken the restart state", "waited", patience)
+		return false
 	}
 }
 
 // Close gives up the lock.
 func (d *Dir) Close() { d.lock.Close() }
 
-// replace leaves either the old file or the whole new one, whenever it is interrupted.
+// replace leaves either the old file or the whole new one, whenever the process is killed.
 func replace(path string, sections []Section) error {
 	f, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {

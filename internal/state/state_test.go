@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 )
 
 func open(t *testing.T, path string, log *strings.Builder) *Dir {
@@ -34,7 +35,7 @@ func TestTheLatestSaveIsLoadedAndTheLockIsHeld(t *testing.T) {
 	}
 	d.Save(some()[:1])
 	d.Save(some())
-	d.Wait()
+	d.Wait(time.Minute)
 	d.Close()
 	if got, err := open(t, path, &log).Load(); err != nil || !reflect.DeepEqual(got, some()) || log.Len() > 0 {
 		t.Errorf("got %v, %v, and the log %s", got, err, &log)
@@ -45,12 +46,12 @@ func TestAFailedSaveWarnsAndLeavesNoOldState(t *testing.T) {
 	var log strings.Builder
 	d := open(t, t.TempDir(), &log)
 	d.Save(some())
-	d.Wait()
+	d.Wait(time.Minute)
 	if err := os.Mkdir(d.file+".new", 0o700); err != nil {
 		t.Fatal(err)
 	}
 	d.Save(some())
-	d.Wait()
+	d.Wait(time.Minute)
 	if got, _ := d.Load(); got != nil || !strings.Contains(log.String(), "cannot save") {
 		t.Errorf("got %v, and the log %s", got, &log)
 	}
