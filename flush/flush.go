@@ -15,14 +15,14 @@ import (
 
 // An Encoder writes points in one format.
 type Encoder interface {
-	// Append appends a block's points as whole lines. It leaves out values that
-	// have overflowed, and returns how many.
+	// Append appends a block's points as whole lines, or whole messages of a binary
+	// format. It leaves out values that have overflowed, and returns how many.
 	Append(dst []byte, b *metric.Block) (out []byte, skipped int)
 }
 
 // A Transport carries text to one place. One goroutine uses it.
 type Transport interface {
-	// Send delivers a chunk of whole lines before ctx ends. After an error, the
+	// Send delivers a chunk of whole blocks before ctx ends. After an error, the
 	// next call has the same chunk, unless the error was ErrRejected. Only this
 	// package's own transports are ever given another.
 	Send(ctx context.Context, chunk []byte) error

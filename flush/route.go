@@ -1,5 +1,7 @@
 package flush
 
+import "reflect"
+
 // A route is what a sink can change while it runs.
 type route struct {
 	encoder   Encoder
@@ -27,6 +29,9 @@ func (s *Sink) reroute() (moved bool) {
 		return false
 	}
 	moved = !samePlace(s.transport, next.transport)
+	if _, isTCP := next.transport.(*tcp); isTCP && reflect.TypeOf(s.encoder) != reflect.TypeOf(next.encoder) {
+		moved = true // another protocol can share neither the connection nor the chunk in hand
+	}
 	if _, stateless := next.transport.(*poster); !moved && !stateless {
 		// The old transport knows how much of the chunk in hand has gone out.
 		s.close(next.transport)

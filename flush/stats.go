@@ -34,6 +34,10 @@ type Stats struct {
 	Failures    uint64    `json:"failures"`
 	LastSuccess time.Time `json:"last_success,omitzero"`
 	LastFailure time.Time `json:"last_failure,omitzero"`
+	// The latest flush that was delivered: its encoded length, and the time from
+	// the end of its interval to its delivery.
+	LastFlushBytes   uint64  `json:"last_flush_bytes"`
+	LastFlushSeconds float64 `json:"last_flush_seconds"`
 	// LastError is empty once the sink works again.
 	LastError string `json:"last_error,omitempty"`
 }
@@ -55,6 +59,7 @@ type accounts struct {
 	sync.Mutex
 	Stats
 	oldest time.Time // when the first unsettled block was flushed
+	latest time.Time // when the last delivered one was
 	open   uint64    // the position from which points are not settled
 }
 
@@ -80,12 +85,15 @@ func (s *Sink) Stats() Stats {
 // settle adds the parcels that are in no total yet to one of s.accounts.
 func (s *Sink) settle(parcels []*parcel, total *uint64) (points uint64) {
 	var skipped int
+	s.accounts.Lock()
 	for _, p := range parcels {
 		if !p.settled {
 			p.settled, points, skipped = true, points+uint64(p.Len()), skipped+p.skipped
+			if total == &s.accounts.Delivered {
+				s.accounts.measure(p)
+			}
 		}
 	}
-	s.accounts.Lock()
 	*total += points
 	s.accounts.Overflowed += uint64(skipped)
 	s.accounts.Unlock()
@@ -94,6 +102,15 @@ func (s *Sink) settle(parcels []*parcel, total *uint64) (points uint64) {
 		s.log().Warn("values that overflowed are left out", "values", skipped)
 	}
 	return points
+}
+
+// measure adds a delivered parcel to the figures of its flush.
+func (a *accounts) measure(p *parcel) {
+	if !p.End.Equal(a.latest) {
+		a.latest, a.LastFlushBytes = p.End, 0
+	}
+	a.LastFlushBytes += uint64(p.length)
+	a.LastFlushSeconds = max(0, time.Since(p.End).Seconds())
 }
 
 // takeStock publishes what Stats and Stop need to know of the parcels in hand.

@@ -1,4 +1,4 @@
-// Package graphite writes points in carbon's plaintext protocol, or as Carbon 2.0.
+// Package graphite writes points in carbon's plaintext or pickle protocol, or as Carbon 2.0.
 package graphite
 
 import (

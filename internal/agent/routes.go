@@ -29,7 +29,11 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 		return json.New(o)
 	}
 	naming := map[string]graphite.Naming{config.Dotted: graphite.Dotted, config.Carbon2: graphite.Carbon2}[c.Naming]
-	return graphite.New(o, graphite.Namespace{
+	newGraphite := graphite.New
+	if c.Protocol == config.Pickle {
+		newGraphite = graphite.NewPickle
+	}
+	return newGraphite(o, graphite.Namespace{
 		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix,
 		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
 	}, naming)
