@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"sync"
 
 	"weir/internal/admin"
@@ -25,6 +26,8 @@ type Agent struct {
 	sockets  []listener.Source
 	admin    *admin.Server // nil if off
 	pipeline *pipeline
+
+	adminPort []net.Listener // Etsy StatsD's
 }
 
 // New binds the sockets and opens the sinks. The kernel queues datagrams from
@@ -43,6 +46,9 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 		if a.admin, err = admin.Listen(cfg.HTTP, log); err != nil {
 			return nil, err
 		}
+	}
+	if err = a.listenAdmin(cfg.Admin.Address); err != nil {
+		return nil, err
 	}
 	sources := make([]source, len(a.sockets))
 	for i, socket := range a.sockets {
@@ -67,6 +73,9 @@ func (a *Agent) api() admin.Agent {
 }
 
 func (a *Agent) release() {
+	for _, l := range a.adminPort {
+		l.Close()
+	}
 	for _, socket := range a.sockets {
 		socket.Close()
 	}
@@ -99,6 +108,7 @@ func (a *Agent) Run(ctx context.Context) error {
 		go a.serveHTTP()
 	}
 
+	defer a.serveAdmin(running)()
 	a.pipeline.run(running)
 	for _, socket := range a.sockets {
 		socket.Stop()

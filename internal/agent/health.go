@@ -12,6 +12,9 @@ import (
 func (p *pipeline) health() (problems []string) {
 	now, before := p.stats(), p.reporter.earlierStats.Load()
 	add := func(format string, args ...any) { problems = append(problems, fmt.Sprintf(format, args...)) }
+	if p.markedDown.Load() {
+		add("the agent is marked down, by the admin port or admin.health")
+	}
 	if since := time.Since(*p.flushedAt.Load()); since > 2*p.clock.interval+maxStepBack {
 		add("nothing has been flushed for %v", since.Round(time.Second))
 	}
@@ -40,6 +43,11 @@ func (p *pipeline) health() (problems []string) {
 		}
 		if n := s.Discarded - before.sink(s.id).Discarded; n > 0 {
 			add("%s has just discarded %d points", name, n)
+		}
+	}
+	for _, r := range now.Repeaters {
+		if _, n := r.since(*before); n > 0 {
+			add("the repeater to %s has just dropped %d packets", r.Address, n)
 		}
 	}
 	return problems

@@ -25,6 +25,7 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 	warn(before.Limits.Coarsened, now.Limits.Coarsened,
 		"memory has run out, so percentiles and the sizes of sets are rough", "series", "setting", "limits.max_memory")
 
+	logRepeaterLosses(before, now)
 	r.logRefusals(before, now)
 	if report := refused.Report(); report.Series > 0 {
 		kept := *refused // without the flush around it

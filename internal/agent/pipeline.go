@@ -41,6 +41,10 @@ type pipeline struct {
 	tails     tail.Hub
 	flushedAt atomic.Pointer[time.Time]
 
+	repeaters  repeaterSet
+	markedDown atomic.Bool   // by the admin port or its setting
+	deleted    atomic.Uint64 // series, through the admin port
+
 	flushing sync.Mutex // also held for a reload, and to look at the series
 	views    []parser.View
 	opened   time.Time // when the open interval began
@@ -137,6 +141,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 // stop flushes for the last time, and gives the sinks until the shutdown
 // timeout. The readers must be at rest.
 func (p *pipeline) stop() {
+	defer p.stopRepeaters()()
 	p.shards.Seal() // or a request could be accepted and never flushed
 	p.flush(p.clock.cutShort(), true)
 	p.shards.Stop()

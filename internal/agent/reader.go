@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"weir/internal/repeater"
 	"weir/internal/shard"
 	"weir/internal/tail"
 	"weir/parser"
@@ -20,6 +21,9 @@ type reader struct {
 	// These are by reason. All readers share the examples.
 	refused  []atomic.Uint64
 	examples []examples
+
+	repeaters []*repeater.Target
+	isStream  bool
 }
 
 func (p *pipeline) newReader(router *shard.Router, sender func() string, tails *tail.Hub) *reader {
@@ -43,12 +47,18 @@ func (r *reader) Payload(b []byte) {
 		r.tails.Offer(b, r.sender)
 	}
 	r.mu.Lock()
+	for _, target := range r.repeaters {
+		target.Repeat(b, r.isStream)
+	}
 	r.parser.Parse(b)
 	r.mu.Unlock()
 }
 
 func (r *reader) Pause() {
 	r.mu.Lock()
+	for _, target := range r.repeaters {
+		target.Wake()
+	}
 	r.Publish()
 	r.mu.Unlock()
 }

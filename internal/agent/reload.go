@@ -104,6 +104,8 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.ingester.Configure(next.documents, next.options, cfg.Limits.MaxSeries)
 		p.shards.Reconfigure(shardOptions(cfg, p.reporter.offer))
 	})
+	p.adoptRepeaters(cfg)
+	p.adoptHealth(cfg)
 	p.views = next.options.Views
 	p.config.Store(&cfg)
 }

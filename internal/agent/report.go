@@ -115,6 +115,8 @@ func ownFigures(before, now Stats, add func(kind metric.Kind, name string, value
 		count("requests.refused", before.Requests.Refused, now.Requests.Refused)
 	}
 	rare("connections.refused", before.Connections.Refused, now.Connections.Refused)
+	rare("series_deleted", before.SeriesDeleted, now.SeriesDeleted)
+	repeaterFigures(before, now, add)
 	rare("limits.evicted", before.Limits.Evicted, now.Limits.Evicted)
 	rare("limits.folded", before.Limits.Folded, now.Limits.Folded)
 	rare("limits.coarsened", before.Limits.Coarsened, now.Limits.Coarsened)

@@ -37,6 +37,8 @@ type Stats struct {
 	RefusedSamples map[string]uint64 `json:"refused_samples"`
 	Series         int               `json:"series"`
 	Sinks          []SinkStats       `json:"sinks"`
+	Repeaters      []RepeaterStats   `json:"repeaters,omitempty"`
+	SeriesDeleted  uint64            `json:"series_deleted"` // through the admin port
 	Limits         Limits            `json:"limits"`
 	Runtime        Runtime           `json:"runtime"`
 
@@ -117,6 +119,7 @@ func (p *pipeline) stats() Stats {
 	for _, source := range p.sources {
 		s.addSource(source.Stats())
 	}
+	s.Repeaters, s.SeriesDeleted = p.repeaters.stats(), p.deleted.Load()
 	limits := p.config.Load().Limits
 	s.Sinks, s.Limits = p.sinks.stats(), Limits{
 		MaxSeries: limits.MaxSeries, SeriesBytes: shards.Bytes, MaxSeriesBytes: seriesShare(limits.MaxMemory),

@@ -1,0 +1,143 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"weir/internal/config"
+	"weir/internal/repeater"
+	"weir/listener"
+	"weir/metric"
+)
+
+// RepeaterStats accounts for the copies for one server.
+type RepeaterStats struct {
+	Address  string `json:"address"`
+	Protocol string `json:"protocol"`
+	repeater.Stats
+
+	target *repeater.Target
+}
+
+// repeaterSet has the targets that readers copy to, and those that still drain.
+type repeaterSet struct {
+	targets atomic.Pointer[[]*repeater.Target]
+	leaving sync.WaitGroup
+}
+
+func (set *repeaterSet) current() []*repeater.Target {
+	if targets := set.targets.Load(); targets != nil {
+		return *targets
+	}
+	return nil
+}
+
+// adoptRepeaters keeps the targets that stay, with their queues. The readers must stand still.
+func (p *pipeline) adoptRepeaters(cfg config.Config) {
+	old := slices.Clone(p.repeaters.current())
+	var targets []*repeater.Target
+	for _, c := range cfg.Repeaters {
+		if i := slices.IndexFunc(old, func(t *repeater.Target) bool { return t.Address == c.Address && t.Network == c.Protocol }); i >= 0 {
+			targets = append(targets, old[i])
+			old = slices.Delete(old, i, i+1)
+			continue
+		}
+		targets = append(targets, repeater.Start(repeater.Options{
+			Network: c.Protocol, Address: c.Address, IsOwn: p.listensOn, Log: p.log.With("repeater", c.Address, "protocol", c.Protocol),
+		}))
+	}
+	for i, r := range p.readers {
+		r.repeaters = targets
+		_, r.isStream = p.sources[i].(*listener.Stream)
+	}
+	p.repeaters.targets.Store(&targets)
+	p.repeaters.retire(old, cfg.ShutdownTimeout)
+}
+
+// retire drains targets in the background.
+func (set *repeaterSet) retire(targets []*repeater.Target, grace config.Duration) {
+	for _, t := range targets {
+		set.leaving.Go(func() {
+			ctx, cancel := context.WithTimeout(context.Background(), time.Duration(grace))
+			defer cancel()
+			t.Stop(ctx)
+			stats := t.Stats()
+			t.Log.Info("a repeater has stopped", "sent", stats.Sent, "dropped", stats.Dropped)
+		})
+	}
+}
+
+// stopRepeaters starts to drain them, beside the last flush. The readers must be at rest.
+func (p *pipeline) stopRepeaters() (wait func()) {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	p.stopped = true // so that no reload starts another
+	p.repeaters.retire(p.repeaters.current(), p.config.Load().ShutdownTimeout)
+	return p.repeaters.leaving.Wait
+}
+
+// listensOn sees the loops that the config check cannot: through a name, or an inherited socket.
+func (p *pipeline) listensOn(network string, to netip.AddrPort) bool {
+	return slices.ContainsFunc(p.sources, func(s source) bool {
+		socket, ok := s.(listener.Source)
+		if !ok || socket.Endpoint().Network != network {
+			return false
+		}
+		own, _ := netip.ParseAddrPort(socket.Endpoint().Address)
+		return own.Port() == to.Port() && receives(own.Addr().Unmap(), to.Addr())
+	})
+}
+
+// receives reports whether a socket bound to own gets what is sent to its port at an address.
+func receives(own, to netip.Addr) bool {
+	switch {
+	case own.Is4() && to.Is6():
+		return false
+	case !own.IsUnspecified():
+		return own == to || to.IsUnspecified() && own.IsLoopback()
+	}
+	addresses, _ := net.InterfaceAddrs() // loopback is the likely mistake, and needs none
+	return to.IsLoopback() || to.IsUnspecified() || slices.ContainsFunc(addresses, func(a net.Addr) bool {
+		prefix, err := netip.ParsePrefix(a.String())
+		return err == nil && prefix.Addr() == to.WithZone("")
+	})
+}
+
+func (set *repeaterSet) stats() (all []RepeaterStats) {
+	for _, t := range set.current() {
+		all = append(all, RepeaterStats{t.Address, t.Network, t.Stats(), t})
+	}
+	return all
+}
+
+// since returns what a repeater has sent and dropped since earlier accounts.
+func (now RepeaterStats) since(before Stats) (sent, dropped uint64) {
+	for _, was := range before.Repeaters {
+		if was.target == now.target {
+			return now.Sent - was.Sent, now.Dropped - was.Dropped
+		}
+	}
+	return now.Sent, now.Dropped
+}
+
+func repeaterFigures(before, now Stats, add func(kind metric.Kind, name string, value uint64)) {
+	for i, r := range now.Repeaters {
+		sent, dropped := r.since(before)
+		add(metric.Counter, fmt.Sprintf("repeaters.%d.sent", i+1), sent)
+		add(metric.Counter, fmt.Sprintf("repeaters.%d.dropped", i+1), dropped)
+	}
+}
+
+func logRepeaterLosses(before, now Stats) {
+	for _, r := range now.Repeaters {
+		if sent, dropped := r.since(before); dropped > 0 {
+			r.target.Log.Warn("a repeater has dropped packets", "dropped", dropped, "sent", sent, "queued", r.Queued)
+		}
+	}
+}

@@ -1,0 +1,132 @@
+package mgmt
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"weir/internal/shard"
+)
+
+// The figures by which Node's util.inspect lays out its text.
+const (
+	lineWidth  = 80
+	maxItems   = 100 // of an array
+	maxColumns = 12
+	indent     = "  "
+)
+
+// inspect writes series as Node shows an object of numbers, or of arrays of them.
+func inspect(w io.Writer, list []shard.Listed, more int, areTimers bool) {
+	n := len(list) + min(more, 1)
+	property := func(i int) string {
+		switch {
+		case i == len(list):
+			return moreItems(more)
+		case areTimers:
+			return key(list[i].ID) + ": " + array(list[i].Samples, int(list[i].Value))
+		}
+		return key(list[i].ID) + ": " + number(list[i].Value)
+	}
+	first := make([]string, min(n, lineWidth)) // enough to tell whether all fit on a line
+	for i := range first {
+		first[i] = property(i)
+	}
+	switch {
+	case n == 0:
+		fmt.Fprint(w, "{}")
+	case fitsOneLine(first, 0):
+		fmt.Fprintf(w, "{ %s }", strings.Join(first, ", "))
+	default:
+		for i, before := 0, "{"; i < n; i, before = i+1, "," {
+			if _, err := io.WriteString(w, before+"\n"+indent+property(i)); err != nil {
+				return
+			}
+		}
+		fmt.Fprint(w, "\n}")
+	}
+}
+
+func fitsOneLine(items []string, depth int) bool {
+	const margin = 11
+	width := margin + depth*len(indent)
+	for _, item := range items {
+		if width += utf8.RuneCountInString(item) + len(", "); strings.Contains(item, "\n") {
+			return false
+		}
+	}
+	return width <= lineWidth
+}
+
+// array shows the first of total samples, as the value of a property.
+func array(samples []float64, total int) string {
+	if total == 0 {
+		return "[]"
+	}
+	items := make([]string, len(samples))
+	for i, v := range samples {
+		items[i] = number(v)
+	}
+	columns := columnsFor(items, total > len(samples))
+	if columns > 1 {
+		items = rows(items, columns)
+	}
+	if total > len(samples) {
+		items = append(items, moreItems(total-len(samples)))
+	}
+	if columns <= 1 && fitsOneLine(items, 1) {
+		return "[ " + strings.Join(items, ", ") + " ]"
+	}
+	const newLine = "\n" + indent + indent
+	return "[" + newLine + strings.Join(items, ","+newLine) + "\n" + indent + "]"
+}
+
+// columnsFor aims, as Node does, at a square block of more than six items that
+// are short or alike in width.
+func columnsFor(items []string, hasMore bool) int {
+	entries := len(items)
+	if hasMore {
+		entries++
+	}
+	if entries <= 6 {
+		return 1
+	}
+	var total, widest float64
+	for _, item := range items {
+		width := float64(len(item) + len(", "))
+		total, widest = total+width, max(widest, width)
+	}
+	room := float64(lineWidth - len(indent))
+	if 3*widest >= room || total/widest <= 5 && widest > 8 {
+		return 1
+	}
+	const aspect = 2.5 // of a character
+	typical := max(widest-3-math.Sqrt(widest-total/float64(entries)), 1)
+	square := math.Round(math.Sqrt(aspect*typical*float64(len(items))) / typical)
+	return int(min(square, room/widest, maxColumns))
+}
+
+// rows aligns each column to the right.
+func rows(items []string, columns int) (lines []string) {
+	widths := make([]int, columns)
+	for i, item := range items {
+		widths[i%columns] = max(widths[i%columns], len(item))
+	}
+	for row := range slices.Chunk(items, columns) {
+		for i, item := range row {
+			row[i] = strings.Repeat(" ", widths[i]-len(item)) + item
+		}
+		lines = append(lines, strings.Join(row, ", "))
+	}
+	return lines
+}
+
+func moreItems(n int) string {
+	if n == 1 {
+		return "... 1 more item"
+	}
+	return fmt.Sprintf("... %d more items", n)
+}

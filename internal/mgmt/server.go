@@ -1,0 +1,114 @@
+// Package mgmt serves the commands of Etsy StatsD's admin port, with answers in
+// the shapes that scripts written for it expect.
+package mgmt
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"sync"
+	"time"
+
+	"weir/internal/shard"
+	"weir/metric"
+)
+
+const (
+	maxConnections = 64
+	idleTimeout    = 10 * time.Minute // for a whole command to arrive
+	answerTimeout  = time.Minute      // for a whole answer to be read
+	// maxAnswer bounds the memory of the one listing or deletion that is under way.
+	maxAnswer = 128 << 20
+)
+
+// A Field is one line of the answer to stats or config.
+type Field struct {
+	Name  string
+	Value any
+}
+
+// Agent is what the commands act on. Its methods are called from several goroutines.
+type Agent interface {
+	Stats() []Field
+	Config() []Field
+	// List returns series in the order in which they are to be shown.
+	List(kind metric.Kind, samples, maxBytes int) (list []shard.Listed, more int)
+	Delete(kind metric.Kind, patterns []string, maxBytes int) []shard.Deleted
+	IsDown() bool
+	SetDown(down bool)
+}
+
+// Server answers on any number of listeners.
+type Server struct {
+	agent  Agent
+	log    *slog.Logger
+	places chan struct{} // a token for each connection
+	large  sync.Mutex    // held while an answer that grows with the series is in memory
+}
+
+// New returns a server that does not listen yet.
+func New(agent Agent, log *slog.Logger) *Server {
+	return &Server{agent: agent, log: log, places: make(chan struct{}, maxConnections)}
+}
+
+// Serve answers until ctx ends. It then closes l and its connections, and waits for them.
+func (s *Server) Serve(ctx context.Context, l net.Listener) {
+	var talking sync.WaitGroup
+	defer talking.Wait()
+	defer context.AfterFunc(ctx, func() { l.Close() })()
+	for {
+		conn, err := l.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		} else if err != nil {
+			s.log.Warn("the admin port cannot accept a connection", "error", err)
+			time.Sleep(100 * time.Millisecond)
+			continue
+		}
+		select {
+		case s.places <- struct{}{}:
+			talking.Go(func() {
+				defer conn.Close()
+				defer func() { <-s.places }()
+				defer context.AfterFunc(ctx, func() { conn.Close() })()
+				s.talk(conn)
+			})
+		default:
+			s.log.Warn("the admin port refused a connection because there are too many", "limit", maxConnections)
+			conn.Close()
+		}
+	}
+}
+
+func (s *Server) talk(conn net.Conn) {
+	in := commandReader{conn: conn}
+	c := session{Server: s, conn: conn, out: bufio.NewWriter(conn)}
+	for {
+		line, err := in.next()
+		if errors.Is(err, errForeign) || errors.Is(err, errTooLong) {
+			s.log.Warn("the admin port closed a connection", "client", conn.RemoteAddr(), "error", err)
+			c.beginAnswer()
+			_, _ = io.WriteString(conn, "ERROR\n") // it is closed either way
+		}
+		if err != nil || !c.run(line) || c.out.Flush() != nil {
+			return
+		}
+	}
+}
+
+// A session is one connection. A failed write shows when out is flushed.
+type session struct {
+	*Server
+	conn net.Conn
+	out  *bufio.Writer
+}
+
+func (c *session) beginAnswer() {
+	_ = c.conn.SetWriteDeadline(time.Now().Add(answerTimeout)) // fails only if conn is closed
+}
+
+func (c *session) printf(format string, args ...any) { fmt.Fprintf(c.out, format, args...) }

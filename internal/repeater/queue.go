@@ -1,0 +1,101 @@
+package repeater
+
+import "bytes"
+
+const (
+	// A target has two batches: one that fills, and one that is being sent.
+	batchBytes   = 4 << 20
+	batchPackets = 128 << 10
+
+	// pieceSize fits an Ethernet frame, with room for IPv6 and a tunnel.
+	pieceSize   = 1432
+	maxDatagram = 65507
+)
+
+// A batch is packets, end to end.
+type batch struct {
+	data []byte
+	ends []uint32
+}
+
+// newBatch takes all its memory at once, so that no reader pays for growth.
+func newBatch() batch { return batch{make([]byte, 0, batchBytes), make([]uint32, 0, batchPackets)} }
+
+// start returns the offset of packet i, which may be one past the last.
+func (b *batch) start(i int) int {
+	if i == 0 {
+		return 0
+	}
+	return int(b.ends[i-1])
+}
+
+// Repeat queues a copy of a datagram, or of whole lines of a stream. It never
+// waits for the network: what finds no room is dropped and counted.
+func (t *Target) Repeat(payload []byte, isStream bool) {
+	t.mu.Lock()
+	switch {
+	case t.Network == "tcp":
+		t.add(payload, "\n")
+	case !isStream && len(payload) <= maxDatagram:
+		t.add(payload, "")
+	default:
+		for len(payload) > 0 {
+			n := pieceLength(payload)
+			t.add(payload[:n], "")
+			payload = payload[n:]
+		}
+	}
+	isFilling := len(t.filling.data) > batchBytes/8 || len(t.filling.ends) > batchPackets/8
+	t.mu.Unlock()
+	if isFilling {
+		t.work.Ring()
+	}
+}
+
+// pieceLength takes the whole lines that fit a datagram, or else one long line.
+func pieceLength(lines []byte) int {
+	if len(lines) <= pieceSize {
+		return len(lines)
+	}
+	if i := bytes.LastIndexByte(lines[:pieceSize], '\n'); i >= 0 {
+		return i + 1
+	}
+	if i := bytes.IndexByte(lines, '\n'); i >= 0 {
+		return i + 1
+	}
+	return len(lines)
+}
+
+func (t *Target) add(packet []byte, suffix string) {
+	b := &t.filling
+	t.stats.Packets++
+	if len(b.data)+len(packet)+len(suffix) > batchBytes || len(b.ends) == batchPackets || t.Network == "udp" && len(packet) > maxDatagram {
+		t.stats.Dropped++
+		return
+	}
+	b.data = append(append(b.data, packet...), suffix...)
+	b.ends = append(b.ends, uint32(len(b.data)))
+}
+
+// Wake has the queue sent. A reader calls it as it pauses, since a wake-up
+// costs more than a copy.
+func (t *Target) Wake() { t.work.Ring() }
+
+// refill reports whether there is something to send.
+func (t *Target) refill() bool {
+	if t.next == len(t.sending.ends) {
+		t.mu.Lock()
+		t.sending, t.filling, t.next = t.filling, batch{t.sending.data[:0], t.sending.ends[:0]}, 0
+		t.mu.Unlock()
+	}
+	return t.next < len(t.sending.ends)
+}
+
+// settle books the next packets of the batch that is being sent.
+func (t *Target) settle(sent, dropped int) {
+	t.next += sent + dropped
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.stats.Sent += uint64(sent)
+	t.stats.Dropped += uint64(dropped)
+}

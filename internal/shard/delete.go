@@ -1,0 +1,106 @@
+package shard
+
+import (
+	"strings"
+
+	"weir/metric"
+)
+
+// Deleted is what one pattern has removed.
+type Deleted struct {
+	Count int
+	IDs   []string // in no order, and fewer than Count if the answer had no room
+}
+
+// Delete removes the series of a kind that the patterns name, with their values
+// of the open interval. A pattern is an ID, or a prefix followed by ".*". A
+// series counts for the first that it matches. The agent's own series stay.
+func (g *Group) Delete(kind metric.Kind, patterns []string, maxBytes int) []Deleted {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	all := make([]Deleted, len(patterns))
+	if g.stopped {
+		return all
+	}
+	wanted, room := newSelection(patterns), newAllowance(maxBytes)
+	parts := make([]map[int]Deleted, len(g.shards))
+	g.each(func(i int, s *shard) { parts[i] = s.deleteAll(kind, wanted, room) })
+	for _, part := range parts {
+		for i, d := range part {
+			all[i] = Deleted{all[i].Count + d.Count, append(all[i].IDs, d.IDs...)}
+		}
+	}
+	return all
+}
+
+// A selection gives each ID and each prefix, with its dot, the place of its pattern.
+type selection struct{ ids, prefixes map[string]int }
+
+func newSelection(patterns []string) selection {
+	s := selection{map[string]int{}, map[string]int{}}
+	for i := len(patterns) - 1; i >= 0; i-- { // so that the first of two alike wins
+		if s.ids[patterns[i]] = i; strings.HasSuffix(patterns[i], ".*") {
+			s.prefixes[strings.TrimSuffix(patterns[i], "*")] = i
+		}
+	}
+	return s
+}
+
+func (s selection) match(id string) (first int, found bool) {
+	first, found = s.ids[id]
+	for end := range len(id) {
+		if id[end] != '.' {
+			continue
+		}
+		if i, ok := s.prefixes[id[:end+1]]; ok && (!found || i < first) {
+			first, found = i, true
+		}
+	}
+	return first, found
+}
+
+func (s *shard) deleteAll(kind metric.Kind, wanted selection, room *allowance) map[int]Deleted {
+	deleted := map[int]Deleted{}
+	visit := func(e *entry) bool {
+		k, id := splitKey(e.Key())
+		if k != kind || e.Value.traits&isOwn != 0 {
+			return true
+		}
+		if i, ok := wanted.match(id); ok {
+			d := deleted[i]
+			if d.Count++; room.take(id, 0) {
+				d.IDs = append(d.IDs, strings.Clone(id))
+			}
+			deleted[i] = d
+			s.remove(e)
+		}
+		return true
+	}
+	if len(wanted.prefixes) > 0 {
+		s.walk(visit)
+		return deleted
+	}
+	for id := range wanted.ids {
+		if e := s.table.Find(s.group.hash(kind, id), string(rune(kind))+id); e != nil && e.Value.epoch != expired {
+			visit(e)
+		}
+	}
+	return deleted
+}
+
+// remove lets a series expire now. Its aliases need no care: a sample for an
+// expired entry goes the long way, and makes the series anew.
+func (s *shard) remove(e *entry) {
+	if was := s.earlier[e]; was != nil {
+		if kind, _ := splitKey(e.Key()); was.isAside && kind == metric.Timer {
+			s.budget.Used -= int64(was.timer.Size())
+		} else if was.aggregate != nil {
+			s.budget.Used -= was.aggregate.size()
+		}
+		delete(s.earlier, e)
+	}
+	if e.Value.isOverdue() {
+		claim(&s.room.spare[s.rankOf(e)]) // or its place could be given away twice
+	}
+	s.expire(e)
+}
