@@ -84,6 +84,9 @@ func (r *resolver) cutNameTags(name string) (path string) {
 			}
 		}
 		if opens {
+			if r.tracer != nil {
+				r.tracer.inName |= d.dialect
+			}
 			r.readList(list, d.between, "=")
 			r.text, name = append(r.text, name[:i]...), after
 		} else {

@@ -40,16 +40,19 @@ func (r *resolver) addNodes(path string, style nodeStyle) (hasUnit bool) {
 		return false
 	}
 	for node := range strings.SplitSeq(path, ".") {
-		key, value, ok := strings.Cut(node, "=")
-		if !ok && style == isStyle {
-			key, value, ok = strings.Cut(node, "_is_")
-		}
-		if ok {
-			r.builder.Add(key, value)
-			hasUnit = hasUnit || key == tags.Unit
+		if tag, ok := nodeTag(node, style); ok {
+			r.builder.Add(tag.Key, tag.Value)
+			hasUnit = hasUnit || tag.Key == tags.Unit
 		} else {
 			r.builder.AddNodes(node)
 		}
 	}
 	return hasUnit
+}
+
+func nodeTag(node string, style nodeStyle) (tag tags.Tag, ok bool) {
+	if tag.Key, tag.Value, ok = strings.Cut(node, "="); !ok && style == isStyle {
+		tag.Key, tag.Value, ok = strings.Cut(node, "_is_")
+	}
+	return tag, ok
 }

@@ -59,12 +59,24 @@ type fields struct {
 	tags        string
 	attachments string // of an exemplar, as a URL query
 	time        int64  // in Unix nanoseconds, or 0
+	wrong       place  // of the first fault
+}
+
+// A place is a word of a line, which starts left bytes before the line's end.
+type place struct{ left, length int }
+
+// blame notes that a fault is in the word that starts a tail of the line.
+func (f *fields) blame(tail, word string) {
+	if f.wrong == (place{}) {
+		f.wrong = place{len(tail), len(word)}
+	}
 }
 
 type clause struct {
 	values string // one, or several with colons between
 	typ    statsdType
 	weight float64 // the inverse of the sample rate
+	left   int     // bytes from the type to the line's end
 }
 
 // split reads s into f, and returns the first thing that is wrong with it.
@@ -90,12 +102,13 @@ func (f *fields) addClause(values, s string) (rest string, why Reason) {
 	typ, ok := parseType(word)
 	if !ok {
 		if typ, ok = parseType(trim(word)); !ok {
+			f.blame(s, word)
 			if why = BadType; runsOn(word, "cgmhds") {
 				return "", why
 			}
 		}
 	}
-	c := clause{values, typ, 1}
+	c := clause{values, typ, 1, len(s)}
 	for rest != "" && rest[0] == '|' {
 		var fault Reason
 		rest, fault = f.option(&c, strings.TrimLeft(rest[1:], " \t"))
@@ -117,13 +130,14 @@ func (f *fields) option(c *clause, s string) (rest string, why Reason) {
 		word, rest := cutWord(s[1:])
 		rate, ok := parseNumber(word)
 		if c.weight = 1 / rate; !ok || rate <= 0 || !numeral.IsFinite(c.weight) {
-			if !ok && runsOn(word, ".0123456789") {
+			if f.blame(s[1:], word); !ok && runsOn(word, ".0123456789") {
 				rest = ""
 			}
 			return rest, BadRate
 		}
 		return rest, accepted
 	}
+	tail := s
 	if end := strings.IndexByte(s, '|'); end >= 0 {
 		s, rest = s[:end], s[end:]
 	}
@@ -134,10 +148,13 @@ func (f *fields) option(c *clause, s string) (rest string, why Reason) {
 	case strings.HasPrefix(s, "x:"):
 		f.attachments = s[2:]
 	case s[0] == 'T' && (len(s) == 1 || !unicode.IsLetter(rune(s[1]))):
-		f.time, why = parseTime(s[1:])
+		if f.time, why = parseTime(s[1:]); why != accepted {
+			f.blame(tail[1:], s[1:])
+		}
 		return rest, why
 	case strings.IndexByte("+-.0123456789", s[0]) >= 0:
 		// Most likely a rate without its @. Skipping it would undercount.
+		f.blame(tail, s)
 		return rest, BadField
 	}
 	return rest, accepted

@@ -39,6 +39,7 @@ type resolver struct {
 	rules   []rule
 	policy  policy
 	views   []*view
+	tracer  *tracer // nil but in Trace
 
 	// The spelling in hand.
 	spelling    spelling
@@ -101,6 +102,9 @@ func (r *resolver) build(s *spelling) Reason {
 	if r.options.reads(Dotted) && s.format != documentFormat {
 		style = dottedStyle(path)
 	}
+	if r.tracer != nil {
+		r.traceSpelling(path, style)
+	}
 	if s.format == carbon2Format || style != undotted || slices.ContainsFunc(r.written, isMTypeTag) {
 		return r.metrics20(s, path, style)
 	}
@@ -129,6 +133,9 @@ func (r *resolver) addWritten() {
 
 // finish adds the series in the builder to the result, as the views shape it.
 func (r *resolver) finish(kind metric.Kind, t target) Reason {
+	if r.tracer != nil {
+		r.traceTags(kind, t)
+	}
 	t.source = r.policy.source(&r.builder)
 	r.policy.apply(&r.builder)
 	if why := r.takeAttachments(kind); why != accepted {

@@ -12,6 +12,9 @@ import (
 // applyViews adds a series to the result, or what the views make of it.
 func (r *resolver) applyViews(series metric.Series, t target) {
 	name, list := tags.Split(series.ID)
+	if r.tracer != nil {
+		r.traceViews(series)
+	}
 	applies := func(v *view) bool { return v.concerns(series.Kind) && v.matches(name, list) }
 	// Only Metrics 2.0 and documents are aggregated although they have a time.
 	if r.spelling.timed && !t.metrics20 && r.source == nil {

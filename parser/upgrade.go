@@ -85,6 +85,9 @@ func (r *resolver) findRule(name string) *rule {
 
 // upgrade applies a rule to the series in the builder, whose target is old.
 func (r *resolver) upgrade(rule *rule, typ statsdType, old target) Reason {
+	if r.tracer != nil {
+		r.traceRules(rule)
+	}
 	if rule.drop {
 		return accepted
 	}

@@ -1,0 +1,113 @@
+package parser
+
+import (
+	"fmt"
+	"strings"
+
+	"weir/internal/trace"
+	"weir/tags"
+)
+
+// tracer gathers what the resolver does to one line.
+type tracer struct {
+	trace.Line
+	inName   Dialect
+	written  []tags.Tag // the intrinsic tags that count, made safe
+	metaKeys []string
+	upgraded bool
+}
+
+// Trace is a slow Parse that also gives an account of each line, after the sink
+// has had it. It serves the command weir explain, and the account may change.
+func (p *Parser) Trace(payload string, each func(*trace.Line)) {
+	r := p.resolver
+	// Without the short cut for plain names, every stage sees the line.
+	defer func(was bool) { r.policy.isSimple, r.tracer = was, nil }(r.policy.isSimple)
+	r.policy.isSimple = false
+	for raw := range strings.SplitSeq(payload, "\n") {
+		for raw != "" {
+			var piece string
+			if piece, raw = cutAtStrayEnd(raw); trim(piece) != "" {
+				each(p.traceLine(piece))
+			}
+		}
+	}
+}
+
+func (p *Parser) traceLine(piece string) *trace.Line {
+	t, line := &tracer{Line: trace.Line{Text: piece}}, trim(piece)
+	p.clock.reset()
+	p.cache.clear()
+	p.fields, p.resolver.spelling, p.resolver.tracer = fields{}, spelling{}, t
+	why := p.read(line, piece)
+	p.resolver.tracer = nil
+	if line != piece {
+		t.Note("sanitised", "stray bytes around the line are ignored")
+	}
+	p.traceValues(t, line)
+	if why != accepted {
+		p.sink.Refuse(line, why)
+		start := strings.Index(piece, line)
+		if strings.HasPrefix(line, "_e{") {
+			line = piece[start:] // its text may end in spaces
+		}
+		wrong := p.blame(line, why)
+		t.Wrong = trace.Span{Start: start + wrong.Start, End: start + wrong.End}
+	}
+	return &t.Line
+}
+
+func (p *Parser) traceValues(t *tracer, line string) {
+	head, value, stamp, isTimed := splitTimed(line)
+	switch {
+	case strings.HasPrefix(line, "_e{"):
+		t.Dialects = []string{"DogStatsD event"}
+	case strings.HasPrefix(line, "_sc|"):
+		t.Dialects = []string{"DogStatsD service check"}
+		if status := strings.Split(line+"|", "|")[2]; len(status) == 1 && status >= "0" && status <= "3" {
+			t.Values = []string{status + " (" + [...]string{"OK", "warning", "critical", "unknown"}[status[0]-'0'] + ")"}
+		}
+	case p.resolver.spelling.typ == untyped:
+		t.Values = []string{value + " (at the time " + stamp + ")"}
+	case len(p.fields.clauses) > 0:
+		for _, c := range p.fields.clauses {
+			t.Values = append(t.Values, c.describe())
+		}
+	case isTimed:
+		if s, isOn := p.spellTimed(head); !isOn && s.timed {
+			t.Note("dialect", formatName(s.format)+" is turned off in [dialects]")
+		}
+	}
+}
+
+func (c clause) describe() string {
+	text := [...]string{"counter", "gauge", "timer in ms", "histogram", "set member"}[c.typ]
+	if c.weight != 1 && c.typ != setType {
+		text += fmt.Sprintf(", sampled at %.6g", 1/c.weight)
+	}
+	return c.values + " (" + text + ")"
+}
+
+func formatName(f format) string {
+	return map[format]string{statsdFormat: "StatsD", plaintextFormat: "Graphite plaintext", carbon2Format: "Carbon 2.0"}[f]
+}
+
+func (r *resolver) traceDialects(style nodeStyle) {
+	t, s := r.tracer, &r.spelling
+	t.Dialect(formatName(s.format))
+	if s.format == statsdFormat && s.tags != "" {
+		if r.options.reads(DogStatsD) {
+			t.inName |= DogStatsD
+		} else {
+			t.Note("sanitised", "the tags after |# are ignored, since DogStatsD is turned off in [dialects]")
+		}
+	}
+	for i, name := range [...]string{"DogStatsD", "Graphite", "InfluxDB", "Librato", "SignalFx"} {
+		if t.inName&(1<<i) != 0 {
+			t.Dialect(name + " tags")
+		}
+	}
+	if style != undotted {
+		t.Dialect("dotted tags")
+	}
+}
