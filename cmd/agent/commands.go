@@ -28,6 +28,8 @@ type streams struct {
 
 func commands() []command {
 	return []command{
+		{"check", "Check the settings without starting", checkHelp, runCheck},
+		{"explain", "Show what becomes of a line, or where it is wrong", explainHelp, runExplain},
 		{"status", "Print a running agent's health", statusHelp, runStatus},
 		{"tail", "Follow the lines that a running agent receives", tailHelp, runTail},
 		{"version", "Print the version", versionHelp, runVersion},

@@ -35,8 +35,8 @@ func TestEveryCommandHasHelpWithExamples(t *testing.T) {
 
 func TestUnknownCommand(t *testing.T) {
 	for args, want := range map[string]string{
-		"verison":              `"verison"; did you mean version?`,
-		"help verison":         "did you mean version?",
+		"vresion":              `"vresion"; did you mean version?`,
+		"help vresion":         "did you mean version?",
 		"agent.toml":           "put -config before it",
 		"zzz\x1b":              `"zzz\x1b"; the commands are `,
 		"https://u:hunter2@h/": `"https:..."`,

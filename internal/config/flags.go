@@ -134,5 +134,27 @@ func (c *Config) pointSink(sinkType, address string) {
 
 func last(values []string) string { return values[len(values)-1] }
 
+// Origin says where a command line's settings have the value at a path of keys
+// and places in lists: "-flag" if that flag is given, else "file:line: key".
+func Origin(args []string, flagName string, steps ...any) string {
+	given, _ := parseFlags(args)
+	key := at(steps...)
+	switch {
+	case given[flagName] != nil:
+		return "-" + flagName
+	case given["config"] == nil:
+		return key.String()
+	}
+	name := last(given["config"])
+	// A pipe cannot be read a second time.
+	if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() && Size(info.Size()) <= maxFileSize {
+		if data, err := os.ReadFile(name); err == nil {
+			text, _ := toText(name, data)
+			return fmt.Sprintf("%s:%d: %v", name, lineOf(text, key), key)
+		}
+	}
+	return fmt.Sprintf("%s: %v", name, key)
+}
+
 // Nearest returns the choice that a mistyped word probably meant.
 func Nearest(word string, choices []string) (string, bool) { return nearest(word, choices) }

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"weir/internal/agent"
+	"weir/internal/config"
+	"weir/internal/visible"
+)
+
+const checkHelp = `Usage: weir check [-config] FILE [flags]
+
+Checks the settings as a start would, and the files that they name, without
+binding, creating or sending anything. The agent's flags apply; weir -h lists
+them. The status is that of a start: 0 if all is well, 2 for a wrong setting,
+and 1 for a file that cannot be used.
+
+Examples:
+  weir check /etc/weir/agent.toml
+  weir check -config agent.toml -graphite carbon.example.com:2003
+  weir check /etc/weir/agent.toml && systemctl reload weir
+`
+
+func runCheck(_ context.Context, args []string, std streams) int {
+	flags, files := splitArgs(args)
+	isConfig := func(arg string) bool { name, _, _ := strings.Cut(arg, "="); return isFlag(name, "config") }
+	switch {
+	case len(args) == 0:
+		fmt.Fprintln(std.err, "weir check: name the file to check, as in weir check /etc/weir/agent.toml")
+		return 2
+	case len(files) > 1 || len(files) == 1 && slices.ContainsFunc(flags, isConfig):
+		fmt.Fprintln(std.err, "weir check: takes one file")
+		return 2
+	case len(files) == 1:
+		flags = append([]string{"-config", files[0]}, flags...)
+	}
+	cfg, ok := readSettings(flags, std.err)
+	if !ok {
+		return 2
+	}
+	status := 0
+	for _, f := range agent.Preflight(cfg) {
+		origin := config.Origin(flags, f.Flag, f.Key...)
+		if f.IsWarning {
+			origin += ": warning"
+		} else {
+			status = 1
+		}
+		fmt.Fprintln(std.err, visible.Text(origin+": "+f.Err.Error()))
+	}
+	if status == 0 {
+		fmt.Fprintln(std.out, visible.Text(summarise(cfg)))
+	}
+	return status
+}
+
+func summarise(cfg config.Config) string {
+	l := cfg.Listen
+	var parts, sinks []string
+	for _, c := range []struct {
+		n    int
+		noun string
+	}{
+		{len(l.UDP) + len(l.TCP) + len(l.Unixgram) + len(l.Unix), "listener"},
+		{len(cfg.Upgrades), "upgrade rule"}, {len(cfg.Views), "view"}, {len(cfg.Rollups), "roll-up"},
+	} {
+		if c.n == 1 {
+			parts = append(parts, "1 "+c.noun)
+		} else if c.n > 1 {
+			parts = append(parts, fmt.Sprintf("%d %ss", c.n, c.noun))
+		}
+	}
+	for _, s := range cfg.Sinks {
+		sinks = append(sinks, agent.SinkTitle(s))
+	}
+	parts = append(parts, fmt.Sprintf("flushes every %v: %s", time.Duration(cfg.Interval), strings.Join(sinks, ", ")))
+	return "ok: " + strings.Join(parts, "; ")
+}
+
+// splitArgs takes the agent's flags, which all have a value, from among the operands.
+func splitArgs(args []string) (flags, operands []string) {
+	for len(args) > 0 {
+		n := 1
+		switch arg := args[0]; {
+		case arg == "--":
+			return flags, append(operands, args[1:]...)
+		case arg == "-" || !strings.HasPrefix(arg, "-"):
+			operands = append(operands, arg)
+		default:
+			if !strings.Contains(arg, "=") {
+				n = min(2, len(args))
+			}
+			flags = append(flags, args[:n]...)
+		}
+		args = args[n:]
+	}
+	return flags, operands
+}
+
+func readSettings(flags []string, stderr io.Writer) (config.Config, bool) {
+	cfg, err := config.FromArgs(flags, io.Discard)
+	if err != nil {
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			fmt.Fprintln(stderr, visible.Text(line))
+		}
+	}
+	return cfg, err == nil
+}

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"weir/internal/agent"
+	"weir/internal/explain"
+)
+
+const explainHelp = `Usage: weir explain [-config FILE] [flags] [LINE...]
+
+Shows what an agent would do with each line: its dialect, its series, the rules
+and views that match, and all that each sink would be sent if it were the only
+line of an interval. For a bad line, it points at the byte that is wrong.
+
+Without a LINE, lines come from standard input. No agent need run, and no sink
+is contacted. The agent's flags apply; weir -h lists them. The status is 1 if
+any line is refused or dropped, in whole or in part.
+
+Examples:
+  weir explain 'api.latency:12|ms|#route:/cart'
+  weir explain -config /etc/weir/agent.toml 'servers.web1.cpu:0.5|g' 'hits:1|x'
+  weir explain -json - 'jobs.done:1|c|@0.1'
+  weir explain < lines.txt
+`
+
+func runExplain(ctx context.Context, args []string, std streams) int {
+	flags, lines := splitArgs(args)
+	cfg, ok := readSettings(flags, std.err)
+	if !ok {
+		return 2
+	}
+	explainer, err := agent.NewExplainer(cfg)
+	if err != nil {
+		fmt.Fprintln(std.err, "weir explain:", err)
+		return 2
+	}
+	e := explanation{explainer: explainer, out: std.out}
+	// A read of standard input cannot be interrupted, so it is left behind.
+	done := make(chan error, 1)
+	go func() { done <- e.all(lines, std) }()
+	select {
+	case <-ctx.Done():
+		return 130
+	case err := <-done:
+		if err != nil {
+			fmt.Fprintln(std.err, "weir explain:", err)
+			return 2
+		}
+	}
+	return min(e.refused, 1)
+}
+
+// An explanation prints reports and counts them.
+type explanation struct {
+	explainer      *explain.Explainer
+	out            io.Writer
+	lines, refused int
+	firstRefused   int // its number on standard input
+	err            error
+}
+
+func (e *explanation) all(lines []string, std streams) error {
+	if len(lines) == 0 || slices.Equal(lines, []string{"-"}) {
+		if isTerminal(std.in) {
+			fmt.Fprintln(std.err, "Type a line such as hits:1|c, or Ctrl-C to stop.")
+		}
+		if err := explain.ReadLines(std.in, e.one); err != nil {
+			return err
+		}
+	} else {
+		for _, line := range lines {
+			e.one(0, line)
+		}
+	}
+	switch {
+	case e.lines == 0:
+		return errors.New("there is no line; try weir explain 'hits:1|c'")
+	case e.lines == 1:
+	case e.firstRefused > 0:
+		e.print(fmt.Sprintf("\n%d lines, %d refused; the first is on line %d\n", e.lines, e.refused, e.firstRefused))
+	default:
+		e.print(fmt.Sprintf("\n%d lines, %d refused\n", e.lines, e.refused))
+	}
+	return e.err
+}
+
+func (e *explanation) one(number int, line string) {
+	for _, report := range e.explainer.Explain(line) {
+		if e.lines++; e.lines > 1 {
+			e.print("\n")
+		}
+		if e.print(report.String()); report.IsRefused {
+			if e.refused++; e.refused == 1 {
+				e.firstRefused = number
+			}
+		}
+	}
+}
+
+func (e *explanation) print(text string) {
+	if e.err == nil {
+		_, e.err = io.WriteString(e.out, text)
+	}
+}
+
+func isTerminal(in io.Reader) bool {
+	f, ok := in.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := f.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
+}

@@ -1,0 +1,32 @@
+package agent
+
+import (
+	"weir/flush"
+	"weir/internal/config"
+	"weir/internal/explain"
+)
+
+// NewExplainer wires the stages as an agent does, without sockets or transports.
+func NewExplainer(cfg config.Config) (*explain.Explainer, error) {
+	host, err := hostname(cfg)
+	if err != nil {
+		return nil, err
+	}
+	var sinks []explain.Sink
+	for _, c := range cfg.Sinks {
+		c.Protocol = config.Plaintext // pickle has the same names, but cannot be read
+		sinks = append(sinks, explain.Sink{
+			Title: SinkTitle(c), IsJSON: c.Type == config.JSON,
+			Encoder: func() flush.Encoder { return newEncoder(cfg, c, host) },
+		})
+	}
+	return explain.New(parserOptions(cfg), shardOptions(cfg, nil), sinks)
+}
+
+// SinkTitle names a sink without its secrets.
+func SinkTitle(c config.Sink) string {
+	if c.Address == config.Stdout {
+		return c.Type + " to standard output"
+	}
+	return c.Type + " to " + redact(c.Address)
+}

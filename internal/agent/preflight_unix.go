@@ -1,0 +1,7 @@
+//go:build unix
+
+package agent
+
+import "golang.org/x/sys/unix"
+
+func mayWrite(path string) error { return unix.Access(path, unix.W_OK) }
