@@ -12,18 +12,20 @@ import (
 	"time"
 )
 
+const analyser = "systemd-analyze" //nolint:misspell // Its name.
+
 // checkUnits has systemd read the installed units. They refer to its own, and to a shell.
 func checkUnits(t *testing.T, root string) {
 	needProgram(t, "man", "man-db")
 	complaints := shell(t, `cp -a "$1/." "$2"; cd "$2"
 		cp -r /lib/systemd/system/*.target usr/lib/systemd/system
 		mkdir bin; cp /bin/sh bin
-		MANPATH=$2/usr/share/man systemd-analyze verify --root="$2" weir.service weir.socket`, root, t.TempDir())
+		MANPATH=$2/usr/share/man "$3" verify --root="$2" weir.service weir.socket`, root, t.TempDir(), analyser)
 	if complaints != "" {
-		t.Errorf("systemd-analyze verify says:\n%s", complaints)
+		t.Errorf("%s verify says:\n%s", analyser, complaints)
 	}
 	// It fails above an exposure of 1.5, on a scale up to 10.
-	shell(t, `systemd-analyze security --offline=true --threshold=15 "$1"`, filepath.Join(root, packedUnits, "weir.service"))
+	shell(t, `"$1" security --offline=true --threshold=15 "$2"`, analyser, filepath.Join(root, packedUnits, "weir.service"))
 }
 
 // checkService takes systemd's part in the life of the service, with the unit's own
@@ -128,7 +130,7 @@ func systemCalls(t *testing.T, names []string) (calls []string) {
 			calls = append(calls, name)
 			continue
 		}
-		members := shell(t, `systemd-analyze syscall-filter "$1" | grep '^ *[@a-z_]' | tail -n +2`, name)
+		members := shell(t, `"$1" syscall-filter "$2" | grep '^ *[@a-z_]' | tail -n +2`, analyser, name)
 		calls = append(calls, systemCalls(t, strings.Fields(members))...)
 	}
 	return calls
