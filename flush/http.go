@@ -8,9 +8,11 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"net/url"
 	"slices"
 
 	"weir/internal/header"
+	"weir/internal/spool"
 )
 
 // HTTPOptions say how to post.
@@ -18,6 +20,9 @@ type HTTPOptions struct {
 	ContentType string
 	// Headers go only to the URL's own scheme, host and port.
 	Headers map[string]string
+	// Sender, if set, goes in a header of each body, with the boot and the sequence
+	// number of its block. It needs SinkOptions.SingleBlock.
+	Sender string
 	// Gzip compresses each body.
 	Gzip bool
 	// CAFile, if set, holds the only authorities to trust. CertFile and KeyFile
@@ -36,7 +41,7 @@ func HTTP(address string, o HTTPOptions) (Transport, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &poster{address: address, contentType: o.ContentType, headers: headers}
+	p := &poster{address: address, contentType: o.ContentType, headers: headers, sender: o.Sender}
 	p.secrets = secretsIn(address, slices.Collect(maps.Values(o.Headers))...)
 	p.client = &http.Client{
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, ForceAttemptHTTP2: true},
@@ -56,6 +61,8 @@ type poster struct {
 	headers              http.Header  // the user's
 	zipper               *gzip.Writer // nil for plain bodies
 	secrets              secrets
+	sender               string
+	block                spool.ID // of the chunk in hand
 }
 
 // redirect refuses the redirects that turn a POST into a GET, whose success
@@ -81,6 +88,11 @@ func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, erro
 	// A buffer of its own, because the client may still read a body after it has an answer.
 	body := new(bytes.Buffer)
 	headers := http.Header{"Content-Type": {p.contentType}, "User-Agent": {userAgent}}
+	if p.sender != "" {
+		headers.Set(header.Sender, url.PathEscape(p.sender))
+		headers.Set(header.Boot, fmt.Sprintf("%016x", p.block.Boot))
+		headers.Set(header.Sequence, fmt.Sprint(p.block.Sequence))
+	}
 	if maps.Copy(headers, p.headers); p.zipper == nil {
 		body.Write(chunk)
 	} else {

@@ -111,6 +111,9 @@ func (s *Sink) send(ctx context.Context, c *chunk) error {
 		defer close(reported)
 		s.willRetry(errStuck)
 	})
+	if p, ok := s.transport.(*poster); ok {
+		p.block = c.parcels[len(c.parcels)-1].ID // any before it have no text
+	}
 	err := s.transport.Send(ctx, c.text)
 	if !watchdog.Stop() {
 		<-reported

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"weir/internal/fleet"
 	"weir/internal/tail"
 )
 
@@ -34,7 +35,7 @@ type Agent struct {
 	// Page, if set, serves /, /assets/ and /page/.
 	Page http.Handler
 	// Ingest takes a body, or the reason why it could not be read.
-	Ingest func(body []byte, readErr error) error
+	Ingest func(origin fleet.Origin, body []byte, readErr error) error
 	// Views returns the view with a name, or all for "".
 	Views func(name string) []ViewData
 }

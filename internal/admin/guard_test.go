@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"weir/internal/fleet"
 )
 
 func TestGuard(t *testing.T) {
@@ -36,7 +38,7 @@ func TestGuard(t *testing.T) {
 	} {
 		s := serve(t, Agent{
 			Token: func() string { return c.token }, Stats: func() any { return 1 }, Health: func() []string { return []string{"private"} },
-			Ingest: func([]byte, error) error { return nil }, Page: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}),
+			Ingest: func(fleet.Origin, []byte, error) error { return nil }, Page: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}),
 		}, io.Discard)
 		method, path, _ := strings.Cut(c.request, " ")
 		status, header, body, err := ask(t, s, method, path, strings.FieldsFunc(c.headers, func(r rune) bool { return r == '|' })...)

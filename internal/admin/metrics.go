@@ -1,15 +1,21 @@
 package admin
 
 import (
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"os"
+	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
+	"weir/internal/fleet"
+	"weir/internal/header"
 	"weir/internal/shard"
 	"weir/parser/document"
 )
@@ -33,11 +39,31 @@ func (s *Server) postMetrics(w http.ResponseWriter, r *http.Request) {
 		refuse(w, &statusError{http.StatusServiceUnavailable, "too many requests are in progress"})
 		return
 	}
-	if err := s.agent.Ingest(readBody(r)); err != nil {
+	var body []byte
+	origin, err := originOf(r.Header)
+	if err == nil {
+		body, err = readBody(r)
+	}
+	if err := s.agent.Ingest(origin, body, err); err != nil {
 		refuse(w, err)
 		return
 	}
 	writeJSON(w, http.StatusOK, struct{}{})
+}
+
+func originOf(h http.Header) (fleet.Origin, error) {
+	const longest = 255
+	if h.Get(header.Sender)+h.Get(header.Boot)+h.Get(header.Sequence) == "" {
+		return fleet.Origin{}, nil
+	}
+	sender, errSender := url.PathUnescape(h.Get(header.Sender))
+	sequence, errSequence := strconv.ParseUint(h.Get(header.Sequence), 10, 64)
+	boot := h.Get(header.Boot)
+	if cmp.Or(errSender, errSequence) != nil || sender == "" || boot == "" || max(len(sender), len(boot)) > longest || !utf8.ValidString(sender) {
+		return fleet.Origin{}, &statusError{http.StatusBadRequest, fmt.Sprintf(
+			"a report needs %s and %s, each of up to %d bytes of UTF-8, and a whole number in %s", header.Sender, header.Boot, longest, header.Sequence)}
+	}
+	return fleet.Origin{Sender: sender, Boot: boot, Sequence: sequence}, nil
 }
 
 func readBody(r *http.Request) ([]byte, error) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"weir/internal/fleet"
 	"weir/internal/shard"
 	"weir/parser/document"
 )
@@ -24,7 +25,7 @@ func zipped(t *testing.T, text string) string {
 
 func TestRoutes(t *testing.T) {
 	s := serve(t, Agent{
-		Ingest: func(body []byte, err error) error {
+		Ingest: func(_ fleet.Origin, body []byte, err error) error {
 			if string(body) == "full" {
 				return fmt.Errorf("%w: no room", shard.ErrFull)
 			} else if err == nil {

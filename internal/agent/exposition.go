@@ -48,6 +48,8 @@ func (e *exposition) input(s Stats) {
 	}
 	e.begin("requests_accepted_total", "JSON requests taken.").add(s.Requests.Accepted)
 	e.begin("requests_refused_total", "JSON requests refused.").add(s.Requests.Refused)
+	e.begin("requests_repeated_total", "Reports that had been taken before.").add(s.Requests.Repeated)
+	e.begin("values_late_total", "Hosts' values that came after fleet.wait.").add(s.Requests.Late)
 }
 
 func (e *exposition) sinks(sinks []SinkStats) {

@@ -27,6 +27,9 @@ func (p *pipeline) health() (problems []string) {
 	if n := now.Connections.Refused - before.Connections.Refused; n > 0 {
 		add("%d connections have just been refused, past listen.max_connections", n)
 	}
+	if n := now.Requests.Late - before.Requests.Late; n > 0 {
+		add("%d of the hosts' values have just come too late for fleet.wait", n)
+	}
 	for _, why := range []shard.Refusal{shard.SeriesLimit, shard.MemoryLimit, shard.RelayLimit} {
 		name, text := shardReason(why)
 		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {

@@ -9,13 +9,14 @@ import (
 	"strings"
 	"testing"
 
+	"weir/internal/fleet"
 	"weir/internal/shard"
 )
 
 func (r *rig) post(t *testing.T, bodies ...string) {
 	t.Helper()
 	for _, body := range bodies {
-		if err := r.ingest([]byte(body), nil); err != nil {
+		if err := r.ingest(fleet.Origin{}, []byte(body), nil); err != nil {
 			t.Fatalf("%.200s: %v", body, err)
 		}
 	}
@@ -79,7 +80,7 @@ func TestARequestIsAppliedWholeOrNotAtAll(t *testing.T) {
 			described("GAUGE", "DOUBLE", "By", "my.time", `"doubleValue":1`): "cannot be converted",
 			set("my.x", `"doubleValue":1`) + set("my.y", `"doubleValue":1`):  shard.ErrFull.Error(),
 		} {
-			expect(t, fmt.Sprint(r.ingest([]byte(good+bad), nil)), want)
+			expect(t, fmt.Sprint(r.ingest(fleet.Origin{}, []byte(good+bad), nil)), want)
 		}
 		same(t, r.flushed("my.good"))
 		r.post(t, good, set("my.t", highBuckets))
@@ -87,7 +88,7 @@ func TestARequestIsAppliedWholeOrNotAtAll(t *testing.T) {
 		if got := r.stats().Requests; got.Accepted != 3 || got.Refused != 6 || got.Aggregated != 3 {
 			t.Errorf("the accounts are %+v", got)
 		}
-		if r.shards.Seal(); !errors.Is(r.ingest([]byte(good), nil), shard.ErrStopped) {
+		if r.shards.Seal(); !errors.Is(r.ingest(fleet.Origin{}, []byte(good), nil), shard.ErrStopped) {
 			t.Error("a request is taken after the last flush")
 		}
 	})
@@ -168,7 +169,7 @@ func TestValuesThatDisagreeWithTheirSeries(t *testing.T) {
 	withRig(t, "", func(t *testing.T, r *rig) {
 		refuse := func(body, want string) {
 			t.Helper()
-			expect(t, fmt.Sprint(r.ingest([]byte(body), nil)), want)
+			expect(t, fmt.Sprint(r.ingest(fleet.Origin{}, []byte(body), nil)), want)
 		}
 		gauge := func(name, value string) string { return described("GAUGE", "DOUBLE", "", name, value) }
 		r.send("my.delta:100|g\nmy.ms:1|ms")

@@ -19,6 +19,8 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 		"refused connections because there are too many", "connections", "setting", "listen.max_connections")
 	warn(before.Connections.AcceptErrors, now.Connections.AcceptErrors, "cannot accept connections; is the limit on open files too low?", "failures")
 	warn(before.Lines.Reasons[torn], now.Lines.Reasons[torn], "refused lines: a connection ended inside them", "lines", "reason", torn)
+	warn(before.Requests.Late, now.Requests.Late,
+		"hosts' values came after their interval was flushed, or from a clock that is ahead", "values", "setting", "fleet.wait")
 	warn(before.Limits.Evicted, now.Limits.Evicted, "idle series have made room for new ones", "series")
 	warn(before.Limits.Folded, now.Limits.Folded,
 		"memory is short, so timers and sets are estimated sooner", "series", "setting", "limits.max_memory")

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/fleet"
 	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/internal/state"
@@ -27,28 +28,31 @@ type source interface {
 
 // pipeline takes payloads at its readers and delivers points at its sinks.
 type pipeline struct {
-	config    atomic.Pointer[config.Config]
-	log       *slog.Logger
-	sources   []source
-	readers   []*reader // one for each source
-	ingester  *ingest.Ingester
-	shards    *shard.Group
-	clock     *clock
-	reporter  *reporter
-	sinks     *sinkSet
-	state     *state.Dir // nil without one
-	stateErr  error      // why the one in the settings is not in use
-	tails     tail.Hub
-	flushedAt atomic.Pointer[time.Time]
+	config      atomic.Pointer[config.Config]
+	log         *slog.Logger
+	sources     []source
+	readers     []*reader // one for each source
+	ingester    *ingest.Ingester
+	centre      fleet.Centre // under the ingester's lock
+	shards      *shard.Group
+	clock       *clock
+	reporter    *reporter
+	sinks       *sinkSet
+	state       *state.Dir // nil without one
+	stateErr    error      // why the one in the settings is not in use
+	tails       tail.Hub
+	toldOfFleet atomic.Bool
+	flushedAt   atomic.Pointer[time.Time]
 
 	repeaters  repeaterSet
 	markedDown atomic.Bool   // by the admin port or its setting
 	deleted    atomic.Uint64 // series, through the admin port
 
-	flushing sync.Mutex // also held for a reload, and to look at the series
-	views    []parser.View
-	opened   time.Time // when the open interval began
-	stopped  bool
+	flushing  sync.Mutex // also held for a reload, and to look at the series
+	views     []parser.View
+	opened    time.Time // when the open interval began
+	stopped   bool
+	nextFleet *time.Timer
 }
 
 func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slog.Logger) (_ *pipeline, err error) {
@@ -76,7 +80,7 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	}
 	p.reporter = newReporter(p.log)
 	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.offer))
-	p.ingester, p.reporter.etsy = ingest.New(p.shards), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
+	p.ingester, p.reporter.etsy = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
 	for _, source := range p.sources {
 		p.readers = append(p.readers, p.newReader(p.shards.Router(), source.Sender, &p.tails))
 	}
@@ -90,17 +94,21 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	p.clock = newClock(time.Duration(cfg.Interval), time.Now, p.log)
 	p.opened = p.clock.start
 	p.flushedAt.Store(new(time.Now()))
+	p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.offer))
 	p.restore(saved)
 	p.shards.Start()
 	p.adopt(cfg, host, parsers)
+	p.onFleetDue() // sets the timer for the intervals restored
 	return nil
 }
 
 // ingest takes a request's body, or the reason why it could not be read.
-func (p *pipeline) ingest(body []byte, readErr error) error {
-	err := p.ingester.Ingest(body, readErr)
+func (p *pipeline) ingest(origin fleet.Origin, body []byte, readErr error) error {
+	err := p.ingester.Ingest(origin, body, readErr)
 	if err != nil {
-		p.log.Warn("refused a request", "error", err)
+		p.log.Warn("refused a request", "error", err, "sender", origin.Sender)
+	} else if origin.Sender != "" && p.config.Load().Fleet.Wait == 0 && !p.toldOfFleet.Swap(true) {
+		p.log.Info("another agent sends its flushes here; to merge those of several, set fleet.wait", "sender", origin.Sender)
 	}
 	return err
 }
@@ -121,15 +129,21 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 	p.shards.Sync() // so that what they refuse counts in this interval
 	p.reporter.countAsEtsy(p.stats())
 	var flushed shard.Flushed
-	var streams [][]byte
+	var saved savedState
 	p.ingester.Between(func() { // so that senders' totals are saved as the series have them
 		if flushed = p.shards.Flush(period, p.scope(isStop)); p.state != nil {
-			streams = p.ingester.Save()
+			saved.streams, saved.ledger = p.ingester.Save()
 		}
 	})
 	whole, part := p.reporter.report(p.stats(), period, &flushed)
+	flushed.Series, flushed.Part = p.holdForFleet(period, flushed.Series, flushed.Part)
+	due, intervals := p.flushFleet(isStop)
 	if p.state != nil {
-		p.save(isStop, flushed.Saved, streams, saveOwn(whole, isStop))
+		saved.shards, saved.own, saved.intervals = flushed.Saved, saveOwn(whole, isStop), intervals
+		p.save(isStop, saved)
+	}
+	for _, out := range due {
+		p.sinks.enqueue(out)
 	}
 	p.sinks.enqueue(outgoing{
 		whole:  slices.Concat(flushed.Series, flushed.Relayed, whole),

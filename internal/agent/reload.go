@@ -3,6 +3,7 @@ package agent
 import (
 	"errors"
 	"reflect"
+	"time"
 
 	"weir/internal/config"
 	"weir/parser"
@@ -102,6 +103,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 	p.reporter.name(cfg, hostname)
 	p.ingester.Between(func() {
 		p.ingester.Configure(next.documents, next.options, cfg.Limits.MaxSeries)
+		p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.offer))
 		p.shards.Reconfigure(shardOptions(cfg, p.reporter.offer))
 	})
 	p.adoptRepeaters(cfg)

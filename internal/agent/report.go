@@ -114,6 +114,8 @@ func ownFigures(before, now Stats, add func(kind metric.Kind, name string, value
 		count("requests.accepted", before.Requests.Accepted, now.Requests.Accepted)
 		count("requests.refused", before.Requests.Refused, now.Requests.Refused)
 	}
+	rare("requests.repeated", before.Requests.Repeated, now.Requests.Repeated)
+	rare("requests.values_late", before.Requests.Late, now.Requests.Late)
 	rare("connections.refused", before.Connections.Refused, now.Connections.Refused)
 	rare("series_deleted", before.SeriesDeleted, now.SeriesDeleted)
 	repeaterFigures(before, now, add)

@@ -38,7 +38,11 @@ func (p *pipeline) restore(sections []state.Section) {
 		case state.History:
 			err = p.shards.RestoreHistory(s.Data)
 		case state.Streams:
-			err = p.ingester.Restore(s.Data)
+			err = p.ingester.RestoreStreams(s.Data)
+		case state.Ledger:
+			err = p.ingester.RestoreLedger(s.Data)
+		case state.Fleet:
+			err = p.centre.Restore(s.Data, time.Now())
 		}
 		if err != nil {
 			malformed++
@@ -66,9 +70,15 @@ func (p *pipeline) scope(isStop bool) shard.Scope {
 	return shard.SaveLasting
 }
 
+// savedState is the chunks that a flush gathers.
+type savedState struct {
+	shards                          shard.Saved
+	streams, ledger, own, intervals [][]byte
+}
+
 // save writes the restart state. It waits for the disk, within reason: sinks must
 // not be sent totals that the next process would know nothing of.
-func (p *pipeline) save(isStop bool, shards shard.Saved, streams, own [][]byte) {
+func (p *pipeline) save(isStop bool, saved savedState) {
 	var sections []state.Section
 	add := func(kind state.Kind, chunks ...[]byte) {
 		for _, chunk := range chunks {
@@ -76,10 +86,12 @@ func (p *pipeline) save(isStop bool, shards shard.Saved, streams, own [][]byte) 
 		}
 	}
 	add(state.Clock, p.clock.save(isStop))
-	add(state.History, shards.History...)
-	add(state.Streams, streams...)
-	add(state.Series, shards.Series...)
-	add(state.Own, own...)
+	add(state.History, saved.shards.History...)
+	add(state.Streams, saved.streams...)
+	add(state.Ledger, saved.ledger...)
+	add(state.Series, saved.shards.Series...)
+	add(state.Own, saved.own...)
+	add(state.Fleet, saved.intervals...)
 	patience := time.Second
 	if isStop {
 		patience = 30 * time.Second

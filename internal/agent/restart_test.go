@@ -17,6 +17,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"weir/internal/fleet"
 	"weir/internal/state"
 )
 
@@ -178,7 +179,7 @@ const runningTotal = `{"name":"jobs","type":"counter","cumulative":true,"start":
 
 func (r *rig) mustIngest(t *testing.T, format string, args ...any) {
 	t.Helper()
-	if err := r.ingest(fmt.Appendf(nil, format, args...), nil); err != nil {
+	if err := r.ingest(fleet.Origin{}, fmt.Appendf(nil, format, args...), nil); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -286,7 +287,7 @@ func FuzzState(f *testing.F) {
 			defer r.stop()
 			rng := rand.New(rand.NewPCG(1, 1))
 			r.send("hits:1|c\ndepth:+1|g\nlatency:1|ms\nusers:a|s\nfuzz.alive:1|c", randomLine(rng), randomLine(rng))
-			_ = r.ingest(fmt.Appendf(nil, runningTotal, 103), nil) // it may not fit what was restored
+			_ = r.ingest(fleet.Origin{}, fmt.Appendf(nil, runningTotal, 103), nil) // it may not fit what was restored
 			expect(t, lines(r), "stats_counts.fuzz.alive ")
 		})
 	})

@@ -39,7 +39,7 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 	}, naming)
 }
 
-func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {
+func openTransport(c config.Sink, hostname string, stdout io.Writer) (flush.Transport, error) {
 	switch {
 	case c.Address == config.Stdout:
 		return flush.Writer(stdout), nil
@@ -50,7 +50,7 @@ func openTransport(c config.Sink, stdout io.Writer) (flush.Transport, error) {
 			ContentType: json.ContentType, Headers: c.Headers, Gzip: c.Gzip, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
 		}
 		if c.Format == config.ServiceControl {
-			o.ContentType = servicecontrol.ContentType
+			o.ContentType, o.Sender = servicecontrol.ContentType, hostname
 		}
 		return flush.HTTP(c.Address, o)
 	}

@@ -51,7 +51,7 @@ func (set *sinkSet) prepare(cfg config.Config, hostname string) (commit, abort f
 }
 
 func (set *sinkSet) plan(cfg config.Config, c config.Sink, hostname string) (sinkPlan, error) {
-	transport, err := openTransport(c, set.stdout)
+	transport, err := openTransport(c, hostname, set.stdout)
 	if err != nil {
 		return sinkPlan{}, err
 	}

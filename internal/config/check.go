@@ -34,6 +34,7 @@ func check(cfg *Config, tree table) problems {
 	c.add(at("limits", "max_series"), atLeast(cfg.Limits.MaxSeries, 1))
 	c.add(at("limits", "max_memory"), atLeast(cfg.Limits.MaxMemory, 16<<20))
 	c.add(at("limits", "max_relayed"), atLeast(cfg.Limits.MaxRelayed, 64<<10))
+	c.add(at("fleet", "wait"), between(cfg.Fleet.Wait, 0, min(Duration(time.Hour), 100*max(cfg.Interval, Duration(time.Second)))))
 	c.upgrades(cfg, tree)
 	for i, rollup := range cfg.Rollups {
 		c.rollup(at("rollup", i), rollup, cfg.Tags)

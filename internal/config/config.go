@@ -33,6 +33,7 @@ type Config struct {
 	Metrics20 Metrics20 `toml:"metrics20"`
 	Tags      Tags      `toml:"tags"`
 	Limits    Limits    `toml:"limits"`
+	Fleet     Fleet     `toml:"fleet"`
 	Upgrades  []Upgrade `toml:"upgrade"`
 	Rollups   []Rollup  `toml:"rollup"`
 	Views     []View    `toml:"view"`
@@ -101,6 +102,11 @@ type Limits struct {
 	MaxSeries  int  `toml:"max_series"`
 	MaxMemory  Size `toml:"max_memory"`
 	MaxRelayed Size `toml:"max_relayed"`
+}
+
+// Fleet is the [fleet] table.
+type Fleet struct {
+	Wait Duration `toml:"wait"`
 }
 
 // Upgrade is one [[upgrade]].

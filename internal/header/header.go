@@ -11,6 +11,13 @@ import (
 	"strings"
 )
 
+// These headers name a report, so that a receiver can tell a repeat.
+const (
+	Sender   = "Weir-Sender" // percent-encoded
+	Boot     = "Weir-Boot"
+	Sequence = "Weir-Sequence"
+)
+
 // Parse returns the headers, or the first fault in them.
 func Parse(given map[string]string) (http.Header, error) {
 	parsed := http.Header{}
@@ -41,7 +48,7 @@ func isControl(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }
 // isReserved is true for the headers that describe the body or the connection.
 func isReserved(key string) bool {
 	switch key {
-	case "Connection", "Content-Encoding", "Content-Length", "Content-Type", "Trailer", "Transfer-Encoding", "Upgrade":
+	case "Connection", "Content-Encoding", "Content-Length", "Content-Type", "Trailer", "Transfer-Encoding", "Upgrade", Sender, Boot, Sequence:
 		return true
 	}
 	return false

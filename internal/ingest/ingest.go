@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"weir/internal/cumulative"
+	"weir/internal/fleet"
 	"weir/internal/shard"
 	"weir/parser"
+	"weir/parser/document"
 )
 
 // minTolerance is how far from now a value may always end and be aggregated.
@@ -21,13 +23,15 @@ const minTolerance = time.Minute
 const minStreams = 100_000
 
 // Stats are running totals. Every value of an accepted request is aggregated,
-// relayed or dropped.
+// relayed, dropped or late, unless the request is a repeat.
 type Stats struct {
 	Accepted   uint64 `json:"accepted"`
 	Refused    uint64 `json:"refused"`
+	Repeated   uint64 `json:"repeated"` // accepted reports that had been taken before
 	Aggregated uint64 `json:"values_aggregated"`
 	Relayed    uint64 `json:"values_relayed"`
 	Dropped    uint64 `json:"values_dropped"` // by a rule, or events without a sink
+	Late       uint64 `json:"values_late"`    // for an interval that a centre has flushed, or one too far ahead
 }
 
 // Ingester may be used from any goroutine.
@@ -38,19 +42,21 @@ type Ingester struct {
 	riders    []string // keys that are no part of an identity
 	stats     atomic.Pointer[Stats]
 
-	mu      sync.Mutex // one request at a time, which also bounds their memory
+	mu      sync.Mutex // one request at a time
 	parser  *parser.Parser
 	streams *cumulative.Tracker
+	ledger  fleet.Ledger
+	centre  *fleet.Centre
 }
 
 // New returns an ingester, which must be configured before its first request.
-func New(shards *shard.Group) *Ingester {
-	in := &Ingester{shards: shards, streams: cumulative.NewTracker(math.MaxInt)}
+func New(shards *shard.Group, centre *fleet.Centre) *Ingester {
+	in := &Ingester{shards: shards, centre: centre, streams: cumulative.NewTracker(math.MaxInt)}
 	in.stats.Store(new(Stats))
 	return in
 }
 
-// Between runs do while no request is in hand. Configure and Save need that.
+// Between runs do while no request is in hand. Configure, Save and the centre need that.
 func (in *Ingester) Between(do func()) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
@@ -64,24 +70,30 @@ func (in *Ingester) Configure(p *parser.Parser, o parser.Options, maxStreams int
 	in.streams.SetLimit(max(maxStreams, minStreams))
 }
 
-// Save returns senders' running totals, in chunks.
-func (in *Ingester) Save() [][]byte { return in.streams.Save() }
+// Save returns senders' running totals, and the ledger of their reports, in chunks.
+func (in *Ingester) Save() (streams, ledger [][]byte) { return in.streams.Save(), in.ledger.Save() }
 
-// Restore takes a chunk that Save made, before the first request.
-func (in *Ingester) Restore(chunk []byte) error { return in.streams.Restore(chunk) }
+// RestoreStreams takes a chunk that Save made, before the first request.
+func (in *Ingester) RestoreStreams(chunk []byte) error { return in.streams.Restore(chunk) }
+
+// RestoreLedger is RestoreStreams for the ledger.
+func (in *Ingester) RestoreLedger(chunk []byte) error { return in.ledger.Restore(chunk) }
 
 // Stats never waits for a request.
 func (in *Ingester) Stats() Stats { return *in.stats.Load() }
 
 // Ingest applies a body, or counts and returns the error of reading it. A fault
 // in the body is a *document.Error; others are shard.ErrFull and shard.ErrStopped.
-func (in *Ingester) Ingest(body []byte, readErr error) error {
+func (in *Ingester) Ingest(origin fleet.Origin, body []byte, err error) error {
+	var values []document.Value
+	if err == nil {
+		values, err = document.Parse(body) // most of the work, which other requests need not wait for
+	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	r := request{Ingester: in, now: time.Now(), stats: in.Stats()}
-	err := readErr
+	r := request{Ingester: in, origin: origin, now: time.Now(), stats: in.Stats()}
 	if err == nil {
-		err = r.apply(body)
+		err = r.apply(values)
 	}
 	if r.stats.Accepted++; err != nil {
 		r.stats = in.Stats()

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"weir/internal/cumulative"
+	"weir/internal/fleet"
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/parser"
@@ -21,29 +22,47 @@ type request struct {
 	*Ingester
 	now    time.Time
 	stats  Stats
+	origin fleet.Origin
 	change *cumulative.Change
-	inputs []shard.Input
-	paths  []string // of each input
+	// The first is for the agent's own shards, which tell when it is stopping.
+	deliveries []shard.Delivery
 }
 
-func (r *request) apply(body []byte) error {
-	values, err := document.Parse(body)
-	if err != nil {
-		return err
+func (r *request) apply(values []document.Value) error {
+	isReport := r.origin != fleet.Origin{}
+	if isReport {
+		if isRepeat, err := r.ledger.Has(r.origin, r.now); isRepeat || err != nil {
+			r.stats.Repeated++
+			return err
+		}
 	}
-	r.change = r.streams.Begin(r.now)
+	r.change, r.deliveries = r.streams.Begin(r.now), []shard.Delivery{{To: r.shards}}
+	add := r.add
+	if isReport && r.centre.IsOn() {
+		add = r.addReported
+	}
 	for i := range values {
-		if err := r.add(&values[i]); err != nil {
+		if err := add(&values[i]); err != nil {
 			return blame(values[i].Path, err)
 		}
 	}
-	if i, err := r.shards.Apply(r.inputs); errors.Is(err, shard.ErrStopped) {
-		return err
+	if in, err := shard.Apply(r.deliveries); in != nil {
+		return blame(in.Path, err)
 	} else if err != nil {
-		return blame(r.paths[i], err)
+		return err
 	}
-	r.change.Commit()
+	if r.change.Commit(); isReport {
+		r.ledger.Note(r.origin, r.now)
+	}
 	return nil
+}
+
+func (r *request) deliver(to *shard.Group, in shard.Input) {
+	i := slices.IndexFunc(r.deliveries, func(d shard.Delivery) bool { return d.To == to })
+	if i < 0 {
+		i, r.deliveries = len(r.deliveries), append(r.deliveries, shard.Delivery{To: to})
+	}
+	r.deliveries[i].Inputs = append(r.deliveries[i].Inputs, in)
 }
 
 func blame(path string, err error) error {
@@ -55,32 +74,32 @@ func blame(path string, err error) error {
 
 func (r *request) add(v *document.Value) error {
 	relay := v.Kind == metric.Event || !v.End.IsZero() && r.now.Sub(v.End).Abs() > r.tolerance
-	feeds, why := r.parser.Feeds(v, relay)
-	switch {
-	case why == parser.Dropped, feeds != nil && v.Kind == metric.Event && r.noEvents:
-		r.stats.Dropped++
-		return nil
-	case feeds == nil:
-		return errors.New(why.Explain())
-	case relay:
+	feeds, err := r.feedsOf(v, relay)
+	if feeds == nil {
+		return err
+	} else if relay {
 		r.stats.Relayed++
 		return r.relay(v, feeds)
 	}
 	r.stats.Aggregated++
 	growth, err := r.growthOf(v)
-	if err != nil {
-		return err
+	for i := 0; i < len(feeds) && err == nil; i++ {
+		err = r.aggregate(r.shards, v, &growth, &feeds[i])
 	}
-	for i := range feeds {
-		value := &growth
-		if feeds[i].Series.Kind == metric.Gauge {
-			value = v
-		}
-		if err := r.aggregate(value, &feeds[i]); err != nil {
-			return err
-		}
+	return err
+}
+
+// feedsOf returns neither feeds nor an error for a value that is dropped.
+func (r *request) feedsOf(v *document.Value, relay bool) ([]parser.Feed, error) {
+	feeds, why := r.parser.Feeds(v, relay)
+	switch {
+	case why == parser.Dropped, feeds != nil && v.Kind == metric.Event && r.noEvents:
+		r.stats.Dropped++
+		return nil, nil
+	case feeds == nil:
+		return nil, errors.New(why.Explain())
 	}
-	return nil
+	return feeds, nil
 }
 
 // growthOf returns what is new in a value. Its Start stays only if that is all of it.
@@ -90,6 +109,9 @@ func (r *request) growthOf(v *document.Value) (document.Value, error) {
 	}
 	stream := *v
 	stream.Tags = slices.DeleteFunc(slices.Clone(v.Tags), func(t tags.Tag) bool { return slices.Contains(r.riders, t.Key) })
+	if r.origin.Sender != "" { // two hosts' totals may have begun at one time
+		stream.Tags = append(stream.Tags, tags.Tag{Value: r.origin.Sender})
+	}
 	growth, err := r.change.Delta(&stream)
 	if errors.Is(err, cumulative.ErrLimit) {
 		return growth, fmt.Errorf("%w: %w", shard.ErrFull, err)
@@ -100,8 +122,12 @@ func (r *request) growthOf(v *document.Value) (document.Value, error) {
 	return growth, err
 }
 
-func (r *request) aggregate(v *document.Value, feed *parser.Feed) error {
-	input := shard.Input{Series: feed.Series}
+// aggregate adds v, which is what is new in total, to a series.
+func (r *request) aggregate(to *shard.Group, total, v *document.Value, feed *parser.Feed) error {
+	if feed.Series.Kind == metric.Gauge {
+		v = total
+	}
+	input := shard.Input{Path: v.Path, Series: feed.Series}
 	var ok bool
 	if input.Sample, ok = feed.Sample(v); !ok {
 		return errors.New("it is too large for the unit of a view")
@@ -119,7 +145,7 @@ func (r *request) aggregate(v *document.Value, feed *parser.Feed) error {
 	} else if v.Histogram != nil && feed.Series.Kind == metric.Gauge && v.Histogram.Count == 0 {
 		return nil
 	}
-	r.inputs, r.paths = append(r.inputs, input), append(r.paths, v.Path)
+	r.deliver(to, input)
 	return nil
 }
 
@@ -167,7 +193,7 @@ func (r *request) relay(v *document.Value, feeds []parser.Feed) (err error) {
 				return err
 			}
 		}
-		r.inputs, r.paths = append(r.inputs, shard.Input{Series: s, Relayed: point}), append(r.paths, v.Path)
+		r.deliver(r.shards, shard.Input{Path: v.Path, Series: s, Relayed: point})
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 // An Input is a value that was aggregated elsewhere.
 type Input struct {
+	Path   string        // where it stands in its document
 	Series metric.Series // its Text is a text's value
 	Sample metric.Sample
 	// Distribution, if set, takes the sample's place. It returns a timer's values
@@ -35,46 +36,70 @@ var (
 	ErrStopped = errors.New("the agent is stopping")
 )
 
-// Apply takes all of the inputs into one interval, or none. With an error it
-// returns the index of the input at fault.
-func (g *Group) Apply(inputs []Input) (int, error) {
+// A Delivery is inputs for one group.
+type Delivery struct {
+	To     *Group
+	Inputs []Input
+}
+
+// Apply takes all of the inputs, each group's into one interval, or none. With an
+// error it returns the input at fault, if there is one. One goroutine at a time may call it.
+func Apply(deliveries []Delivery) (*Input, error) {
 	// As much as possible is done before the shards stand still.
-	for i := range inputs {
-		in := &inputs[i]
-		hash, shard := g.place(&in.Series)
-		in.hash, in.shard, in.key = hash, g.shards[shard], keyOf(in.Series.Kind, in.Series.ID)
-		if in.Relayed != nil {
-			var one metric.Snapshot
-			one.Add(in.Relayed)
-			in.size = int64(one.Size())
-		}
-		if in.Distribution != nil {
-			var err error
-			if in.summary, err = in.Distribution(in.Series.Descriptor.Buckets.Bounds); err != nil {
-				return i, err
+	for _, d := range deliveries {
+		for i := range d.Inputs {
+			if err := d.To.prepare(&d.Inputs[i]); err != nil {
+				return &d.Inputs[i], err
 			}
 		}
 	}
-	g.turn.Lock()
-	defer g.turn.Unlock()
-	if g.stopped {
-		return 0, ErrStopped
+	for _, d := range deliveries {
+		d.To.turn.Lock()
+		defer d.To.turn.Unlock()
+		if d.To.stopped {
+			return nil, ErrStopped
+		} else if len(d.Inputs) == 0 {
+			continue
+		}
+		defer d.To.pause()()
+		if in, err := d.To.makeRoom(d.Inputs); err != nil {
+			return in, err
+		}
 	}
-	defer g.pause()()
+	for _, d := range deliveries {
+		for i := range d.Inputs {
+			d.Inputs[i].shard.take(&d.Inputs[i])
+		}
+	}
+	return nil, nil
+}
+
+func (g *Group) prepare(in *Input) (err error) {
+	hash, shard := g.place(&in.Series)
+	in.hash, in.shard, in.key = hash, g.shards[shard], keyOf(in.Series.Kind, in.Series.ID)
+	if in.Relayed != nil {
+		var one metric.Snapshot
+		one.Add(in.Relayed)
+		in.size = int64(one.Size())
+	}
+	if in.Distribution != nil {
+		in.summary, err = in.Distribution(in.Series.Descriptor.Buckets.Bounds)
+	}
+	return err
+}
+
+// makeRoom checks the inputs, and has idle series give way if need be.
+func (g *Group) makeRoom(inputs []Input) (*Input, error) {
 	for {
 		i, err := g.check(inputs)
 		if err == nil {
-			break
+			return nil, nil
 		}
 		// A series that gives way may be one of the inputs', so all are checked again.
 		if !errors.Is(err, ErrFull) || inputs[i].Relayed != nil || !g.evictFor(inputs[i:]) {
-			return i, err
+			return &inputs[i], err
 		}
 	}
-	for i := range inputs {
-		inputs[i].shard.take(&inputs[i])
-	}
-	return 0, nil
 }
 
 // evictFor frees a place for each input that may need one, and reports whether it freed any.

@@ -28,6 +28,8 @@ const (
 	Series  Kind = 'S'
 	History Kind = 'H'
 	Streams Kind = 'T'
+	Ledger  Kind = 'L'
+	Fleet   Kind = 'F'
 )
 
 // Encode writes a file.

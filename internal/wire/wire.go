@@ -131,6 +131,9 @@ func (r *Reader) Count(size int) int {
 // Bytes returns a part of the input.
 func (r *Reader) Bytes() []byte { return r.take(r.Count(1)) }
 
+// Rest returns all that is left.
+func (r *Reader) Rest() []byte { return r.take(len(r.rest)) }
+
 // Text returns a copy.
 func (r *Reader) Text() string { return string(r.Bytes()) }
 

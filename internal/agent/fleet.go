@@ -1,0 +1,56 @@
+package agent
+
+import (
+	"time"
+
+	"weir/internal/fleet"
+	"weir/metric"
+)
+
+// flushFleet passes on the intervals whose wait for the hosts is over, and has
+// itself called for the next. A stop takes them all, and returns what to save.
+// The caller holds p.flushing.
+func (p *pipeline) flushFleet(isStop bool) (out []outgoing, saved [][]byte) {
+	var intervals []*fleet.Interval
+	p.ingester.Between(func() {
+		if isStop {
+			intervals = p.centre.TakeAll()
+		} else {
+			intervals = p.centre.TakeDue(time.Now(), p.opened) // the centre's own flush must come first
+		}
+		if p.nextFleet != nil {
+			p.nextFleet.Stop()
+		}
+		if due, ok := p.centre.Next(p.opened); ok {
+			p.nextFleet = time.AfterFunc(time.Until(due), p.onFleetDue)
+		}
+	})
+	for _, in := range intervals {
+		whole, part, chunks := in.Flush(isStop && p.state != nil)
+		out, saved = append(out, outgoing{whole: whole, part: part}), append(saved, chunks...)
+	}
+	return out, saved
+}
+
+func (p *pipeline) onFleetDue() {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	if p.stopped {
+		return
+	}
+	due, _ := p.flushFleet(false)
+	for _, out := range due {
+		p.sinks.enqueue(out)
+	}
+}
+
+// holdForFleet returns what of the agent's own series can go at once: at a centre, none.
+func (p *pipeline) holdForFleet(period metric.Period, whole, part []*metric.Block) (_, _ []*metric.Block) {
+	p.ingester.Between(func() {
+		if p.centre.IsOn() {
+			p.centre.Hold(period, whole, part)
+			whole, part = nil, nil
+		}
+	})
+	return whole, part
+}

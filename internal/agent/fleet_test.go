@@ -1,0 +1,149 @@
+package agent
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"weir/internal/fleet"
+)
+
+// A report is a host's flush, ready to be posted.
+type report struct {
+	fleet.Origin
+	body string
+}
+
+// hostFlush returns what a new host sends if it gets the lines now, and is stopped.
+func hostFlush(t *testing.T, name, config string, lines ...string) report {
+	t.Helper()
+	host := new(rig)
+	host.start(t, fmt.Sprintf("hostname = %q\nsink = [{type = 'json', format = 'servicecontrol'}]\n%s", name, config))
+	time.Sleep(time.Millisecond)
+	host.send(lines...)
+	host.stop()
+	return report{fleet.Origin{Sender: name, Boot: fmt.Sprint(time.Now().UnixNano()), Sequence: 1}, host.stdout.take()}
+}
+
+func (r *rig) receive(t *testing.T, reports ...report) {
+	t.Helper()
+	for _, report := range reports {
+		if err := r.ingest(report.Origin, []byte(report.body), nil); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// until runs a centre up to a second after the rig's start, and returns what it flushed.
+func (r *rig) until(second int64) (text string) {
+	for r.clock.stamp.Unix() <= 1_800_000_000+second {
+		text += lines(r)
+	}
+	time.Sleep(time.Until(time.Unix(1_800_000_000+second, 1)))
+	synctest.Wait()
+	return text + "\n" + r.stdout.take()
+}
+
+func TestReportsLandOnceInTheIntervalThatTheyDescribe(t *testing.T) {
+	withRig(t, `fleet.wait = "15s"`, func(t *testing.T, r *rig) {
+		const same = "hits:3|c\nt:10|ms\ndepth:7|g\nusers:x|s\ndb.size:5|g|#host:db1"
+		a, b, tardy := hostFlush(t, "a", "", same), hostFlush(t, "b", "", same), hostFlush(t, "c", "", same)
+		r.send("hits:1|c", "t:30|ms", "local:1|c")
+		expectNone(t, r.until(11), "counts.hits", "counts.local")
+		r.receive(t, a, a, hostFlush(t, "a", "", "hits:100|c"))
+		expectNone(t, r.until(24), "counts.hits")
+		r.receive(t, b, a)
+		got := r.until(25)
+		expect(t, got, "counts.hits 7 1800000010", "t.count 3 1800000010", "t.upper 30 ", "counts.local 1 1800000010",
+			"gauges.depth;host=a 7 ", "gauges.depth;host=b 7 ", "gauges.users;host=b 1 ", "gauges.db.size;host=db1 5 ")
+		if n := strings.Count(got, "counts.hits "); n != 1 {
+			t.Errorf("flushed %d times", n)
+		}
+		r.receive(t, tardy)
+		got = r.until(35)
+		expect(t, got, "counts.hits 100 1800000020", "requests.values_late ")
+		expectNone(t, got, " 1800000010")
+		if s := r.stats().Requests; s.Repeated != 2 || s.Accepted != 6 || s.Late < 5 {
+			t.Errorf("the accounts are %+v", s)
+		}
+		expect(t, r.log.take(), "fleet.wait")
+	})
+}
+
+func TestHostsAreWeightedByTheirSampleRates(t *testing.T) {
+	withRig(t, "fleet.wait = '1s'\ntimers.percentiles = [50, 90, 99]", func(t *testing.T, r *rig) {
+		rng := rand.New(rand.NewPCG(7, 7))
+		var events []float64
+		for i, host := range []struct {
+			samples, weight int
+			scale           float64
+		}{{3000, 1, 500}, {3000, 10, 5}, {900, 3, 50}} {
+			var lines []string
+			for range host.samples {
+				v := host.scale * math.Exp(rng.NormFloat64())
+				lines, events = append(lines, fmt.Sprintf("t:%v|ms|@%v", v, 1/float64(host.weight))), append(events, slices.Repeat([]float64{v}, host.weight)...)
+			}
+			r.receive(t, hostFlush(t, fmt.Sprint("h", i), "", lines...))
+		}
+		slices.Sort(events)
+		got := r.until(11)
+		for stat, want := range map[string]float64{
+			"count": 35_700, "upper_50": events[35_700/2-1], "upper_90": events[35_700*9/10-1], "upper_99": events[35_700*99/100-1],
+		} {
+			v, _ := strconv.ParseFloat(regexp.MustCompile(`timers\.t\.` + stat + ` (\S+)`).FindStringSubmatch(got)[1], 64)
+			if math.Abs(v/want-1) > 0.01 {
+				t.Errorf("%s is %v, want %v", stat, v, want)
+			}
+		}
+	})
+}
+
+func TestHostsRunningTotalsAddUp(t *testing.T) {
+	withRig(t, `fleet.wait = "1s"`, func(t *testing.T, r *rig) {
+		for i, total := range []int{5, 5, 8} {
+			r.receive(t, report{fleet.Origin{Sender: fmt.Sprint("h", i%2), Boot: "b", Sequence: uint64(i)}, fmt.Sprintf(runningTotal, total)})
+		}
+		expect(t, r.until(11), "counts.jobs 13 ")
+	})
+}
+
+func TestACentreRestartsWithinItsWait(t *testing.T) {
+	config := withState(t.TempDir()) + "fleet.wait = '15s'\nsink = [{type = 'graphite'}, {type = 'json'}]"
+	withRig(t, config, func(t *testing.T, r *rig) {
+		a, b := hostFlush(t, "a", "", "hits:3|c"), hostFlush(t, "b", "", "hits:4|c")
+		r.send("hits:1|c")
+		got := r.until(11)
+		r.receive(t, a)
+		for range 2 {
+			r.stop()
+			r.start(t, config)
+		}
+		r.receive(t, a, b)
+		s := stores{map[string]float64{}, map[string]float64{}}
+		s.read(t, strings.Join(strings.FieldsFunc(got+r.until(26), func(r rune) bool { return r == '\n' }), "\n"))
+		if slot, sum := s.slots["stats_counts.hits 1800000010"], s.sums["hitsmap[] count"]; slot != 8 || sum != 8 {
+			t.Errorf("carbon has %v, and JSON adds up to %v", slot, sum)
+		}
+	})
+}
+
+func TestARefusedReportLeavesNoTrace(t *testing.T) {
+	withRig(t, "fleet.wait = '15s'\nlimits.max_series = 1", func(t *testing.T, r *rig) {
+		r.until(11)
+		const value = `{"name":"%s","type":"counter","end":"2027-01-15T08:00:%d0Z","values":{"count":1}}`
+		origin := fleet.Origin{Sender: "a", Boot: "b", Sequence: 1}
+		err := r.ingest(origin, fmt.Appendf(nil, value+value+value, "early", 1, "x", 2, "y", 2), nil)
+		expect(t, fmt.Sprint(err), "limits.max_series")
+		r.receive(t, report{origin, fmt.Sprintf(value, "again", 1)})
+		got := r.until(40)
+		expect(t, got, "counts.again 1 1800000010")
+		expectNone(t, got, "early")
+	})
+}

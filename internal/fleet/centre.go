@@ -1,0 +1,114 @@
+// Package fleet is the part of a central agent that merges the reports of
+// hosts, each into the interval that it describes.
+package fleet
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"weir/internal/shard"
+	"weir/metric"
+)
+
+// maxAhead is how far ahead a host's clock may be.
+const maxAhead = time.Minute
+
+// Centre holds the intervals that still wait for reports. One goroutine at a time may use it.
+type Centre struct {
+	wait    time.Duration
+	options shard.Options
+	open    map[int64]*Interval // by stamp
+	closed  time.Time           // the latest stamp that has been flushed
+}
+
+// Configure takes effect for the intervals to come. Without a wait, the agent is no centre.
+func (c *Centre) Configure(wait time.Duration, o shard.Options) {
+	// Requests are applied one at a time, so more shards would only cost more.
+	o.Shards, o.MaxBytes = 1, o.MaxBytes/int64((wait+o.Interval-1)/o.Interval+1)
+	c.wait, c.options = wait, o
+}
+
+// IsOn reports whether the agent is a centre.
+func (c *Centre) IsOn() bool { return c.wait > 0 }
+
+// SeriesFor returns the series of the interval in which a value ends. It returns
+// nil if that is over, or too far ahead.
+func (c *Centre) SeriesFor(end, now time.Time) (*shard.Group, error) {
+	length := c.options.Interval
+	if end.After(now.Add(maxAhead)) || end.Before(now.Add(-c.wait-length)) {
+		return nil, nil
+	}
+	// A flush ends on its stamp, and one cut short by a stop, before it.
+	stamp := end.Add((length - time.Duration(end.UnixNano())%length) % length)
+	in := c.open[stamp.UnixNano()]
+	switch {
+	case in != nil:
+	case !now.Before(stamp.Add(c.wait)) || !stamp.After(c.closed) && c.closed.Sub(now) < maxAhead:
+		return nil, nil
+	case len(c.open) >= int(c.wait/length)+8:
+		return nil, fmt.Errorf("%w: too many intervals are open, so some clocks must be ahead", shard.ErrFull)
+	default:
+		in = c.intervalAt(stamp)
+	}
+	in.start()
+	return in.series, nil
+}
+
+func (c *Centre) intervalAt(stamp time.Time) *Interval {
+	in := c.open[stamp.UnixNano()]
+	if in == nil {
+		length := c.options.Interval
+		in = &Interval{
+			Period: metric.Period{Start: stamp.Add(-length), End: stamp, Stamp: stamp, Interval: length},
+			series: shard.NewGroup(c.options),
+		}
+		if c.open == nil {
+			c.open = map[int64]*Interval{}
+		}
+		c.open[stamp.UnixNano()] = in
+	}
+	return in
+}
+
+// Hold keeps the centre's own flush until the hosts' is due, so that a series
+// that both have is flushed once.
+func (c *Centre) Hold(period metric.Period, whole, part []*metric.Block) {
+	in := c.intervalAt(period.Stamp)
+	in.whole, in.part = whole, part
+}
+
+// Next returns when the first interval up to a stamp is due, if there is one.
+func (c *Centre) Next(upTo time.Time) (due time.Time, ok bool) {
+	if len(c.open) == 0 {
+		return due, false
+	}
+	first := c.open[slices.Min(slices.Collect(maps.Keys(c.open)))].Stamp
+	return first.Add(c.wait), !first.After(upTo)
+}
+
+// TakeDue removes the intervals up to a stamp whose wait is over, and returns them
+// in order. It also takes those that a step back of the clock has left far ahead.
+func (c *Centre) TakeDue(now, upTo time.Time) []*Interval {
+	due := c.take(func(in *Interval) bool {
+		return !now.Before(in.Stamp.Add(c.wait)) && !in.Stamp.After(upTo) || in.Start.After(now.Add(2*maxAhead))
+	})
+	if len(due) > 0 {
+		c.closed = due[len(due)-1].Stamp
+	}
+	return due
+}
+
+// TakeAll is TakeDue for a stop.
+func (c *Centre) TakeAll() []*Interval { return c.take(func(*Interval) bool { return true }) }
+
+func (c *Centre) take(chosen func(*Interval) bool) (taken []*Interval) {
+	for _, stamp := range slices.Sorted(maps.Keys(c.open)) {
+		if in := c.open[stamp]; chosen(in) {
+			taken = append(taken, in)
+			delete(c.open, stamp)
+		}
+	}
+	return taken
+}

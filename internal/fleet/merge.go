@@ -1,0 +1,83 @@
+package fleet
+
+import (
+	"slices"
+	"strings"
+
+	"weir/metric"
+	"weir/tags"
+)
+
+type key struct {
+	kind metric.Kind
+	id   string
+}
+
+// merge returns the points of the hosts and of the centre, each series once.
+// Counters and timers add up. Of any other, the hosts' stands.
+func merge(hosts, own []*metric.Block) []*metric.Block {
+	if len(hosts) == 0 || len(own) == 0 {
+		return slices.Concat(hosts, own)
+	}
+	left := map[key]*metric.Point{}
+	for _, b := range own {
+		for p := range b.Points() {
+			left[key{p.Kind, p.ID}] = clone(p)
+		}
+	}
+	var merged metric.Snapshot
+	for _, b := range hosts {
+		for p := range b.Points() {
+			if other := left[key{p.Kind, p.ID}]; other != nil {
+				delete(left, key{p.Kind, p.ID})
+				p = sum(p, other)
+			}
+			merged.Add(p)
+		}
+	}
+	for _, p := range left {
+		merged.Add(p)
+	}
+	return merged.Blocks(hosts[0].Period)
+}
+
+// clone shares the point's text with its block, which never changes.
+func clone(p *metric.Point) *metric.Point {
+	c := *p
+	if p.Kind == metric.Timer {
+		s := *p.Summary
+		s.Samples, s.Buckets, s.Exemplars = slices.Clone(s.Samples), slices.Clone(s.Buckets), slices.Clone(s.Exemplars)
+		s.Bounds, s.Bins = slices.Clone(s.Bounds), slices.Clone(s.Bins)
+		c.Summary = &s
+	}
+	return &c
+}
+
+func sum(p, own *metric.Point) *metric.Point {
+	if own.Descriptor != nil && own.Descriptor.Cumulative {
+		return own // a running total cannot take in one interval's values
+	}
+	total := *p
+	switch {
+	case strings.Contains(p.ID, "="+tags.Average):
+	case p.Kind == metric.Counter:
+		if total.Value += own.Value; isWhole(p) && isWhole(own) {
+			var n metric.Integer
+			n.Add(p.Int)
+			n.Add(own.Int)
+			n.Fill(&total)
+		} else if isWhole(p) {
+			wider := *p.Descriptor
+			wider.Type, total.Descriptor = metric.Double, &wider
+		}
+	case p.Kind == metric.Timer:
+		d := metric.NewDistribution(&metric.Layout{Exact: max(len(p.Summary.Samples)+len(own.Summary.Samples), 1), Bounds: p.Summary.Bounds})
+		d.Merge(p.Summary)
+		d.Merge(own.Summary)
+		total.Summary = new(metric.Summary)
+		d.Summarise(total.Summary)
+	}
+	return &total
+}
+
+func isWhole(p *metric.Point) bool { return p.Descriptor != nil && p.Descriptor.Type == metric.Int64 }
