@@ -47,6 +47,7 @@ func roomFor(n int) int { return n * blocks("a")[0].Size() }
 // totals leaves out the times.
 func totals(s Stats) Stats {
 	s.LastSuccess, s.LastFailure = time.Time{}, time.Time{}
+	s.LastFlushBytes, s.LastFlushSeconds = 0, 0
 	return s
 }
 

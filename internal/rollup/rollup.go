@@ -4,6 +4,7 @@
 package rollup
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -105,13 +106,14 @@ func (t *Table) totalFor(p *metric.Point, across []string, value string) *total 
 	return to
 }
 
-// Blocks returns the roll-ups, and shows each to visit. One that a sender has made is not written over.
+// Blocks returns the roll-ups in order, and shows each to visit. One that a sender has made is not written over.
 func (t *Table) Blocks(period metric.Period, visit func(*metric.Point)) []*metric.Block {
 	maps.DeleteFunc(t.totals, func(k key, to *total) bool { return t.sent[k] || !to.isFlushed })
 	var snapshot metric.Snapshot
 	var summary metric.Summary
-	for k, total := range t.totals {
-		point := total.point(k, &summary)
+	byName := func(a, b key) int { return cmp.Or(strings.Compare(a.id, b.id), cmp.Compare(a.kind, b.kind)) }
+	for _, k := range slices.SortedFunc(maps.Keys(t.totals), byName) {
+		point := t.totals[k].point(k, &summary)
 		visit(&point)
 		snapshot.Add(&point)
 	}
