@@ -14,10 +14,11 @@ const chunkSize = 256 << 10
 // A parcel is a block in a sink's hand.
 type parcel struct {
 	spool.Item
-	length  int  // of its text
-	skipped int  // values that its text lacks
-	settled bool // it is in a total other than Queued
-	safe    bool // the queue need not keep it
+	length   int           // of its text
+	encoding time.Duration // that its text took
+	skipped  int           // values that its text lacks
+	settled  bool          // it is in a total other than Queued
+	safe     bool          // the queue need not keep it
 
 	// These are for TCP.
 	inherited bool      // as a repeat, from before the start
@@ -48,8 +49,9 @@ func (s *Sink) encode(index int) (*chunk, error) {
 		if _, repeating := s.transport.(*tcp); p.safe && !repeating {
 			continue // it overtook a chunk that failed
 		}
+		began := time.Now()
 		c.text, p.skipped = s.encoder.Append(c.text, p.Block)
-		p.length, c.parcels = len(c.text)-before, append(c.parcels, p)
+		p.length, p.encoding, c.parcels = len(c.text)-before, time.Since(began), append(c.parcels, p)
 		runtime.Gosched() // for a reader that shares the core
 	}
 	s.spare = nil

@@ -38,6 +38,8 @@ type Stats struct {
 	// the end of its interval to its delivery.
 	LastFlushBytes   uint64  `json:"last_flush_bytes"`
 	LastFlushSeconds float64 `json:"last_flush_seconds"`
+	// LastEncodeSeconds is how long that flush took to encode.
+	LastEncodeSeconds float64 `json:"last_encode_seconds"`
 	// LastError is empty once the sink works again.
 	LastError string `json:"last_error,omitempty"`
 }
@@ -107,9 +109,10 @@ func (s *Sink) settle(parcels []*parcel, total *uint64) (points uint64) {
 // measure adds a delivered parcel to the figures of its flush.
 func (a *accounts) measure(p *parcel) {
 	if !p.End.Equal(a.latest) {
-		a.latest, a.LastFlushBytes = p.End, 0
+		a.latest, a.LastFlushBytes, a.LastEncodeSeconds = p.End, 0, 0
 	}
 	a.LastFlushBytes += uint64(p.length)
+	a.LastEncodeSeconds += p.encoding.Seconds()
 	a.LastFlushSeconds = max(0, time.Since(p.End).Seconds())
 }
 

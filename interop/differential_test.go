@@ -74,7 +74,6 @@ func TestSameLinesAsEtsy(t *testing.T) {
 				t.Fatal("nothing to compare")
 			}
 			for round := range rounds {
-				dropEtsyTimings(etsy[round])
 				compare(t, round, weir[round], etsy[round])
 			}
 		})
@@ -87,7 +86,7 @@ func compare(t *testing.T, round int, weir, etsy points) {
 	for _, name := range etsy.names() {
 		if got, ok := weir[name]; !ok {
 			t.Errorf("only Etsy has %s = %v", name, etsy[name])
-		} else if !near(got, etsy[name]) {
+		} else if !near(got, etsy[name]) && !isTiming(name) {
 			t.Errorf("%s = %v, but Etsy has %v", name, got, etsy[name])
 		}
 	}

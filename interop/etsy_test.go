@@ -30,15 +30,9 @@ func startEtsy(t *testing.T, graphite netip.AddrPort, interval time.Duration, se
 	return daemon{process: p, udp: udp}
 }
 
-// dropEtsyTimings removes the figures about Etsy's own speed, which Weir does not send.
-func dropEtsyTimings(flush points) {
-	for name := range flush {
-		switch {
-		case strings.Contains(name, "statsd.timestamp_lag"):
-			delete(flush, name)
-			flush[flush.find("statsd.numStats")]-- // It is a gauge, so Etsy counted it.
-		case strings.Contains(name, "statsd.processing_time"):
-			delete(flush, name)
-		}
-	}
+// isTiming reports whether a name is a daemon's figure about its own speed or
+// its own output, of which only the name can be compared.
+func isTiming(name string) bool {
+	return strings.Contains(name, ".timestamp_lag") || strings.Contains(name, ".processing_time") ||
+		strings.Contains(name, ".graphiteStats.") && !strings.Contains(name, ".last_exception")
 }

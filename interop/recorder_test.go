@@ -19,6 +19,7 @@ type recorder struct {
 
 	mu      sync.Mutex
 	byStamp map[int64]points
+	stamp   int64 // of the latest line
 }
 
 // startRecorder must precede the sender's start, so that the sender is gone when it cleans up.
@@ -65,9 +66,6 @@ func (r *recorder) add(line string) error {
 		return fmt.Errorf("%d fields, want 3", len(fields))
 	}
 	name := fields[0]
-	if strings.Contains(name, "statsd.graphiteStats.") {
-		return nil // Etsy stamps these later than the rest of their flush.
-	}
 	value, err := strconv.ParseFloat(fields[1], 64)
 	if err != nil {
 		return err
@@ -79,7 +77,10 @@ func (r *recorder) add(line string) error {
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.byStamp[stamp] == nil {
+	if strings.Contains(name, ".graphiteStats.") {
+		stamp = r.stamp // Etsy stamps these later than the rest of their flush.
+	}
+	if r.stamp = stamp; r.byStamp[stamp] == nil {
 		r.byStamp[stamp] = points{}
 	}
 	if old, ok := r.byStamp[stamp][name]; ok {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 )
@@ -68,14 +69,19 @@ func replayOnce(t *testing.T, start starter, settings string, rounds [][]string)
 	return flushes
 }
 
+// packetsReceived goes by the rate, which is the lesser figure and is always sent.
 func packetsReceived(flushes []points) []int {
-	var counts []int
-	for _, flush := range flushes {
-		name := flush.find("stats_counts.statsd.packets_received")
-		if name == "" {
-			name = flush.find("statsd.packets_received.count")
+	counts := make([]int, len(flushes))
+	for i, flush := range flushes {
+		var figures []float64
+		for name, value := range flush {
+			if strings.Contains(name, ".packets_received") {
+				figures = append(figures, value)
+			}
 		}
-		counts = append(counts, int(flush[name]))
+		if len(figures) > 0 {
+			counts[i] = int(slices.Min(figures) * replayInterval.Seconds())
+		}
 	}
 	return counts
 }

@@ -14,27 +14,31 @@ type Namespace struct {
 	Prefix                     string // before the prefix of each kind
 	Counter, Timer, Gauge, Set string
 	Suffix                     string // after every path, before its tags
+	// OnlyRates leaves out the counts of counters.
+	OnlyRates bool
 }
 
 // paths are a namespace's pieces, with their dots.
 type paths struct {
-	count, rate, timer, gauge, set, numStats string // prefixes
-	countNode, rateNode                      string
-	suffix                                   string
+	count, rate, timer, gauge, set string // prefixes
+	numStats, timings              string // those of Etsy's own figures
+	countNode, rateNode            string
+	suffix                         string
+	onlyRates                      bool
 }
 
 func (n Namespace) paths() paths {
-	p := paths{count: "stats_counts.", rate: "stats.", timer: "stats.timers.", gauge: "stats.gauges.", set: "stats.sets."}
+	p := paths{count: "stats_counts.", rate: "stats.", timer: "stats.timers.", gauge: "stats.gauges.", set: "stats.sets.", timings: "stats."}
 	if !n.Legacy {
 		global := dotted(n.Prefix)
 		p = paths{
 			count: global + dotted(n.Counter), countNode: "count",
 			rate: global + dotted(n.Counter), rateNode: "rate",
 			timer: global + dotted(n.Timer), gauge: global + dotted(n.Gauge), set: global + dotted(n.Set),
-			numStats: global,
+			numStats: global, timings: global,
 		}
 	}
-	if n.Suffix != "" {
+	if p.onlyRates = n.OnlyRates; n.Suffix != "" {
 		p.suffix = "." + n.Suffix
 	}
 	return p
@@ -58,7 +62,9 @@ func (e *encoder) statsd(p *metric.Point, name, list string) {
 			// count is taken to be of one interval.
 			e.line(e.paths.rate, name, e.paths.rateNode, list, p.Value/e.seconds)
 		}
-		e.typed(e.paths.count, name, e.paths.countNode, list, p)
+		if !e.paths.onlyRates {
+			e.typed(e.paths.count, name, e.paths.countNode, list, p)
+		}
 	case metric.Gauge:
 		e.typed(e.paths.gauge, name, "", list, p)
 	case metric.Set:
@@ -74,11 +80,17 @@ func (e *encoder) timer(p *metric.Point, prefix, name, list string) {
 	})
 }
 
-// own writes one of the agent's figures. Only Etsy's take the global prefix.
+// own writes one of the agent's figures. Only Etsy's are in the namespace. Their
+// start is a setting, so they are known by their last node.
 func (e *encoder) own(p *metric.Point, name, list string) {
 	prefix := ""
-	if strings.HasPrefix(name, "statsd.") {
+	switch name[strings.LastIndexByte(name, '.')+1:] {
+	case "numStats":
 		prefix = e.paths.numStats
+	case "timestamp_lag":
+		prefix = e.paths.gauge
+	case "processing_time", "calculationtime", "last_exception", "last_flush", "flush_time", "flush_length":
+		prefix = e.paths.timings
 	}
 	e.line(prefix, name, "", list, p.Value)
 }

@@ -130,7 +130,7 @@ func (c *console) Config() []mgmt.Field { return etsySettings(c.p.config.Load())
 func (c *console) List(kind metric.Kind, samples, maxBytes int) ([]shard.Listed, int) {
 	c.p.flushing.Lock()
 	list, more := c.p.shards.List(kind, samples, maxBytes)
-	now, counted, tags := c.p.stats(), c.p.reporter.counted, c.p.reporter.tags
+	now, counted, prefix, tags := c.p.stats(), c.p.reporter.counted, c.p.reporter.figures.prefix, c.p.reporter.tags
 	c.p.flushing.Unlock()
 	slices.SortFunc(list, func(a, b shard.Listed) int { return strings.Compare(a.ID, b.ID) })
 	if kind != metric.Counter {
@@ -138,9 +138,9 @@ func (c *console) List(kind metric.Kind, samples, maxBytes int) ([]shard.Listed,
 	}
 	// These reach the shards only at the flush.
 	own := []shard.Listed{
-		{ID: "statsd.bad_lines_seen" + tags, Value: float64(now.Lines.bad - counted.Lines.bad)},
-		{ID: "statsd.packets_received" + tags, Value: float64(now.packets - counted.packets)},
-		{ID: "statsd.metrics_received" + tags, Value: float64(now.Lines.Received - counted.Lines.Received)},
+		{ID: prefix + "bad_lines_seen" + tags, Value: float64(now.Lines.bad - counted.Lines.bad)},
+		{ID: prefix + "packets_received" + tags, Value: float64(now.packets - counted.packets)},
+		{ID: prefix + "metrics_received" + tags, Value: float64(now.Lines.Received - counted.Lines.Received)},
 	}
 	for i := range own {
 		if j, ok := slices.BinarySearchFunc(list, own[i].ID, func(l shard.Listed, id string) int { return strings.Compare(l.ID, id) }); ok {

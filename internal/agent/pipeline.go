@@ -126,6 +126,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 	defer p.flushing.Unlock()
 	p.opened, p.stopped = period.End, isStop
 	p.flushedAt.Store(new(time.Now()))
+	p.reporter.figures.begin(period)
 	p.shards.Sync() // so that what they refuse counts in this interval
 	p.reporter.countAsEtsy(p.stats())
 	var flushed shard.Flushed

@@ -24,6 +24,7 @@ type reporter struct {
 	tags, meta string // that the operator adds to everything
 	log        *slog.Logger
 	etsy       *reader // takes Etsy's counters to the shards
+	figures    etsyFigures
 
 	counted, reported Stats                 // as of the latest flush
 	earlierStats      atomic.Pointer[Stats] // as of the flush before
@@ -52,20 +53,10 @@ func (r *reporter) name(cfg config.Config, hostname string) {
 	id, meta, _ := b.Build(true) // the config check has tried these tags
 	_, r.tags = tags.Split(id)
 	r.prefix, r.meta = "weir."+tags.Node(hostname)+".", meta
+	r.figures.prefix = strings.TrimPrefix(cfg.Etsy.PrefixStats+".", ".")
 }
 
 func (r *reporter) offer(why shard.Refusal, id string) { r.examples[why].offer(id, noSender) }
-
-// countAsEtsy sends Etsy StatsD's own counters as any client would, so that
-// they are named like every other counter and merge with any of their name.
-func (r *reporter) countAsEtsy(now Stats) {
-	r.etsy.Payload(fmt.Appendf(nil, "statsd.bad_lines_seen:%d|c\nstatsd.packets_received:%d|c\nstatsd.metrics_received:%d|c",
-		now.Lines.bad-r.counted.Lines.bad,
-		now.packets-r.counted.packets,
-		now.Lines.Received-r.counted.Lines.Received))
-	r.etsy.Pause()
-	r.counted = now
-}
 
 // report returns the agent's own points, to follow the flushed ones: for the
 // whole interval, and for the part since a restart.
@@ -76,19 +67,19 @@ func (r *reporter) report(now Stats, period metric.Period, flushed *shard.Flushe
 	r.logLosses(before, now, &flushed.Refused)
 
 	var wholes, parts metric.Snapshot
-	add := func(kind metric.Kind, name string, value uint64) {
-		p := metric.Point{ID: name + r.tags, Meta: r.meta, Kind: kind, Origin: metric.Own, Value: float64(value)}
+	add := func(kind metric.Kind, name string, value float64) {
+		p := metric.Point{ID: name + r.tags, Meta: r.meta, Kind: kind, Origin: metric.Own, Value: value}
 		parts.Add(&p)
 		p.Value += r.earlier[p.ID]
 		wholes.Add(&p)
 		delete(r.earlier, p.ID)
 	}
-	var points uint64
+	var points int
 	for _, b := range flushed.Series {
-		points += uint64(b.Len())
+		points += b.Len()
 	}
-	add(metric.Gauge, "statsd.numStats", points)
-	ownFigures(before, now, func(kind metric.Kind, name string, value uint64) { add(kind, r.prefix+name, value) })
+	r.figures.each(points, now.Sinks, func(name string, value float64) { add(metric.Gauge, name, value) })
+	ownFigures(before, now, func(kind metric.Kind, name string, value uint64) { add(kind, r.prefix+name, float64(value)) })
 	for id, value := range r.earlier { // of what has not occurred since
 		wholes.Add(&metric.Point{ID: id, Meta: r.meta, Kind: metric.Counter, Origin: metric.Own, Value: value})
 	}
@@ -154,7 +145,7 @@ func (r *reporter) restore(saved []byte, open metric.Period) error {
 		r.earlier = map[string]float64{}
 	}
 	for p := range b.Points() {
-		if p.Kind == metric.Counter {
+		if r.figures.restore(p); p.Kind == metric.Counter {
 			r.earlier[strings.Clone(p.ID)] = p.Value
 		}
 	}

@@ -59,7 +59,7 @@ func (s *stores) read(t *testing.T, text string) {
 	t.Helper()
 	for line := range strings.Lines(text) {
 		if f := strings.Fields(line); line[0] != '{' {
-			if !strings.Contains(line, ".sinks.") {
+			if !strings.Contains(line, ".sinks.") && !strings.Contains(line, ".graphiteStats.") {
 				s.slots[f[0]+" "+f[2]], _ = strconv.ParseFloat(f[1], 64)
 			}
 			continue

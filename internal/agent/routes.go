@@ -34,7 +34,7 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 		newGraphite = graphite.NewPickle
 	}
 	return newGraphite(o, graphite.Namespace{
-		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix,
+		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix, OnlyRates: !cfg.Etsy.FlushCounts,
 		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
 	}, naming)
 }

@@ -41,6 +41,7 @@ func check(cfg *Config, tree table) problems {
 	}
 	c.views(cfg, tree)
 	c.sinks(cfg.Sinks, tree)
+	c.etsy(&cfg.Etsy)
 	c.admin(cfg)
 	c.repeaters(cfg)
 	return c.problems

@@ -39,6 +39,7 @@ type Config struct {
 	Views     []View    `toml:"view"`
 	Sinks     []Sink    `toml:"sink"`
 
+	Etsy      Etsy       `toml:"etsy"`
 	Admin     Admin      `toml:"admin"`
 	Repeaters []Repeater `toml:"repeater"`
 }
@@ -193,6 +194,7 @@ func Default() Config {
 		ShutdownTimeout: Duration(5 * time.Second),
 		Log:             Log{Level: slog.LevelInfo},
 		Listen:          defaultListen(),
+		Etsy:            Etsy{PrefixStats: "statsd", FlushCounts: true},
 		Admin:           Admin{Address: Off, Health: Up},
 		Counters:        Counters{Expire: idle},
 		Gauges:          Gauges{Expire: Expiry(24 * time.Hour), Deltas: true},

@@ -1,0 +1,70 @@
+package agent
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"weir/internal/config"
+	"weir/metric"
+)
+
+const lagName = "timestamp_lag"
+
+// etsyFigures are the self-metrics of Etsy StatsD, which dashboards and alerts rely on.
+type etsyFigures struct {
+	prefix     string        // with its dot
+	started    time.Time     // the first interval
+	began      time.Time     // the latest flush
+	lag        time.Duration // of that flush behind the one before, beyond an interval
+	hasFlushed bool          // in this process, or before a restart in this interval
+}
+
+// countAsEtsy sends Etsy StatsD's own counters as any client would, so that
+// they are named like every other counter and merge with any of their name.
+func (r *reporter) countAsEtsy(now Stats) {
+	r.etsy.Payload(fmt.Appendf(nil, "%[1]sbad_lines_seen:%[2]d|c\n%[1]spackets_received:%[3]d|c\n%[1]smetrics_received:%[4]d|c",
+		r.figures.prefix,
+		now.Lines.bad-r.counted.Lines.bad,
+		now.packets-r.counted.packets,
+		now.Lines.Received-r.counted.Lines.Received))
+	r.etsy.Pause()
+	r.counted = now
+}
+
+// begin notes the start of a flush.
+func (f *etsyFigures) begin(period metric.Period) {
+	before := f.began
+	if before.IsZero() {
+		before, f.started = period.Start, period.Start
+	}
+	f.began = time.Now()
+	f.lag = f.began.Sub(before) - period.End.Sub(period.Start)
+}
+
+// each gives the gauges of a flush of so many series, in Etsy's units.
+func (f *etsyFigures) each(series int, sinks []SinkStats, visit func(name string, value float64)) {
+	add := func(name string, value int64) { visit(f.prefix+name, float64(value)) }
+	if f.hasFlushed {
+		add(lagName, int64(f.lag.Round(time.Second)/time.Second))
+		series++ // Etsy keeps it among its gauges
+	}
+	f.hasFlushed = true
+	add("numStats", int64(series))
+	add("processing_time", time.Since(f.began).Milliseconds())
+	if i := slices.IndexFunc(sinks, func(s SinkStats) bool { return s.Type == config.Graphite }); i >= 0 {
+		sink := sinks[i]
+		add("graphiteStats.calculationtime", int64(sink.LastEncodeSeconds*1000))
+		add("graphiteStats.last_exception", max(sink.LastFailure.Unix(), 0))
+		add("graphiteStats.last_flush", latest(sink.LastSuccess, f.started).Unix())
+		add("graphiteStats.flush_time", int64(sink.LastFlushSeconds*1000))
+		add("graphiteStats.flush_length", int64(sink.LastFlushBytes))
+	}
+}
+
+// restore takes a point of the open interval from before a restart.
+func (f *etsyFigures) restore(p *metric.Point) {
+	name, _, _ := strings.Cut(p.ID, ";")
+	f.hasFlushed = f.hasFlushed || strings.HasSuffix(name, lagName)
+}
