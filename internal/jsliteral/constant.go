@@ -1,0 +1,159 @@
+package jsliteral
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// maxJoined bounds a string that is made with +.
+const maxJoined = 4096
+
+// strength is 0 for what is not an operator that can be worked out.
+func strength(t *token) int {
+	switch {
+	case t.is("||"), t.is("??"):
+		return 1
+	case t.is("+"), t.is("-"):
+		return 2
+	case t.is("*"), t.is("/"), t.is("%"):
+		return 3
+	}
+	return 0
+}
+
+// binary stops at the first token that it does not understand, which value then sees.
+func (p *parser) binary(weakest int) Value {
+	left := p.unary()
+	for op := p.peek(); strength(op) > weakest; op = p.peek() {
+		p.at++
+		if right := p.binary(strength(op)); strength(op) == 1 {
+			left = fallBack(op.text, left, right)
+		} else {
+			left = calculate(op.text, left, right)
+		}
+	}
+	return left
+}
+
+func fallBack(op string, left, right Value) Value {
+	switch {
+	case left.unset == asUndefined, left.unset == asNaN && op == "||":
+	case left.Kind == Unknown:
+		return Value{Kind: Unknown}
+	case left.Truthy(), op == "??" && left.Kind > Null:
+		return left
+	}
+	right.Env = cmp.Or(left.Env, right.Env)
+	return right
+}
+
+func calculate(op string, left, right Value) Value {
+	v := Value{Kind: Number, Env: cmp.Or(left.Env, right.Env)}
+	a, b := left.ToNumber(), right.ToNumber()
+	switch {
+	case op != "+" && (left.unset != 0 || right.unset != 0):
+		v.Kind, v.unset = Unknown, asNaN
+	case left.Kind > String || right.Kind > String:
+		v.Kind = Unknown
+	case op == "+" && (left.Kind == String || right.Kind == String):
+		head, isText := left.ToText()
+		tail, isTextToo := right.ToText()
+		if v.Kind = Unknown; isText && isTextToo && len(head)+len(tail) <= maxJoined {
+			v.Kind, v.Text = String, head+tail
+		}
+	default:
+		v.Number = map[string]float64{"+": a + b, "-": a - b, "*": a * b, "/": a / b, "%": math.Mod(a, b)}[op]
+	}
+	return v
+}
+
+func (p *parser) unary() Value {
+	for sign, factor := range map[string]float64{"+": 1, "-": -1} {
+		if p.take(sign) {
+			return calculate("*", p.primary(), Value{Kind: Number, Number: factor})
+		}
+	}
+	return p.primary()
+}
+
+func (p *parser) primary() Value {
+	switch t := p.peek(); {
+	case t.is("{"):
+		return p.object()
+	case t.is("["):
+		return Value{Kind: Array, Items: p.items()}
+	case t.is("("):
+		if inside := p.items(); len(inside) == 1 {
+			return inside[0]
+		}
+	case p.take("process", ".", "env"):
+		return p.variable()
+	case t.kind == word && p.tokens[p.at+1].is("("):
+		p.at++
+		return call(t.text, p.items())
+	case t.kind > mark:
+		p.at++
+		return literal(t)
+	}
+	return Value{Kind: Unknown}
+}
+
+func literal(t *token) Value {
+	switch {
+	case t.kind == quoted:
+		return Value{Kind: String, Text: t.text}
+	case t.kind == numeric:
+		return Value{Kind: Number, Number: t.number}
+	case t.is("true"):
+		return Value{Kind: Bool, Number: 1}
+	case t.is("false"):
+		return Value{Kind: Bool}
+	case t.is("null"):
+		return Value{Kind: Null}
+	case t.is("undefined"):
+		return Value{}
+	case t.is("Infinity"):
+		return Value{Kind: Number, Number: math.Inf(1)}
+	}
+	return Value{Kind: Unknown}
+}
+
+// variable reads what follows process.env.
+func (p *parser) variable() Value {
+	v := Value{Kind: Unknown}
+	if p.take(".") && p.peek().kind == word {
+		v.Env = p.peek().text
+		p.at++
+	} else if p.peek().is("[") {
+		if inside := p.items(); len(inside) == 1 {
+			v.Env = inside[0].Text
+		}
+	}
+	if v.Env != "" {
+		v.unset = asUndefined
+	}
+	return v
+}
+
+// call works out the conversions that people put around environment variables.
+func call(name string, args []Value) Value {
+	isDecimal := len(args) == 1 || len(args) == 2 && args[1].ToNumber() == 10
+	if !isDecimal || name != "Number" && name != "parseInt" && name != "parseFloat" {
+		return Value{Kind: Unknown}
+	}
+	v := calculate("*", args[0], Value{Kind: Number, Number: 1})
+	if v.Kind != Number || name == "Number" {
+		return v
+	}
+	// Unlike Number, these two read the start of a text.
+	text, _ := args[0].ToText()
+	if _, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err != nil || name == "parseInt" && strings.ContainsAny(text, "eE") {
+		return Value{Kind: Unknown}
+	}
+	if name == "parseInt" {
+		v.Number = math.Trunc(v.Number)
+	}
+	return v
+}

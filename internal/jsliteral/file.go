@@ -1,0 +1,132 @@
+// Package jsliteral reads a JavaScript file that holds one object, without
+// running it. It works out constants, and marks all else as Unknown.
+package jsliteral
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"strings"
+	"unicode/utf16"
+)
+
+// MaxSize is the most bytes of a file.
+const MaxSize = 1 << 20
+
+// File is a file's object.
+type File struct {
+	Object Value
+	// Code has the first line of each stretch of statements around the object.
+	Code []int
+}
+
+// Error is a fault at a place. It never quotes the file, which may hold secrets.
+type Error struct {
+	Line, Column int
+	Text         string
+}
+
+func (e *Error) Error() string { return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Text) }
+
+// Parse reads UTF-8 or UTF-16. The object may be in parentheses, assigned to
+// something, or returned by a function that is called at once. An error is an *Error.
+func Parse(data []byte) (File, error) {
+	if len(data) > MaxSize {
+		return File{}, &Error{1, 1, "the file is larger than 1 MiB"}
+	}
+	tokens, err := scan(decode(data))
+	if err != nil {
+		return File{}, err
+	}
+	p := &parser{tokens: tokens}
+	f := p.file()
+	if p.err != nil {
+		return File{}, p.err
+	}
+	return f, nil
+}
+
+// decode returns UTF-8 with LF line ends. A file starts with an ASCII character,
+// so without a byte-order mark its zero byte tells UTF-16.
+func decode(data []byte) string {
+	var order binary.ByteOrder
+	switch {
+	case len(data) < 2:
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), data[1] == 0:
+		order = binary.LittleEndian
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), data[0] == 0:
+		order = binary.BigEndian
+	}
+	text := string(data)
+	if order != nil {
+		units := make([]uint16, len(data)/2)
+		for i := range units {
+			units[i] = order.Uint16(data[2*i:])
+		}
+		text = string(utf16.Decode(units))
+	}
+	text = strings.ToValidUTF8(strings.TrimLeft(text, "\ufeff"), "\ufffd")
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+}
+
+func (p *parser) file() (f File) {
+	if p.peek().kind == quoted && p.peek().text == "use strict" {
+		p.at++
+		p.take(";")
+	}
+	p.skipAssignments()
+	for p.take("(") {
+		continue
+	}
+	isCalled := p.enterFunction(&f)
+	if !p.peek().is("{") {
+		p.fail(p.peek(), "expected the { of an object of settings")
+		return f
+	}
+	f.Object = p.primary()
+	for p.take(")") || p.take(";") || isCalled && (p.take("}") || p.take("(")) {
+		continue
+	}
+	switch t := p.peek(); {
+	case t.kind == end, p.take("module", ".", "exports", "=", "config") && p.endsAfter(";"):
+	case t.kind == word:
+		f.Code = append(f.Code, t.line)
+	default:
+		p.fail(t, "the object has ended, but the file goes on")
+	}
+	return f
+}
+
+func (p *parser) endsAfter(optional string) bool {
+	p.take(optional)
+	return p.peek().kind == end
+}
+
+// skipAssignments passes "module.exports =", "var config =" and the like.
+func (p *parser) skipAssignments() {
+	p.take("export", "default")
+	for i := p.at; ; i++ {
+		if t := p.tokens[i]; t.is("=") {
+			p.at = i + 1
+		} else if t.kind != word && !t.is(".") {
+			return
+		}
+	}
+}
+
+// enterFunction moves to what a function without parameters returns.
+func (p *parser) enterFunction(f *File) bool {
+	if !p.take("function", "(", ")", "{") && !p.take(")", "=>", "{") {
+		return false
+	}
+	first := p.at
+	for !p.peek().is("return") && !p.peek().isCloser() {
+		p.at = p.after(p.at)
+	}
+	if p.at > first {
+		f.Code = append(f.Code, p.tokens[first].line)
+	}
+	p.take("return")
+	p.take("(")
+	return true
+}
