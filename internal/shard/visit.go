@@ -1,0 +1,77 @@
+package shard
+
+import (
+	"runtime"
+
+	"weir/metric"
+)
+
+// A Visitor is shown the series of one shard, in that shard's goroutine. What it
+// is given is only borrowed.
+type Visitor interface {
+	// Wants is asked of every series, so it must be quick.
+	Wants(kind metric.Kind, id string) bool
+	// Take gets a wanted series as it is now, with its summary unsettled, and the
+	// number of intervals that have ended since its latest sample.
+	Take(p *metric.Point, idle uint32)
+}
+
+// Visit shows every series, and every relayed point that awaits its flush, to a
+// visitor for each shard. It changes no value, and ingest goes on meanwhile.
+func Visit[V Visitor](g *Group, newVisitor func() V) []V {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	if g.stopped {
+		return nil
+	}
+	visitors := make([]V, len(g.shards))
+	g.each(func(i int, s *shard) {
+		v := newVisitor()
+		var point metric.Point
+		var summary metric.Summary
+		for e := range s.walk {
+			if v.Wants(splitKey(e.Key())) {
+				s.read(e, &point, &summary)
+				v.Take(&point, e.Value.idle)
+			}
+		}
+		s.visitRelayed(v)
+		visitors[i] = v
+	})
+	return visitors
+}
+
+// VisitOne is Visit for one series, which it finds without a walk.
+func (g *Group) VisitOne(kind metric.Kind, id string, v Visitor) {
+	g.turn.Lock()
+	defer g.turn.Unlock()
+	if g.stopped {
+		return
+	}
+	hash, home := g.place(&metric.Series{Kind: kind, ID: id})
+	g.each(func(i int, s *shard) {
+		if i != home {
+			return
+		}
+		e := s.table.Find(hash, string(rune(kind))+id)
+		if e == nil || e.Value.epoch == expired {
+			s.visitRelayed(v)
+			return
+		}
+		var point metric.Point
+		s.read(e, &point, new(metric.Summary))
+		v.Take(&point, e.Value.idle)
+	})
+}
+
+func (s *shard) visitRelayed(v Visitor) {
+	for _, b := range s.relayed.Blocks(metric.Period{}) { // the flush gives them their period
+		for p := range b.Points() {
+			if v.Wants(p.Kind, p.ID) {
+				v.Take(p, 0)
+			}
+		}
+		runtime.Gosched()
+		s.drain()
+	}
+}
