@@ -65,6 +65,7 @@ func (a *Agent) api() admin.Agent {
 		Token:      func() string { return a.pipeline.config.Load().HTTPToken },
 		Health:     a.pipeline.health,
 		Exposition: func() []byte { return expose(a.Stats(), a.pipeline.health() == nil) },
+		Page:       a.pipeline.page,
 		Tails:      &a.pipeline.tails,
 		Stats:      func() any { return a.Stats() },
 		Ingest:     a.pipeline.ingest,
@@ -105,6 +106,8 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 	if a.admin != nil {
 		a.log.Info("serving HTTP", "address", a.admin.Addr())
+		a.pipeline.page = a.pipeline.newPage(a.sockets)
+		go a.pipeline.page.Run(running)
 		go a.serveHTTP()
 	}
 

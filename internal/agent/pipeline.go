@@ -12,6 +12,7 @@ import (
 	"weir/internal/config"
 	"weir/internal/fleet"
 	"weir/internal/ingest"
+	"weir/internal/page"
 	"weir/internal/shard"
 	"weir/internal/state"
 	"weir/internal/tail"
@@ -40,6 +41,7 @@ type pipeline struct {
 	sinks       *sinkSet
 	state       *state.Dir // nil without one
 	stateErr    error      // why the one in the settings is not in use
+	page        *page.Page // nil without one
 	tails       tail.Hub
 	toldOfFleet atomic.Bool
 	flushedAt   atomic.Pointer[time.Time]
@@ -151,6 +153,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		part:   slices.Concat(flushed.Part, flushed.Relayed, part),
 		events: flushed.Events,
 	})
+	p.page.Record(flushed.Series, flushed.Relayed, whole)
 }
 
 // stop flushes for the last time, and gives the sinks until the shutdown

@@ -1,0 +1,83 @@
+package agent
+
+import (
+	"slices"
+	"time"
+
+	"weir/internal/page"
+	"weir/internal/shard"
+	"weir/listener"
+	"weir/metric"
+	"weir/parser"
+)
+
+// pageStatus is what the status page shows of the agent itself. It has no secrets.
+type pageStatus struct {
+	Host         string            `json:"host"`
+	Interval     int64             `json:"interval"` // in milliseconds
+	Listeners    []pageListener    `json:"listeners"`
+	Problems     []string          `json:"problems"`
+	Stats        Stats             `json:"stats"`
+	SinkIDs      []string          `json:"sink_ids"` // for each of Stats.Sinks
+	Refusals     []Refusal         `json:"refusals"`
+	Explanations map[string]string `json:"explanations"` // of the reasons for refusal
+}
+
+type pageListener struct {
+	Network string `json:"network"`
+	Address string `json:"address"`
+}
+
+// newPage must be called before the first flush.
+func (p *pipeline) newPage(sockets []listener.Source) *page.Page {
+	var listeners []pageListener
+	for _, socket := range sockets {
+		if l := (pageListener{socket.Endpoint().Network, socket.Endpoint().Address}); !slices.Contains(listeners, l) {
+			listeners = append(listeners, l)
+		}
+	}
+	return page.New(page.Agent{
+		Shards:  p.shards,
+		Status:  func() any { return p.pageStatus(listeners) },
+		Totals:  p.pageTotals,
+		Open:    p.openPeriod,
+		Outputs: p.outputs,
+	})
+}
+
+func (p *pipeline) pageStatus(listeners []pageListener) pageStatus {
+	host, _ := hostname(*p.config.Load()) // it worked when these settings were adopted
+	s := pageStatus{
+		Host: host, Interval: p.clock.interval.Milliseconds(), Listeners: listeners, Stats: p.fullStats(),
+		Problems: append([]string{}, p.health()...), Refusals: append([]Refusal{}, p.recentRefusals()...),
+		Explanations: map[string]string{torn: "its connection ended inside it"},
+	}
+	for _, sink := range s.Stats.Sinks {
+		s.SinkIDs = append(s.SinkIDs, sink.id)
+	}
+	for _, why := range parser.Reasons() {
+		s.Explanations[why.String()] = why.Explain()
+	}
+	for why := range shard.Refusals {
+		name, text := shardReason(why)
+		s.Explanations[name] = text
+	}
+	return s
+}
+
+func (p *pipeline) pageTotals() page.Totals {
+	s := p.stats()
+	totals := page.Totals{Lines: s.Lines.Received, Refused: s.Lines.Refused, Dropped: s.Datagrams.Dropped, Series: s.Series}
+	for _, sink := range s.Sinks {
+		totals.Backlogs = append(totals.Backlogs, page.Backlog{Sink: sink.id, Points: sink.Queued})
+	}
+	return totals
+}
+
+// openPeriod returns the open interval, ended now.
+func (p *pipeline) openPeriod() metric.Period {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	end := latest(time.Now(), p.opened)
+	return metric.Period{Start: p.opened, End: end, Stamp: end, Interval: p.clock.interval}
+}

@@ -1,0 +1,79 @@
+package agent
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func (r *rig) browse(t *testing.T, path string) string {
+	t.Helper()
+	w := httptest.NewRecorder()
+	if r.page.ServeHTTP(w, httptest.NewRequest(http.MethodGet, path, nil)); w.Code != http.StatusOK {
+		t.Fatalf("%s: status %d: %s", path, w.Code, w.Body)
+	}
+	return w.Body.String()
+}
+
+func TestPageLooksWithoutChanging(t *testing.T) {
+	withRig(t, "counters.expire = \"0s\"", func(t *testing.T, r *rig) {
+		r.page = r.newPage(nil)
+		r.send("a.hits:30|c", "a.time:5:7|ms", "a.path 4 1700000000", "a.vast:1e308:1e308|c")
+		expect(t, r.browse(t, "/page/search?q=a."), `"id":"a.hits"`, `"median":6`, `"origin":"relayed"`, `"value":null`, `"live":4`)
+		expect(t, r.browse(t, "/page/series?kind=gauge&id=a.path"), `{"name":"a.path","value":"4"}`)
+		expect(t, r.browse(t, "/page/series?kind=timer&id=a.time"), `{"name":"stats.timers.a.time.upper","value":"7"}`, `"at":0`)
+		expect(t, r.browse(t, "/page/series?kind=gauge&id=a.hits"), `"found":false`)
+		expect(t, strings.Join(r.next(), "\n"), "stats_counts.a.hits 30 ", "a.time.count 2 ", "a.path 4 1700000000")
+
+		r.next()
+		expect(t, r.browse(t, "/page/search?q=a.hits"), `"open":null`, `"trail":[3]`)
+		expect(t, r.browse(t, "/page/series?kind=counter&id=a.hits"), `"open":null`, `"value":30,"rate":3`, "stats_counts.a.hits")
+		expect(t, r.browse(t, "/page/search?q=weir+lines.refused"), `"origin":"own"`)
+	})
+}
+
+func TestPageSearchIsBounded(t *testing.T) {
+	withRig(t, "shards = 3", func(t *testing.T, r *rig) {
+		r.page = r.newPage(nil)
+		for i := 399; i >= 0; i-- {
+			r.send(fmt.Sprintf("n:1|g|#user:%03d", i))
+		}
+		found := r.browse(t, "/page/search?q=user")
+		if n := strings.Count(found, `"id"`); n != 100 {
+			t.Errorf("got %d rows", n)
+		}
+		expect(t, found, "user=000", "user=099", `"live":400`, `"full":true`)
+		expect(t, r.browse(t, "/page/census"), `{"key":"user","name":"n","values":400}`)
+	})
+}
+
+func TestPageNamesAreThoseFlushed(t *testing.T) {
+	for _, sink := range []string{`naming = "dotted"`, `naming = "carbon2"`, `host_in_names = "prefix"`, `legacy_namespace = false`} {
+		withRig(t, "[[sink]]\ntype = \"graphite\"\naddress = \"-\"\n"+sink, func(t *testing.T, r *rig) {
+			r.page = r.newPage(nil)
+			r.send("zed:5|ms|#k:v")
+			flushed := slices.DeleteFunc(r.next(), func(line string) bool { return !strings.Contains(line, "zed") })
+			shown := r.browse(t, "/page/series?kind=timer&id=zed%3Bk=v")
+			if n := strings.Count(shown, `"name"`); n != len(flushed) || n == 0 {
+				t.Errorf("%s: %d names for %d lines", sink, n, len(flushed))
+			}
+			for _, line := range flushed {
+				fields := strings.Fields(line)
+				expect(t, shown, fmt.Sprintf(`{"name":%q,"value":%q}`, strings.Join(fields[:len(fields)-2], " "), fields[len(fields)-2]))
+			}
+		})
+	}
+}
+
+func TestPageNamesInJSON(t *testing.T) {
+	for _, format := range []string{"", `format = "servicecontrol"`} {
+		withRig(t, "[[sink]]\ntype = \"json\"\naddress = \"-\"\n"+format, func(t *testing.T, r *rig) {
+			r.page = r.newPage(nil)
+			r.send("zed:5|c")
+			expect(t, r.browse(t, "/page/series?kind=counter&id=zed"), `"lines":[{"name":"zed","value":""}]`)
+		})
+	}
+}

@@ -1,0 +1,155 @@
+// Follows the address, polls the agent, and draws the view.
+
+import {cardinality} from './cardinality.js';
+import {pointer} from './chart.js';
+import {h, render, visible} from './dom.js';
+import {bytes, clock, duration, scaled} from './format.js';
+import {overview} from './overview.js';
+import {badge, searchLink} from './parts.js';
+import {refused} from './refused.js';
+import {search} from './search.js';
+import {series} from './series.js';
+
+const views = new Map(Object.entries({search, series, refused, cardinality}));
+const pollEvery = 2000;
+const patience = 10000;
+const maxSamples = 451;
+// The pause after an answer is at least this many times what the answer took,
+// so that an open tab costs an agent with many series little.
+const restFactor = 30;
+
+const byID = (id) => document.getElementById(id);
+const [main, query] = [byID('view'), byID('query')];
+
+/** @type {import('./parts.js').State} */
+const state = {params: new URLSearchParams(), samples: [], data: null};
+const failures = {status: '', view: ''};
+let view = overview;
+let leave = new AbortController();
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+async function get(path, signal) {
+  // A page whose address has a password may not fetch relative to that.
+  const url = new URL(path, location.origin + location.pathname);
+  const response = await fetch(url, {signal: AbortSignal.any([signal, AbortSignal.timeout(patience)])});
+  if (!response.ok) throw new Error(`It answers with status ${response.status}.`);
+  return response.json();
+}
+
+/** Asks for path() again and again until signal aborts, but not while the tab is hidden. */
+async function poll(name, path, take, signal) {
+  while (!signal.aborted) {
+    const began = performance.now();
+    try {
+      take(await get(path(), signal));
+      failures[name] = '';
+    } catch (error) {
+      if (signal.aborted) return;
+      failures[name] = error.name === 'Error' ? error.message : 'It may have stopped, or the network may be down.';
+    }
+    const rest = name === 'view' && !failures.view ? restFactor * (performance.now() - began) : 0;
+    draw();
+    await pause(Math.min(Math.max(pollEvery, rest), 30000));
+    if (document.hidden) await new Promise((resolve) => document.addEventListener('visibilitychange', resolve, {once: true}));
+  }
+}
+
+function takeStatus(status) {
+  const earlier = status.started === state.started ? state.samples : [];
+  Object.assign(state, status, {samples: [...earlier, ...status.samples].slice(-maxSamples)});
+}
+
+function notice(failure, problems) {
+  if (failure) {
+    return h('div', {class: 'notice', role: 'alert'}, h('b', {}, 'The agent is unreachable. '), failure,
+      state.now && ` The figures below are from ${clock(state.now)}.`, ' This page keeps trying.');
+  }
+  return problems.length > 0 && h('ul', {class: 'notice'}, problems.map((p) => h('li', {}, p[0].toUpperCase() + p.slice(1))));
+}
+
+function about({agent: {listeners, interval, stats}, now, started}) {
+  return [
+    h('span', {}, 'Listening on ', listeners.map((l) => `${l.network} ${l.address}`).join(', ')),
+    h('span', {}, `Flushing every ${duration(interval)}`),
+    h('span', {}, `Up ${duration(now - started)}`),
+    stats.runtime.heap_bytes > 0 && h('span', {}, `Heap ${scaled(stats.runtime.heap_bytes, bytes)}`),
+    h('a', {href: 'stats'}, 'Totals as JSON'),
+  ];
+}
+
+function draw() {
+  const failure = failures.status || failures.view;
+  const problems = state.agent?.problems ?? [];
+  document.body.classList.toggle('stale', Boolean(failure));
+  render(byID('notices'), notice(failure, problems));
+  render(byID('health'), failure ? badge('bad', 'Unreachable') : state.agent && (problems.length ? badge('bad', 'Unhealthy') : badge('good', 'Healthy')));
+  if (!state.agent) return;
+  document.title = visible(`${view.title(state.params)} · ${state.agent.host} · Weir`);
+  render(byID('host'), state.agent.host);
+  render(main, view.draw(state));
+  render(byID('about'), about(state));
+}
+
+/** Shows what the address names. While a query is typed, the last results stay until the next come. */
+function route({isTyping}) {
+  const [, path, parameters] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
+  const next = views.get(path) ?? overview;
+  if (!isTyping || next !== view) {
+    state.data = null;
+    main.replaceChildren();
+    scrollTo(0, 0);
+  }
+  [view, state.params, failures.view] = [next, new URLSearchParams(parameters), ''];
+  if (!isTyping) query.value = state.params.get('q') ?? '';
+  if (document.activeElement === document.body && state.agent) main.focus({preventScroll: true});
+  for (const link of document.querySelectorAll('nav a')) link.ariaCurrent = link.hash === view.section ? 'page' : null;
+  leave.abort();
+  leave = new AbortController();
+  if (view.request) poll('view', () => view.request(state.params), (data) => { state.data = data; }, leave.signal);
+  draw();
+}
+
+let typing;
+function find() {
+  clearTimeout(typing);
+  history[view === search ? 'replaceState' : 'pushState'](null, '', searchLink(query.value.trim()));
+  route({isTyping: true});
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const results = [query, ...main.querySelectorAll('a.series')];
+  const at = results.indexOf(document.activeElement);
+  const next = event.key === '/' && at !== 0 ? query : at >= 0 && results[at + {ArrowDown: 1, ArrowUp: -1}[event.key]];
+  if (!next) return;
+  event.preventDefault();
+  next.focus();
+  if (event.key === '/') query.select();
+}
+
+function onPointer(event) {
+  const chart = event.target.closest?.('[data-chart]');
+  if (!chart && !pointer.chart) return;
+  const box = chart?.getBoundingClientRect();
+  Object.assign(pointer, {chart: chart?.dataset.chart ?? '', across: box ? Math.max(event.clientX - box.left, 0) / box.width : 0});
+  draw();
+}
+
+query.addEventListener('input', () => {
+  clearTimeout(typing);
+  typing = setTimeout(find, 150);
+});
+byID('find').addEventListener('submit', (event) => {
+  event.preventDefault();
+  find();
+});
+addEventListener('keydown', onKey);
+addEventListener('pointermove', onPointer);
+addEventListener('hashchange', () => {
+  clearTimeout(typing);
+  route({});
+});
+
+route({});
+poll('status', () => `page/status?started=${state.started ?? 0}&after=${state.samples.at(-1)?.number ?? 0}`, takeStatus, new AbortController().signal);

@@ -1,0 +1,36 @@
+// The names and tags that make the most series.
+
+import {meter} from './chart.js';
+import {h} from './dom.js';
+import {counted, whole} from './format.js';
+import {columns, note, panel, searchLink, table} from './parts.js';
+
+// From this many series on, a report is made from a sample.
+const exactBelow = 512;
+
+function report({series, names, tags}, titles, tone) {
+  const figure = (n) => series < exactBelow ? whole(n) : `≈ ${whole(Number(n.toPrecision(2)))}`;
+  const link = (text, q) => h('a', {href: searchLink(q)}, h('code', {}, text));
+  const byName = (n) => ({cells: [link(n.name, n.name), meter(n.series / series, tone), figure(n.series)]});
+  const byTag = (t) => ({cells: [link(t.key, `${t.name} ;${t.key}=`), h('code', {class: 'quiet'}, t.name), figure(t.values)]});
+  return columns(tone,
+    panel(titles[0], `of ${figure(series)} series`,
+      names.length ? table(['Name', '|trail', 'Series|number'], names.map(byName)) : note('No name stands out.')),
+    panel(titles[1], '', tags.length ? table(['Tag', 'Mostly on', 'Values|number'], tags.map(byTag)) : note('No tag has several values.')));
+}
+
+/** @type {import('./parts.js').View} */
+export const cardinality = {
+  section: '#/cardinality',
+  title: () => 'Cardinality',
+  request: () => 'page/census',
+  draw({agent: {stats: {series, limits}}, data}) {
+    return [
+      h('div', {class: 'title'}, h('h1', {}, 'Cardinality'),
+        note(`${whole(series)} series, of at most ${whole(limits.max_series)}.`,
+          limits.evicted > 0 && ` ${counted(limits.evicted, 'idle one has', 'idle ones have')} made room for others.`)),
+      limits.refused && report(limits.refused, ['Names that found no room', 'Tags that found no room'], 'bad'),
+      data ? report(data, ['Names with the most series', 'Tags with the most values'], 'accent') : note('Counting…'),
+    ];
+  },
+};

@@ -1,0 +1,58 @@
+// The pieces that several views share.
+
+import {h} from './dom.js';
+
+/**
+ * What a view is drawn from.
+ * @typedef {object} State
+ * @property {URLSearchParams} params of the address
+ * @property {number} now by the agent's clock, in Unix milliseconds
+ * @property {object} agent pageStatus in internal/agent/page.go
+ * @property {object[]} samples of the totals, the oldest first
+ * @property {?object} data the answer to the view's own request, once it has come
+ */
+
+/**
+ * @typedef {object} View
+ * @property {string} section the link that leads to it
+ * @property {(params: URLSearchParams) => string} title
+ * @property {(params: URLSearchParams) => string} [request]
+ * @property {(state: State) => import('./dom.js').Child} draw
+ */
+
+export const searchLink = (q) => q ? `#/search?${new URLSearchParams({q})}` : '#/search';
+export const seriesLink = (kind, id) => `#/series?${new URLSearchParams({kind, id})}`;
+
+export const note = (...text) => h('p', {class: 'note'}, text);
+export const badge = (tone, text) => h('span', {class: `badge ${tone}`}, text);
+
+export const panel = (title, aside, ...body) =>
+  h('section', {class: 'panel', 'data-key': title}, h('div', {class: 'head'}, h('h2', {}, title), aside && h('span', {}, aside)), body);
+
+export const columns = (key, ...panels) => h('div', {class: 'columns', 'data-key': key}, panels);
+
+/**
+ * @param {string[]} heads each a title, and after a "|" the classes of its column
+ * @param {{key?: string, cells: import('./dom.js').Child[]}[]} rows
+ */
+export function table(heads, rows) {
+  const split = heads.map((head) => head.split('|'));
+  const line = ({key, cells}) => h('tr', {'data-key': key}, cells.map((cell, i) => h('td', {class: split[i][1]}, cell)));
+  return h('table', {},
+    h('thead', {}, h('tr', {}, split.map(([title, kind]) => h('th', {scope: 'col', class: kind}, title)))),
+    h('tbody', {}, rows.map(line)));
+}
+
+/** Splits "name;k=v;k=v". @returns {{name: string, tags: [string, string][]}} */
+export function splitID(id) {
+  const [name, ...tags] = id.split(';');
+  return {name, tags: tags.map((tag) => [tag.slice(0, tag.indexOf('=')), tag.slice(tag.indexOf('=') + 1)])};
+}
+
+/** @param {[string, string][]} tags @param {boolean} [linked] to the series that share each */
+export const chips = (tags, linked) => tags.map(([key, value]) => [
+  h(linked ? 'a' : 'span', {class: 'tag', href: linked && searchLink(`${key}=${value}`)}, h('bdi', {}, `${key}=`), h('bdi', {}, value)), ' ']);
+
+/** Returns how much a total grew between each two samples, a second. */
+export const rates = (samples, total) =>
+  samples.slice(1).map((s, i) => [s.time, 1000 * (s[total] - samples[i][total]) / (s.time - samples[i].time)]);

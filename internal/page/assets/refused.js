@@ -1,0 +1,36 @@
+// The lines that were refused, and why.
+
+import {meter} from './chart.js';
+import {h} from './dom.js';
+import {clock, counted, whole} from './format.js';
+import {note, panel, table} from './parts.js';
+
+/** @param {{time: string, reason: string, explanation: string, line: string, sender: string}[]} refusals */
+export const refusalTable = (refusals) => h('div', {class: 'refusals'}, table(['Time|tight', 'Line|half', 'Reason', 'Sender|tight'],
+  refusals.map((r) => ({key: `${r.time} ${r.line}`, cells: [
+    h('span', {class: 'quiet'}, clock(Date.parse(r.time))),
+    h('code', {class: 'sent'}, r.line),
+    [h('b', {}, r.reason), ' ', h('span', {class: 'quiet'}, r.explanation)],
+    h('code', {class: 'quiet'}, r.sender || '–'),
+  ]}))));
+
+function reasons({stats: {lines}, explanations}) {
+  const seen = Object.entries(lines.refused_by_reason).filter(([, n]) => n).sort((a, b) => b[1] - a[1]);
+  return panel('By reason', 'since the start', table(['Reason|tight', 'Meaning', '|trail wide', 'Lines|number'],
+    seen.map(([reason, n]) => ({cells: [h('b', {}, reason), explanations[reason], meter(n / lines.refused, 'warn'), whole(n)]}))));
+}
+
+/** @type {import('./parts.js').View} */
+export const refused = {
+  section: '#/refused',
+  title: () => 'Refused lines',
+  draw({agent, agent: {stats: {lines, requests}, refusals}}) {
+    return [
+      h('div', {class: 'title'}, h('h1', {}, 'Refused lines'),
+        note(`${whole(lines.refused)} of ${counted(lines.received, 'line')}.`,
+          requests.refused > 0 && ` Also ${counted(requests.refused, 'JSON request')}; the log says why.`)),
+      lines.refused > 0 && reasons(agent),
+      panel('Latest', 'newest first', refusals.length ? refusalTable(refusals) : note('No line has been refused.')),
+    ];
+  },
+};

@@ -1,0 +1,121 @@
+// Package page is the status page: its files, the JSON that they ask for, and
+// the recent past that they show. The routes under /page/ are private to it.
+package page
+
+import (
+	"embed"
+	"encoding/json"
+	"hash/maphash"
+	"math"
+	"net/http"
+	"path"
+	"strconv"
+	"sync"
+	"time"
+
+	"weir/internal/shard"
+	"weir/metric"
+)
+
+//go:embed assets
+var assets embed.FS
+
+// Agent is what the page asks.
+type Agent struct {
+	Shards *shard.Group
+	// Status returns the agent's state, to be sent as JSON.
+	Status func() any
+	Totals func() Totals
+	// Open returns the open interval, so far.
+	Open func() metric.Period
+	// Outputs says what each sink makes of a block with one point.
+	Outputs func(*metric.Block) []Output
+}
+
+// Output is what one sink writes for a series.
+type Output struct {
+	Sink    string `json:"sink"`
+	Address string `json:"address"`
+	Lines   []Line `json:"lines"`
+}
+
+// Line is a name that a series is flushed under, and the value if it has just one.
+type Line struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+// Page serves the status page.
+type Page struct {
+	agent   Agent
+	mux     *http.ServeMux
+	started time.Time
+	seed    maphash.Seed // one for every census, so that its estimates hold still
+	trend   trend
+	history history
+	walking sync.Mutex // so that a flush waits behind one walk at most
+}
+
+// New returns a page. Call Run for its charts, and Record at each flush.
+func New(agent Agent) *Page {
+	p := &Page{agent: agent, mux: http.NewServeMux(), started: time.Now(), seed: maphash.MakeSeed()}
+	p.mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, "index.html") })
+	p.mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, r.PathValue("name")) })
+	p.mux.HandleFunc("GET /page/status", p.getStatus)
+	p.mux.HandleFunc("GET /page/search", p.inTurn(p.getSearch))
+	p.mux.HandleFunc("GET /page/census", p.inTurn(p.getCensus))
+	p.mux.HandleFunc("GET /page/series", p.inTurn(p.getSeries))
+	return p
+}
+
+func (p *Page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cache-Control", "no-store")
+	p.mux.ServeHTTP(w, r)
+}
+
+// inTurn runs one handler at a time, and none for a browser that has moved on.
+func (p *Page) inTurn(answer func(*http.Request) any) http.HandlerFunc {
+	alone := func(r *http.Request) any {
+		p.walking.Lock()
+		defer p.walking.Unlock()
+		if r.Context().Err() != nil {
+			return nil
+		}
+		return answer(r)
+	}
+	return func(w http.ResponseWriter, r *http.Request) { writeJSON(w, alone(r)) }
+}
+
+func serveAsset(w http.ResponseWriter, r *http.Request, name string) {
+	data, err := assets.ReadFile("assets/" + name)
+	if err != nil {
+		http.NotFound(w, r)
+		return
+	}
+	// Not from package mime, whose answers depend on the machine.
+	w.Header().Set("Content-Type", map[string]string{
+		".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml",
+	}[path.Ext(name)]+"; charset=utf-8")
+	_, _ = w.Write(data) // fails only if the client has gone
+}
+
+func writeJSON(w http.ResponseWriter, body any) {
+	data, err := json.Marshal(body)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = w.Write(data) // likewise
+}
+
+// number is written as null where JSON has no spelling for it.
+type number float64
+
+func (n number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
+		return []byte("null"), nil
+	}
+	return strconv.AppendFloat(nil, float64(n), 'g', -1, 64), nil
+}

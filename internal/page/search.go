@@ -1,0 +1,141 @@
+package page
+
+import (
+	"hash/maphash"
+	"net/http"
+	"slices"
+	"strings"
+
+	"weir/internal/cardinality"
+	"weir/internal/shard"
+	"weir/metric"
+	"weir/tags"
+)
+
+const (
+	maxRows = 100
+	// maxTrail is the flushed values in a row.
+	maxTrail = 30
+)
+
+// row is a series in a list.
+type row struct {
+	key
+	ID    string `json:"id"`
+	Kind  string `json:"kind"`
+	Scale scale  `json:"scale"`
+	presence
+	Flushed *reading `json:"flushed"` // the latest
+	Trail   []number `json:"trail"`
+
+	unit string
+}
+
+// presence says whether the agent holds a series now, or else only flushed it.
+type presence struct {
+	Origin string   `json:"origin"`
+	Open   *reading `json:"open"` // nil unless the agent holds it
+	Idle   uint32   `json:"idle"` // intervals that have ended since its latest sample
+}
+
+// finder keeps the first rows, by name, that match a query.
+type finder struct {
+	query   *query
+	open    metric.Period
+	rows    []*row
+	matched int
+}
+
+func (f *finder) Wants(kind metric.Kind, id string) bool {
+	if !f.query.matches(id) {
+		return false
+	}
+	f.matched++
+	return len(f.rows) < maxRows || (key{id, kind}).compare(f.rows[maxRows-1].key) <= 0
+}
+
+func (f *finder) Take(p *metric.Point, idle uint32) {
+	f.rowOf(p).presence = presenceOf(p, idle, f.open)
+}
+
+func presenceOf(p *metric.Point, idle uint32, open metric.Period) presence {
+	if p.Kind == metric.Timer {
+		p.Summary.Settle()
+	}
+	return presence{originOf(p), new(read(p, open)), idle}
+}
+
+func originOf(p *metric.Point) string {
+	switch {
+	case p.Origin == metric.Own:
+		return "own"
+	case p.Origin == metric.Relayed:
+		return "relayed"
+	case strings.Contains(p.ID, "="+tags.Sum) || strings.Contains(p.ID, "="+tags.Average):
+		return "rollup"
+	}
+	return "aggregated"
+}
+
+// rowOf finds or adds the row of a point that is wanted.
+func (f *finder) rowOf(p *metric.Point) *row {
+	i, found := slices.BinarySearchFunc(f.rows, keyOf(p), func(r *row, k key) int { return r.compare(k) })
+	if !found {
+		id := strings.Clone(p.ID)
+		r := &row{key: key{id, p.Kind}, ID: id, Kind: p.Kind.String(), unit: unitOf(p), Trail: []number{}}
+		r.Origin = originOf(p)
+		f.rows = slices.Insert(f.rows[:min(len(f.rows), maxRows-1)], i, r)
+	}
+	return f.rows[i]
+}
+
+// addFlushed gives rows their past. It also finds what no shard holds: relayed
+// points, roll-ups, the agent's own figures, and series that have just expired.
+func (f *finder) addFlushed(blocks []*metric.Block) {
+	for _, b := range blocks {
+		for p := range b.Points() {
+			if f.Wants(p.Kind, p.ID) {
+				r := f.rowOf(p)
+				r.Flushed = new(read(p, b.Period))
+				r.Trail = appendBounded(r.Trail, r.Flushed.headline(p.Kind), maxTrail)
+			}
+		}
+	}
+}
+
+func (p *Page) getSearch(r *http.Request) any {
+	text, open := r.FormValue("q"), p.agent.Open()
+	newFinder := func() *finder { return &finder{query: parseQuery(text), open: open, rows: []*row{}} }
+	all, live := newFinder(), 0
+	for _, f := range shard.Visit(p.agent.Shards, newFinder) {
+		all.rows, live = append(all.rows, f.rows...), live+f.matched
+	}
+	slices.SortFunc(all.rows, func(a, b *row) int { return a.compare(b.key) })
+	all.rows = all.rows[:min(len(all.rows), maxRows)]
+	all.addFlushed(p.history.kept())
+	for _, r := range all.rows {
+		r.Scale = scaleOf(r.unit)
+	}
+	return map[string]any{"rows": all.rows, "live": live, "full": len(all.rows) == maxRows}
+}
+
+// census samples the live series.
+type census struct {
+	seed   maphash.Seed
+	sample cardinality.Sample
+}
+
+func (c *census) Wants(kind metric.Kind, id string) bool {
+	c.sample.Offer(maphash.String(c.seed, id)+uint64(kind), id)
+	return false
+}
+
+func (*census) Take(*metric.Point, uint32) {}
+
+func (p *Page) getCensus(*http.Request) any {
+	var all cardinality.Sample
+	for _, c := range shard.Visit(p.agent.Shards, func() *census { return &census{seed: p.seed} }) {
+		all.Merge(&c.sample)
+	}
+	return all.Report()
+}
