@@ -77,6 +77,8 @@ func StartSink(e Encoder, t Transport, o SinkOptions) *Sink {
 		for _, item := range s.queue.Repeats() {
 			s.hand = append(s.hand, &parcel{Item: item, settled: true, safe: true, inherited: true})
 		}
+	} else {
+		s.queue.SetRepeats(nil) // they were for a carbon
 	}
 	go s.run(ctx)
 	return s

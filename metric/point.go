@@ -21,6 +21,9 @@ const (
 	Aggregated Origin = iota // from senders' lines
 	Own                      // one of the agent's figures about itself
 	Relayed                  // one line, with its own time
+	// Routed is a Graphite line for one node of a cluster. Its kind is Text, its ID
+	// the final name, and its Text the value and stamp, or empty after an overflow.
+	Routed
 )
 
 // Point is what one series has to say about one period. A point that is passed

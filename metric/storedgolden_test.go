@@ -134,7 +134,7 @@ func TestExtremeSummariesAreAccepted(t *testing.T) {
 func TestUnsoundPointsAreRefused(t *testing.T) {
 	for name, spoil := range map[string]func(*metric.Point, *metric.Summary){
 		"kind":                  func(p *metric.Point, _ *metric.Summary) { p.Kind = metric.Event + 1 },
-		"origin":                func(p *metric.Point, _ *metric.Summary) { p.Origin = metric.Relayed + 1 },
+		"origin":                func(p *metric.Point, _ *metric.Summary) { p.Origin = metric.Routed + 1 },
 		"ID":                    func(p *metric.Point, _ *metric.Summary) { p.ID = strings.Repeat("\x80", 300) },
 		"type":                  func(p *metric.Point, _ *metric.Summary) { p.Descriptor.Type = metric.Bool + 1 },
 		"scheme":                func(p *metric.Point, _ *metric.Summary) { p.Descriptor.Buckets.Scheme = metric.Unknown + 1 },

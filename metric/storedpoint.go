@@ -22,7 +22,7 @@ const pastIndices = (octaveOfOne + 1024 + 1) * perOctave
 // readPoint is unpacker.point for bytes that are not trusted. The point borrows
 // from the input and from s. It also returns the index of the point's descriptor.
 func readPoint(r *wire.Reader, s *Summary, descriptors []*Descriptor) (p Point, descriptor int) {
-	p.Kind, p.Origin, p.Flags = readUpTo(r, Event), readUpTo(r, Relayed), readUpTo[Flags](r, math.MaxInt8)
+	p.Kind, p.Origin, p.Flags = readUpTo(r, Event), readUpTo(r, Routed), readUpTo[Flags](r, math.MaxInt8)
 	marks := readUpTo[uint8](r, hasRate|hasTimes|hasDescriptor)
 	p.ID, p.Meta = borrowText(r), borrowText(r)
 	r.Require(utf8.ValidString(p.ID)) // long names are cut between characters

@@ -81,8 +81,12 @@ func printStatus(to io.Writer, health admin.Health, s agent.Stats) {
 	if s.Limits.Refused != nil {
 		fmt.Fprintf(w, "no room for\t%s\n", visible.Text(s.Limits.Refused.String()))
 	}
-	for i, sink := range s.Sinks {
-		fmt.Fprintf(w, "sink %d\t%s: %d points delivered, %d queued, %d discarded\n",
-			i+1, visible.Text(sink.Type+" "+sink.Address), sink.Delivered, sink.Queued, sink.Discarded)
+	for _, sink := range s.Sinks {
+		name, verb := visible.Text(sink.Type+" "+sink.Address), "delivered"
+		if sink.IsRemoved {
+			name, verb = name+" (removed)", "delivered or handed over"
+		}
+		fmt.Fprintf(w, "sink %d\t%s: %d points %s, %d queued, %d discarded\n",
+			sink.Number, name, sink.Delivered, verb, sink.Queued, sink.Discarded)
 	}
 }

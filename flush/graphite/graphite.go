@@ -18,7 +18,12 @@ import (
 // New returns an encoder that gives StatsD series their paths in a namespace,
 // and writes paths and tags in a naming.
 func New(o flush.Options, namespace Namespace, naming Naming) flush.Encoder {
+	return newEncoder(o, namespace, naming)
+}
+
+func newEncoder(o flush.Options, namespace Namespace, naming Naming) *encoder {
 	return &encoder{
+		naming:     naming,
 		statistics: statistic.Select(o.TimerStats, o.Percentiles),
 		host:       host.NewMarker(o),
 		paths:      namespace.paths(),
@@ -52,7 +57,9 @@ type encoder struct {
 	statistics *statistic.Selection
 	host       host.Marker
 	paths      paths
+	naming     Naming
 	appendName namer
+	isRouting  bool
 
 	// The block in hand.
 	out     []byte
@@ -70,6 +77,10 @@ type encoder struct {
 func (e *encoder) Append(dst []byte, b *metric.Block) ([]byte, int) {
 	e.out, e.skipped, e.seconds = dst, 0, b.Interval.Seconds()
 	for p := range b.Points() {
+		if p.Origin == metric.Routed {
+			e.routed(p)
+			continue
+		}
 		e.meta, e.suffix = p.Meta, e.paths.suffix
 		if p.Origin == metric.Relayed {
 			e.setStamp(time.Unix(0, p.Time))
@@ -120,11 +131,14 @@ func (e *encoder) typed(prefix, name, last, list string, p *metric.Point) {
 
 // line writes one value. The path is prefix, name, and a last node if any.
 func (e *encoder) line(prefix, name, last, list string, value float64) {
-	if !numeral.IsFinite(value) {
+	switch {
+	case numeral.IsFinite(value):
+		e.out = append(numeral.Append(e.beginLine(prefix, name, last, list), value), e.lineEnd...)
+	case e.isRouting:
+		e.out = append(e.beginLine(prefix, name, last, list), '\n')
+	default:
 		e.skipped++
-		return
 	}
-	e.out = append(numeral.Append(e.beginLine(prefix, name, last, list), value), e.lineEnd...)
 }
 
 func (e *encoder) beginLine(prefix, name, last, list string) []byte {

@@ -1,6 +1,8 @@
 package agent
 
 import (
+	"fmt"
+
 	"weir/flush"
 	"weir/internal/config"
 	"weir/internal/explain"
@@ -16,7 +18,7 @@ func NewExplainer(cfg config.Config) (*explain.Explainer, error) {
 	for _, c := range cfg.Sinks {
 		c.Protocol = config.Plaintext // pickle has the same names, but cannot be read
 		sinks = append(sinks, explain.Sink{
-			Title: SinkTitle(c), IsJSON: c.Type == config.JSON,
+			Title: SinkTitle(c), IsJSON: c.Type == config.JSON, Nodes: nodeNames(c),
 			Encoder: func() flush.Encoder { return newEncoder(cfg, c, host) },
 		})
 	}
@@ -28,5 +30,12 @@ func SinkTitle(c config.Sink) string {
 	if c.Address == config.Stdout {
 		return c.Type + " to standard output"
 	}
-	return c.Type + " to " + redact(c.Address)
+	return c.Type + " to " + sinkPlace(c)
+}
+
+func sinkPlace(c config.Sink) string {
+	if c.IsCluster() {
+		return fmt.Sprintf("a %s cluster of %d, replication %d", c.Route, len(c.Addresses), c.Replication)
+	}
+	return redact(c.Address)
 }

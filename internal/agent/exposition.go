@@ -54,7 +54,7 @@ func (e *exposition) input(s Stats) {
 
 func (e *exposition) sinks(sinks []SinkStats) {
 	labels := func(i int, more ...string) []string {
-		return append([]string{"sink", strconv.Itoa(i + 1), "type", sinks[i].Type, "address", sinks[i].Address}, more...)
+		return append([]string{"sink", strconv.Itoa(sinks[i].Number), "type", sinks[i].Type, "address", sinks[i].Address}, more...)
 	}
 	each := func(name, help string, value func(SinkStats) any) {
 		e.begin("sink_"+name, help)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"weir/internal/cluster"
 	"weir/internal/config"
 	"weir/internal/mgmt"
 )
@@ -53,6 +54,9 @@ func etsySettings(cfg *config.Config) (f fields) {
 }
 
 func (f *fields) addGraphite(s config.Sink) {
+	if s.IsCluster() {
+		s.Address = cluster.ParseNode(s.Addresses[0]).Address
+	}
 	if s.Protocol == config.Pickle {
 		f.addAddress("graphiteHost", "graphitePicklePort", s.Address)
 		f.add("graphiteProtocol", "pickle")

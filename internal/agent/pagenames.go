@@ -21,7 +21,7 @@ func (p *pipeline) outputs(b *metric.Block) (all []page.Output) {
 			names, c.Protocol = graphiteNames, config.Plaintext // a pickle has the same names as the text
 		}
 		text, _ := newEncoder(cfg, c, host).Append(nil, b)
-		o := page.Output{Sink: c.Type, Address: redact(c.Address)}
+		o := page.Output{Sink: c.Type, Address: sinkPlace(c)}
 		for line := range bytes.Lines(text) {
 			o.Lines = append(o.Lines, names(line)...)
 		}

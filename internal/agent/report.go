@@ -116,12 +116,29 @@ func ownFigures(before, now Stats, add func(kind metric.Kind, name string, value
 	for _, why := range slices.Sorted(maps.Keys(now.Lines.Reasons)) {
 		rare("refused."+why, before.Lines.Reasons[why], now.Lines.Reasons[why])
 	}
-	for i, sink := range now.Sinks {
-		name, was := fmt.Sprintf("sinks.%d.", i+1), before.sink(sink.id)
-		count(name+"delivered", was.Delivered, sink.Delivered)
-		count(name+"discarded", was.Discarded, sink.Discarded)
-		count(name+"overflowed", was.Overflowed, sink.Overflowed)
-		add(metric.Gauge, name+"queued", sink.Queued)
+	sinkFigures(before, now, add)
+}
+
+// sinkFigures adds up the nodes of a cluster.
+func sinkFigures(before, now Stats, add func(kind metric.Kind, name string, value uint64)) {
+	type figures struct{ delivered, discarded, overflowed, queued uint64 }
+	totals := map[int]figures{}
+	for _, sink := range now.Sinks {
+		f, was := totals[sink.Number], before.sink(sink.id)
+		if !sink.IsRemoved { // or what it hands over would count twice
+			f.delivered += sink.Delivered - was.Delivered
+		}
+		f.discarded += sink.Discarded - was.Discarded
+		f.overflowed += sink.Overflowed - was.Overflowed
+		f.queued += sink.Queued
+		totals[sink.Number] = f
+	}
+	for _, number := range slices.Sorted(maps.Keys(totals)) {
+		name, f := fmt.Sprintf("sinks.%d.", number), totals[number]
+		add(metric.Counter, name+"delivered", f.delivered)
+		add(metric.Counter, name+"discarded", f.discarded)
+		add(metric.Counter, name+"overflowed", f.overflowed)
+		add(metric.Gauge, name+"queued", f.queued)
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 	"weir/internal/config"
 )
 
-func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
+func encoderOptions(cfg config.Config, c config.Sink, hostname string) flush.Options {
 	o := flush.Options{Percentiles: cfg.Timers.Percentiles, TimerStats: c.TimerStats, Project: c.Project}
 	switch c.HostInNames {
 	case config.AsTag:
@@ -22,6 +22,11 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 	case config.AsPrefix:
 		o.HostPrefix = hostname
 	}
+	return o
+}
+
+func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
+	o := encoderOptions(cfg, c, hostname)
 	if c.Format == config.ServiceControl {
 		return servicecontrol.New(o)
 	}
@@ -33,10 +38,22 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 	if c.Protocol == config.Pickle {
 		newGraphite = graphite.NewPickle
 	}
-	return newGraphite(o, graphite.Namespace{
+	return newGraphite(o, namespace(cfg, c), naming)
+}
+
+func newRoutingEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder {
+	naming := graphite.Tagged
+	if c.Naming == config.Dotted {
+		naming = graphite.Dotted
+	}
+	return graphite.NewForRouting(encoderOptions(cfg, c, hostname), namespace(cfg, c), naming)
+}
+
+func namespace(cfg config.Config, c config.Sink) graphite.Namespace {
+	return graphite.Namespace{
 		Legacy: c.LegacyNamespace, Prefix: c.GlobalPrefix, Suffix: c.GlobalSuffix, OnlyRates: !cfg.Etsy.FlushCounts,
 		Counter: c.PrefixCounter, Timer: c.PrefixTimer, Gauge: c.PrefixGauge, Set: c.PrefixSet,
-	}, naming)
+	}
 }
 
 func openTransport(c config.Sink, hostname string, stdout io.Writer) (flush.Transport, error) {

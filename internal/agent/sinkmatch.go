@@ -19,8 +19,21 @@ import (
 // digests, because it goes to disk and addresses hold secrets.
 type identity struct{ kind, place, settings string }
 
+// These start the place of a cluster's node, and of a sink that is handing its
+// backlog over to a cluster. The settings of both are those of the whole cluster.
+const (
+	nodePlace   = "node-"
+	formerPlace = "former-"
+)
+
+// isPart reports whether the backlog is only a part of a cluster's.
+func (id identity) isPart() bool {
+	return strings.HasPrefix(id.place, nodePlace) || strings.HasPrefix(id.place, formerPlace)
+}
+
+func digest(data []byte) string { return fmt.Sprintf("%.16x", sha256.Sum256(data)) }
+
 func identify(c config.Sink) identity {
-	digest := func(data []byte) string { return fmt.Sprintf("%.16x", sha256.Sum256(data)) }
 	c.QueueSize, c.SpoolSize, c.Timeout = 0, 0, 0 // limits do not make it another sink
 	settings, _ := json.Marshal(c)                // it has only plain types
 	return identity{c.Type, digest([]byte(c.Address)), digest(settings)}
@@ -35,13 +48,14 @@ func (id identity) label(at time.Time, position int) string {
 
 // match finds the forerunner of each plan, or else leaves the zero sink. It pairs
 // sinks that are alike in all, then in type and address, and then in type, so that
-// reordering swaps no backlogs and a corrected address inherits one.
+// reordering swaps no backlogs and a corrected address inherits one. A node is
+// never paired by type alone, since another node has other paths.
 func match(plans []sinkPlan, old []sink) (heirs, unclaimed []sink) {
 	heirs = make([]sink, len(plans))
 	for _, alike := range []func(a, b identity) bool{
 		func(a, b identity) bool { return a == b },
 		func(a, b identity) bool { return a.kind == b.kind && a.place == b.place },
-		func(a, b identity) bool { return a.kind == b.kind },
+		func(a, b identity) bool { return a.kind == b.kind && !a.isPart() && !b.isPart() },
 	} {
 		for i, p := range plans {
 			j := slices.IndexFunc(old, func(s sink) bool { return alike(s.identity, p.identity) })

@@ -18,10 +18,14 @@ import (
 // whole totals. One that adds up gets the events, and the part that is new.
 type outgoing struct{ whole, part, events []*metric.Block }
 
-// SinkStats accounts for every point that was flushed to one sink.
+// SinkStats accounts for every point that was flushed to one sink, or to one
+// node of a cluster.
 type SinkStats struct {
+	Number  int    `json:"sink"` // of its [[sink]], from 1
 	Type    string `json:"type"`
 	Address string `json:"address"`
+	// IsRemoved marks one that is handing its backlog over to the sink of that number.
+	IsRemoved bool `json:"removed,omitempty"`
 	flush.Stats
 
 	id string // stays the same across reloads, and is never used again
@@ -33,6 +37,9 @@ type sink struct {
 	id      string
 	address string // without secrets
 	dir     string // of its spool, if any
+
+	team      *team
+	isRemoved bool // it gets no flushes, and hands its backlog over to the team
 }
 
 // sinkSet is the agent's sinks. Its methods may be called from any goroutine, but
@@ -46,6 +53,7 @@ type sinkSet struct {
 
 	mu      sync.Mutex // keeps a flush from a sink that is being removed
 	started int        // sinks, ever
+	teams   []*team
 	leaving []leaver
 }
 
@@ -68,8 +76,14 @@ func (set *sinkSet) current() []sink { return *set.sinks.Load() }
 func (set *sinkSet) enqueue(f outgoing) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
+	set.endHandovers()
 	var written sync.WaitGroup
-	for _, s := range set.current() {
+	for _, t := range set.teams {
+		if t.IsCluster() {
+			written.Go(func() { t.route(f.whole) })
+			continue
+		}
+		s := t.members[0]
 		blocks := f.whole
 		if s.kind == config.JSON {
 			blocks = slices.Concat(f.events, f.part)
@@ -81,18 +95,27 @@ func (set *sinkSet) enqueue(f outgoing) {
 
 func (set *sinkSet) stats() (all []SinkStats) {
 	for _, s := range set.current() {
-		all = append(all, SinkStats{s.kind, s.address, s.Stats(), s.id})
+		all = append(all, SinkStats{s.team.number, s.kind, s.address, s.isRemoved, s.Stats(), s.id})
 	}
 	return all
 }
 
 // stop lets the sinks deliver until ctx ends, and then closes their spools.
 func (set *sinkSet) stop(ctx context.Context) {
-	set.mu.Lock()
-	defer set.mu.Unlock()
 	var stopped sync.WaitGroup
 	for _, s := range set.current() {
-		stopped.Go(func() { s.Stop(ctx) })
+		if s.isRemoved { // first, since they fill the others' queues
+			stopped.Go(func() { s.Stop(ctx) })
+		}
+	}
+	stopped.Wait()
+	set.mu.Lock()
+	defer set.mu.Unlock()
+	for _, t := range set.teams {
+		t.isOutdated.Store(true)
+		for _, s := range t.members {
+			stopped.Go(func() { s.Stop(ctx) })
+		}
 	}
 	for _, l := range set.leaving {
 		stopped.Go(func() {

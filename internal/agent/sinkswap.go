@@ -3,6 +3,7 @@ package agent
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strconv"
 	"time"
@@ -20,6 +21,7 @@ type sinkPlan struct {
 	encoder   flush.Encoder
 	transport flush.Transport
 	options   flush.SinkOptions
+	team      *team
 }
 
 // A leaver is a removed sink that still delivers what it holds.
@@ -32,69 +34,90 @@ type leaver struct {
 // prepare does all that can fail in changing to cfg's sinks. Call either commit
 // or abort, once. The state directory stays as it was at the start.
 func (set *sinkSet) prepare(cfg config.Config, hostname string) (commit, abort func(), err error) {
+	var teams []*team
 	var plans []sinkPlan
 	abort = func() {
 		for _, p := range plans {
 			p.transport.Close()
 		}
 	}
-	for _, c := range cfg.Sinks {
-		p, err := set.plan(cfg, c, hostname)
+	for i, c := range cfg.Sinks {
+		teams = append(teams, newTeam(cfg, i, hostname))
+		members, err := set.planTeam(cfg, teams[i], hostname)
 		if err != nil {
 			abort()
 			return nil, nil, fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
 		}
-		plans = append(plans, p)
+		plans = append(plans, members...)
 	}
 	spare := set.spareSpools()
-	return func() { set.swap(plans, spare, time.Duration(cfg.ShutdownTimeout)) }, abort, nil
+	return func() { set.swap(teams, plans, spare, time.Duration(cfg.ShutdownTimeout)) }, abort, nil
 }
 
-func (set *sinkSet) plan(cfg config.Config, c config.Sink, hostname string) (sinkPlan, error) {
+func (set *sinkSet) plan(cfg config.Config, c config.Sink, address, hostname string) (sinkPlan, error) {
 	transport, err := openTransport(c, hostname, set.stdout)
 	if err != nil {
 		return sinkPlan{}, err
 	}
-	log := set.log.With("sink", c.Type, "address", redact(c.Address))
-	if c.Type == config.Graphite && c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && isRemote(c.Address, hostname) {
-		log.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
+	log := set.log.With("sink", c.Type, "address", address)
+	if c.Type == config.Graphite && !c.IsCluster() {
+		warnOfSharedNames(log, cfg, hostname, c, c.Address)
 	}
-	return sinkPlan{identify(c), redact(c.Address), newEncoder(cfg, c, hostname), transport, flush.SinkOptions{
+	return sinkPlan{identity: identify(c), address: address, encoder: newEncoder(cfg, c, hostname), transport: transport, options: flush.SinkOptions{
 		QueueSize: int(c.QueueSize), SpoolSize: int64(c.SpoolSize), Timeout: time.Duration(c.Timeout), Log: log,
 		SingleBlock: c.Format == config.ServiceControl && isURL(c.Address),
 	}}, nil
 }
 
+func warnOfSharedNames(log *slog.Logger, cfg config.Config, hostname string, c config.Sink, addresses ...string) {
+	if c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && slices.ContainsFunc(addresses, func(a string) bool { return isRemote(a, hostname) }) {
+		log.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
+	}
+}
+
 // swap gives each plan the running sink or the spare spool that matches it.
-func (set *sinkSet) swap(plans []sinkPlan, spare []sink, grace time.Duration) {
+func (set *sinkSet) swap(teams []*team, plans []sinkPlan, spare []sink, grace time.Duration) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
+	for _, t := range set.teams {
+		t.isOutdated.Store(true)
+	}
 	first, now := set.started == 0, time.Now()
 	heirs, unclaimed := match(plans, slices.Concat(set.current(), spare))
+	successors := findSuccessors(teams, plans, heirs)
 	for i, p := range plans {
 		s := &heirs[i]
-		s.identity, s.address = p.identity, p.address
+		s.identity, s.address, s.team, s.isRemoved = p.identity, p.address, p.team, false
 		p.options.SpoolLabel = p.label(now, i)
-		if s.Sink != nil {
-			s.Reconfigure(p.encoder, p.transport, p.options)
-			continue
-		}
-		if s.dir == "" {
+		if s.Sink == nil && s.dir == "" {
 			s.dir = set.newSpool(p.kind, slices.Concat(heirs, unclaimed))
 		}
-		set.evict(s.dir)
-		set.started++
-		p.options.SpoolDir = s.dir
-		s.Sink, s.id = flush.StartSink(p.encoder, p.transport, p.options), strconv.Itoa(set.started)
+		set.run(s, p.encoder, p.transport, p.options)
+		p.team.members = append(p.team.members, *s)
 	}
-	set.sinks.Store(&heirs)
 	for _, s := range unclaimed {
-		if s.Sink != nil {
+		if to := successors.claim(s); to != nil {
+			heirs = append(heirs, set.handOver(s, to, now))
+		} else if s.Sink != nil {
 			set.retire(s, grace)
 		} else if first {
 			set.leaveSpool(s.dir)
 		}
 	}
+	set.teams = teams
+	set.sinks.Store(&heirs)
+}
+
+// run starts a sink, or changes one that runs.
+func (set *sinkSet) run(s *sink, e flush.Encoder, t flush.Transport, o flush.SinkOptions) {
+	if s.Sink != nil {
+		s.Reconfigure(e, t, o)
+		return
+	}
+	set.evict(s.dir)
+	set.started++
+	o.SpoolDir = s.dir
+	s.Sink, s.id = flush.StartSink(e, t, o), strconv.Itoa(set.started)
 }
 
 // retire stops a sink in the background.

@@ -158,6 +158,11 @@ type Sink struct {
 	PrefixTimer     string `toml:"prefix_timer" only:"graphite"`
 	PrefixGauge     string `toml:"prefix_gauge" only:"graphite"`
 	PrefixSet       string `toml:"prefix_set" only:"graphite"`
+
+	Route           string   `toml:"route" only:"graphite"`
+	Addresses       []string `toml:"addresses" only:"graphite"`
+	Replication     int      `toml:"replication" only:"graphite"`
+	DiverseReplicas bool     `toml:"diverse_replicas" only:"graphite"`
 }
 
 // Words that settings take.
@@ -165,7 +170,7 @@ const (
 	Graphite = "graphite" // Sink.Type
 	JSON     = "json"     // Sink.Type
 	Stdout   = "-"        // Sink.Address
-	Off      = "off"      // Config.HTTP and Sink.HostInNames
+	Off      = "off"      // Config.HTTP, Sink.HostInNames and Sink.Route
 	Tagged   = "tagged"   // Sink.Naming
 	Dotted   = "dotted"   // Sink.Naming
 	Carbon2  = "carbon2"  // Sink.Naming
@@ -225,5 +230,8 @@ func DefaultSink(sinkType string) Sink {
 		PrefixTimer:     "timers",
 		PrefixGauge:     "gauges",
 		PrefixSet:       "sets",
+		Route:           Off,
+		Replication:     1,
+		DiverseReplicas: true,
 	}
 }

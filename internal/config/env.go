@@ -32,6 +32,9 @@ func expand(cfg *Config) (found problems) {
 	for i := range cfg.Sinks {
 		s := &cfg.Sinks[i]
 		s.Address = fill(wary, at("sink", i, "address"), s.Address, cfg.Hostname)
+		for j, address := range s.Addresses {
+			s.Addresses[j] = fill(wary, at("sink", i, "addresses", j), address, cfg.Hostname)
+		}
 		for _, name := range slices.Sorted(maps.Keys(s.Headers)) {
 			s.Headers[name] = fill(wary, at("sink", i, headersKey), s.Headers[name], cfg.Hostname)
 		}

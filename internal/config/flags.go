@@ -129,6 +129,7 @@ func (c *Config) pointSink(sinkType, address string) {
 		i = len(c.Sinks)
 		c.Sinks = append(c.Sinks, DefaultSink(sinkType))
 	}
+	c.Sinks[i].leaveCluster()
 	c.Sinks[i].Address = address
 }
 

@@ -43,6 +43,7 @@ func (c *checker) sinks(sinks []Sink, tree table) {
 			continue
 		}
 		c.foreignKeys(p, s.Type, tree)
+		c.sinkRoute(p, s, tree)
 		c.sink(p, s)
 		// One carbon may well get two namespaces, but never the same lines twice.
 		same := func(other Sink) bool { return other.Address == s.Address && reflect.DeepEqual(other, *s) }
@@ -54,7 +55,9 @@ func (c *checker) sinks(sinks []Sink, tree table) {
 
 func (c *checker) sink(p path, s *Sink) {
 	if s.Type == Graphite {
-		c.add(p.to("address"), checkGraphiteAddress(s.Address))
+		if !s.IsCluster() {
+			c.add(p.to("address"), checkGraphiteAddress(s.Address))
+		}
 		c.sinkProtocol(p.to("protocol"), s)
 	} else {
 		c.add(p.to("address"), tidyJSONAddress(&s.Address))

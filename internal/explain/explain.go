@@ -20,6 +20,7 @@ type Sink struct {
 	Title   string // without secrets
 	IsJSON  bool
 	Encoder func() flush.Encoder
+	Nodes   func(name string) []string // of a cluster
 }
 
 // Explainer explains lines for one goroutine.
@@ -57,7 +58,8 @@ type Output struct {
 // A Row is a Graphite name with its value, or a line of JSON as a Name alone.
 type Row struct {
 	Name, Value string
-	IsLater     bool // it is not flushed before a second interval
+	IsLater     bool     // it is not flushed before a second interval
+	Nodes       []string // that get it, in a cluster
 }
 
 // Explain returns a report for each line of a payload.
@@ -105,6 +107,9 @@ func (e *Explainer) outputs(feeds []feed) (all []Output) {
 			if !s.IsJSON && !slices.ContainsFunc(rows, func(r Row) bool { return r.Name == later.Name }) {
 				rows = append(rows, Row{Name: later.Name, IsLater: true})
 			}
+		}
+		for i := 0; i < len(rows) && s.Nodes != nil; i++ {
+			rows[i].Nodes = s.Nodes(rows[i].Name)
 		}
 		all = append(all, Output{s.Title, rows})
 	}

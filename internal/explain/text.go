@@ -184,6 +184,9 @@ func (o Output) write(p *page) {
 		if row.Value != "" {
 			name += strings.Repeat(" ", 2+max(column-width(name), 0)) + row.Value
 		}
+		if row.Nodes != nil {
+			name += "  to " + strings.Join(row.Nodes, ", ")
+		}
 		fmt.Fprintf(p, "    %s\n", name)
 	}
 	if len(o.Rows) == 0 {

@@ -46,7 +46,7 @@ function seriesTile({series, limits}, samples) {
 function sinkRow(sink, id, {samples, now}) {
   const trouble = sink.last_error || sink.spool_error;
   const [tone, state] = sink.last_error ? ['bad', 'Failing'] : sink.spool_degraded ? ['warn', 'No spool']
-    : sink.last_success ? ['good', 'Delivering'] : ['quiet', 'Waiting'];
+    : sink.removed ? ['quiet', 'Handing over'] : sink.last_success ? ['good', 'Delivering'] : ['quiet', 'Waiting'];
   const lost = Object.entries(sink.discarded_by_reason).filter(([, n]) => n).map(([why]) => why).join(', ');
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
   return {key: id, cells: [

@@ -1,0 +1,87 @@
+package agent
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"weir/flush"
+	"weir/internal/cluster"
+	"weir/internal/config"
+	"weir/metric"
+)
+
+// A team is the sinks that one [[sink]] of the settings makes: itself, or one for
+// each node of its cluster. Every reload makes new teams.
+type team struct {
+	config.Sink
+	number   int // from 1
+	settings string
+	ring     *cluster.Ring // of a cluster
+	encoder  func() flush.Encoder
+	members  []sink // in the ring's order
+
+	isOutdated atomic.Bool
+}
+
+func newTeam(cfg config.Config, index int, hostname string) *team {
+	c := cfg.Sinks[index]
+	return &team{
+		Sink: c, number: index + 1, settings: identify(c).settings, ring: ringOf(c),
+		encoder: func() flush.Encoder { return newRoutingEncoder(cfg, c, hostname) },
+	}
+}
+
+// ringOf returns nil unless the sink is a cluster.
+func ringOf(c config.Sink) *cluster.Ring {
+	if !c.IsCluster() {
+		return nil
+	}
+	return cluster.NewRing(c.Addresses, c.Replication, c.DiverseReplicas)
+}
+
+// planTeam returns the plans of a team's members.
+func (set *sinkSet) planTeam(cfg config.Config, t *team, hostname string) (plans []sinkPlan, err error) {
+	if !t.IsCluster() {
+		p, err := set.plan(cfg, t.Sink, redact(t.Address), hostname)
+		p.team = t
+		return []sinkPlan{p}, err
+	}
+	var addresses []string
+	for _, node := range t.ring.Nodes {
+		c := t.Sink
+		c.Address = node.Address
+		p, err := set.plan(cfg, c, node.Name, hostname)
+		if err != nil {
+			return nil, err
+		}
+		p.team, p.place, p.settings = t, nodePlace+digest([]byte(node.Name)), t.settings
+		plans, addresses = append(plans, p), append(addresses, node.Address)
+	}
+	warnOfSharedNames(set.log.With("sink", t.Type, "address", t.Addresses[0]), cfg, hostname, t.Sink, addresses...)
+	return plans, nil
+}
+
+// route gives each node of a cluster its share of a flush.
+func (t *team) route(blocks []*metric.Block) { t.enqueue(t.ring.Split(blocks, t.encoder)) }
+
+func (t *team) enqueue(shares cluster.Shares) {
+	var written sync.WaitGroup
+	for i, share := range shares {
+		written.Go(func() { t.members[i].Enqueue(share) })
+	}
+	written.Wait()
+}
+
+// nodeNames returns what tells the nodes of a path, or nil unless the sink is a cluster.
+func nodeNames(c config.Sink) func(path string) []string {
+	ring := ringOf(c)
+	if ring == nil {
+		return nil
+	}
+	return func(path string) (names []string) {
+		for _, i := range ring.Owners([]byte(path)) {
+			names = append(names, ring.Nodes[i].Name)
+		}
+		return names
+	}
+}

@@ -1,0 +1,141 @@
+package agent
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"weir/flush"
+	"weir/internal/cluster"
+	"weir/internal/config"
+	"weir/internal/spool"
+	"weir/metric"
+)
+
+// Backlogs pass from one sink to another whole, by match, unless a cluster is on
+// either side. Then the old sink runs on with a handover as its transport, until
+// all that it holds is in the queues where it now belongs.
+
+var errOutdated = errors.New("the sinks that were taking over this backlog have changed")
+
+// successors says which team stands for the settings of each earlier one.
+type successors struct {
+	of    map[string]*team
+	fresh []*team // of Graphite, without any forerunner
+}
+
+// findSuccessors takes what match returned, before the heirs get their new identities.
+func findSuccessors(teams []*team, plans []sinkPlan, heirs []sink) successors {
+	s := successors{map[string]*team{}, slices.DeleteFunc(slices.Clone(teams), func(t *team) bool { return t.Type != config.Graphite })}
+	kept := map[[2]string]int{} // members, by their old and new settings
+	for i, old := range heirs {
+		if t := plans[i].team; old.kind == config.Graphite {
+			pair := [2]string{old.settings, t.settings}
+			kept[pair]++
+			if best := s.of[old.settings]; best == nil || kept[pair] > kept[[2]string{old.settings, best.settings}] {
+				s.of[old.settings] = t
+			}
+			s.fresh = slices.DeleteFunc(s.fresh, func(f *team) bool { return f == t })
+		}
+	}
+	return s
+}
+
+// claim returns the team that is to get the backlog of a sink without an heir, if
+// any: the one that kept most nodes of its cluster, or else the first new one.
+func (s *successors) claim(old sink) *team {
+	if old.kind != config.Graphite {
+		return nil
+	}
+	if old.Sink == nil {
+		if found, _ := spool.Survey(old.dir); found.Bytes == 0 {
+			return nil
+		}
+	}
+	if s.of[old.settings] == nil && len(s.fresh) > 0 {
+		s.of[old.settings], s.fresh = s.fresh[0], s.fresh[1:]
+	}
+	if t := s.of[old.settings]; t != nil && (t.IsCluster() || old.isPart()) {
+		return t
+	}
+	return nil
+}
+
+// handOver makes a sink, or a spare spool, pass what it holds to a team.
+func (set *sinkSet) handOver(s sink, to *team, now time.Time) sink {
+	if !s.isPart() {
+		s.place = formerPlace + s.place
+	}
+	// With these settings in its label, a restart finds the same team.
+	s.team, s.settings, s.isRemoved = to, to.settings, true
+	s.address = cmp.Or(s.address, "spool/"+filepath.Base(s.dir))
+	h := &handover{set, to, to.ring}
+	if !to.IsCluster() {
+		h.ring = cluster.NewRing([]string{to.Address}, 1, false)
+	}
+	log := set.log.With("sink", s.kind, "address", s.address)
+	set.run(&s, to.encoder(), h, flush.SinkOptions{
+		QueueSize: int(to.QueueSize), SpoolSize: int64(to.SpoolSize), SpoolLabel: s.label(now, 0), Log: log,
+	})
+	if queued := s.Stats().Queued; queued > 0 {
+		log.Info("handing over the backlog of a removed sink or node", "points", queued, "to", SinkTitle(to.Sink))
+	}
+	return s
+}
+
+// endHandovers retires the removed sinks that hold nothing more.
+func (set *sinkSet) endHandovers() {
+	var kept []sink
+	for _, s := range set.current() {
+		if s.isRemoved && isEmpty(s.Stats()) {
+			set.retire(s, time.Duration(s.team.Timeout))
+		} else {
+			kept = append(kept, s)
+		}
+	}
+	set.sinks.Store(&kept)
+}
+
+func isEmpty(s flush.Stats) bool { return s.Queued+s.Unconfirmed == 0 }
+
+// A handover is a transport into the queues of a team.
+type handover struct {
+	set  *sinkSet
+	to   *team
+	ring *cluster.Ring
+}
+
+func (h *handover) Close() error { return nil }
+
+func (h *handover) Send(_ context.Context, chunk []byte) error {
+	if h.to.isOutdated.Load() { // a stop may be waiting for this sink, with the lock
+		return errOutdated
+	}
+	now := time.Now()
+	shares := h.ring.SplitText(chunk, metric.Period{Start: now, End: now, Stamp: now})
+	h.set.mu.Lock()
+	defer h.set.mu.Unlock()
+	if h.to.isOutdated.Load() {
+		return errOutdated
+	}
+	for i, share := range shares {
+		if len(share) > 0 && !h.hasRoom(h.to.members[i]) {
+			return fmt.Errorf("cannot hand over the backlog while that of %s is over half its limit", h.to.members[i].address)
+		}
+	}
+	h.to.enqueue(shares)
+	return nil
+}
+
+// hasRoom leaves half of a queue to new flushes, so that old points push none out.
+func (h *handover) hasRoom(s sink) bool {
+	stats := s.Stats()
+	if s.dir == "" || stats.SpoolDegraded {
+		return stats.Queued == 0 || stats.MemoryBytes < int64(h.to.QueueSize)/2
+	}
+	return stats.Queued == 0 || stats.DiskBytes < int64(h.to.SpoolSize)/2
+}

@@ -1,0 +1,63 @@
+package cluster
+
+import (
+	"crypto/md5"
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// MaxNodes keeps the entries well below the ring's 65,536 positions.
+const MaxNodes = 256
+
+const entriesEach = 100
+
+// Ring is carbon's carbon_ch ring. It is immutable.
+type Ring struct {
+	Nodes []Node
+
+	entry  [1 << 16]uint16 // by position, the first entry at or after it
+	owners [][]int         // by entry
+}
+
+// NewRing takes from one to MaxNodes destinations, whose order settles collisions.
+// If isDiverse, no host gets two copies of a path.
+func NewRing(destinations []string, replication int, isDiverse bool) *Ring {
+	r, nodeAt := new(Ring), map[int]int{}
+	for i, destination := range destinations {
+		r.Nodes = append(r.Nodes, ParseNode(destination))
+		for n := range entriesEach {
+			at := position(fmt.Appendf(nil, "%s:%d", r.Nodes[i].Key(), n))
+			for _, taken := nodeAt[at]; taken; _, taken = nodeAt[at] {
+				at++ // carbon does not wrap here
+			}
+			nodeAt[at] = i
+		}
+	}
+	positions := slices.Sorted(maps.Keys(nodeAt))
+	for at := range r.entry {
+		next, _ := slices.BinarySearch(positions, at)
+		r.entry[at] = uint16(next % len(positions))
+	}
+	for first := range positions {
+		var owners []int
+		for step := 0; step < len(positions) && len(owners) < replication; step++ {
+			node := nodeAt[positions[(first+step)%len(positions)]]
+			if !slices.ContainsFunc(owners, func(o int) bool { return o == node || isDiverse && r.Nodes[o].Host == r.Nodes[node].Host }) {
+				owners = append(owners, node)
+			}
+		}
+		r.owners = append(r.owners, owners)
+	}
+	return r
+}
+
+func position(text []byte) int {
+	sum := md5.Sum(text)
+	return int(binary.BigEndian.Uint16(sum[:]))
+}
+
+// Owners returns the places in Nodes of those that get a path, tags included.
+// The caller must not change them.
+func (r *Ring) Owners(path []byte) []int { return r.owners[r.entry[position(path)]] }
