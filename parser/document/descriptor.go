@@ -92,11 +92,23 @@ func (r *reader) share(d metric.Descriptor) *metric.Descriptor {
 	key := descriptorKey{d.Name, d.Description, d.Unit, string(bounds), d.Type, d.Cumulative, d.Buckets.Scheme, d.Buckets.Start, d.Buckets.Step}
 	if r.descriptors[key] == nil {
 		shared := d
-		if u, err := unit.Parse(d.Unit); err == nil && d.Unit != "" && d.Unit != "1" {
-			shared.Unit = u.UCUM()
-		}
+		shared.Unit = r.inUCUM(d.Unit)
 		r.descriptors[key] = &shared
 		r.memory += 2 * len(bounds)
 	}
 	return r.descriptors[key]
+}
+
+// inUCUM leaves a unit that it does not know as it is. A body has many names, but few units.
+func (r *reader) inUCUM(text string) string {
+	spelled, ok := r.units[text]
+	if !ok {
+		if u, err := unit.Parse(text); err == nil && text != "" && text != "1" {
+			spelled = u.UCUM()
+		} else {
+			spelled = text
+		}
+		r.units[text] = spelled
+	}
+	return spelled
 }

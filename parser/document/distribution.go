@@ -3,6 +3,8 @@ package document
 import (
 	"math"
 
+	"github.com/valyala/fastjson"
+
 	"weir/metric"
 )
 
@@ -40,9 +42,18 @@ func (n *node) distribution() (*Histogram, metric.Buckets) {
 
 func (h *Histogram) readCounts(list *node) {
 	var total uint64
-	given := false
-	for i, n := range list.elements {
-		switch given = true; {
+	var elements []*fastjson.Value
+	if list.is(fastjson.TypeArray, "an array") {
+		elements = list.tree.GetArray()
+	}
+	for i, tree := range elements {
+		// Most of a report is empty buckets, which are not worth a node each.
+		if i < len(h.Counts) && string(tree.GetStringBytes()) == "0" {
+			continue
+		}
+		switch n := (&node{r: list.r, up: list, index: i, tree: tree}); {
+		case list.r.err != nil:
+			return
 		case h.Counts == nil:
 			list.fail("needs linearBuckets, exponentialBuckets or explicitBuckets")
 		case i >= len(h.Counts):
@@ -56,7 +67,7 @@ func (h *Histogram) readCounts(list *node) {
 	}
 	switch {
 	case h.Counts == nil || total == h.Count:
-	case given:
+	case len(elements) > 0:
 		list.fail("sum to %d, but the count is %d", total, h.Count)
 	default:
 		list.fail("is required with a bucket option")

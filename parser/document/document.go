@@ -42,10 +42,12 @@ type reader struct {
 	parser fastjson.Parser
 	values []Value
 	memory int
+	powers powers
 
 	definitions map[string]definition
 	defined     int
 	descriptors map[descriptorKey]*metric.Descriptor
+	units       map[string]string
 }
 
 // Parse reads a body of JSON objects, or arrays of them, one after another. It
@@ -59,7 +61,7 @@ func Parse(body []byte) ([]Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{definitions: map[string]definition{}, descriptors: map[descriptorKey]*metric.Descriptor{}}
+	r := &reader{definitions: map[string]definition{}, descriptors: map[descriptorKey]*metric.Descriptor{}, units: map[string]string{}}
 	root, index := &node{r: r}, 0
 	next := func(n *node) {
 		n.index, index = index, index+1

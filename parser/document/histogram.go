@@ -22,6 +22,8 @@ type Histogram struct {
 	guessedMin, guessedMax bool
 	// wasOnGrid says that the buckets were automatic before they were scaled.
 	wasOnGrid bool
+	// cells is the number of filled buckets, if each is a cell of the grid, or else 0.
+	cells int
 }
 
 // tolerance is the share by which two bounds may differ and be the same, as
@@ -78,6 +80,9 @@ func (b span) cell() (index int32, ok bool) {
 }
 
 func (h *Histogram) onGrid() bool {
+	if h.cells > 0 {
+		return true
+	}
 	for b := range h.filled {
 		if _, ok := b.cell(); !ok {
 			return false
@@ -97,6 +102,7 @@ func (h *Histogram) Scaled(multiplier, divisor float64) *Histogram {
 	}
 	s := *h
 	s.wasOnGrid = h.wasOnGrid || h.onGrid()
+	s.cells = 0
 	s.Min, s.Max, s.Sum = scale(h.Min), scale(h.Max), scale(h.Sum)
 	s.SumSquares, s.Deviation = scale(scale(h.SumSquares)), scale(scale(h.Deviation))
 	s.Bounds, s.Counts, s.Exemplars = slices.Clone(h.Bounds), slices.Clone(h.Counts), slices.Clone(h.Exemplars)

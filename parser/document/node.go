@@ -26,13 +26,21 @@ func (n *node) load() *node {
 		return n
 	}
 	var err error
-	if _, _, items := measure(n.raw); items > maxItems {
+	if n.hasTooManyItems() {
 		n.fail("has more than %d members and elements", maxItems)
 	} else if n.tree, err = n.r.parser.ParseBytes(n.raw); err != nil {
 		n.fail("is not JSON")
 	}
 	n.raw = nil
 	return n
+}
+
+func (n *node) hasTooManyItems() bool {
+	if len(n.raw) <= maxItems {
+		return false
+	}
+	_, _, items := measure(n.raw)
+	return items > maxItems
 }
 
 func (n *node) kind() fastjson.Type {
@@ -173,8 +181,8 @@ func (o object) oneOf(names ...string) (chosen string, member *node) {
 
 // isField reports whether key is a lowerCamel name, or that name in snake_case.
 func isField(key, name string) bool {
-	if key == name {
-		return true
+	if len(key) <= len(name) {
+		return key == name
 	}
 	snake := make([]byte, 0, 32)
 	for _, b := range []byte(name) {

@@ -21,11 +21,11 @@ func (n *node) scheme(field string) scheme {
 	case "linearBuckets":
 		o := n.fields("numFiniteBuckets", "width", "offset")
 		s = scheme{kind: metric.Linear, start: o.get("offset").float(), step: o.get("width").above(0)}
-		s.generate(o.get("numFiniteBuckets"), func(i float64) float64 { return s.start + float64(i*s.step) })
+		s.generate(o.get("numFiniteBuckets"), func(i int) float64 { return s.start + float64(float64(i)*s.step) })
 	case "exponentialBuckets":
 		o := n.fields("numFiniteBuckets", "growthFactor", "scale")
 		s = scheme{kind: metric.Exponential, step: o.get("growthFactor").above(1), start: o.get("scale").above(0)}
-		s.generate(o.get("numFiniteBuckets"), func(i float64) float64 { return s.start * math.Pow(s.step, i) })
+		s.generate(o.get("numFiniteBuckets"), func(i int) float64 { return s.start * n.r.powers.of(s.step, i) })
 	default:
 		list := n.fields("bounds").get("bounds")
 		for i, bound := range list.elements {
@@ -41,6 +41,22 @@ func (n *node) scheme(field string) scheme {
 	return s
 }
 
+// powers remembers those of one base, since an agent's timers all share theirs.
+type powers struct {
+	base  float64
+	known []float64
+}
+
+func (p *powers) of(base float64, exponent int) float64 {
+	if base != p.base {
+		p.base, p.known = base, p.known[:0]
+	}
+	for len(p.known) <= exponent {
+		p.known = append(p.known, math.Pow(base, float64(len(p.known))))
+	}
+	return p.known[exponent]
+}
+
 // bucketSize is the bytes of a bound and a count.
 const bucketSize = 16
 
@@ -52,7 +68,7 @@ func (n *node) above(floor float64) float64 {
 	return v
 }
 
-func (s *scheme) generate(number *node, bound func(float64) float64) {
+func (s *scheme) generate(number *node, bound func(int) float64) {
 	count := number.count()
 	if count >= maxBounds {
 		number.fail("must be below %d", maxBounds)
@@ -63,7 +79,7 @@ func (s *scheme) generate(number *node, bound func(float64) float64) {
 	}
 	s.bounds = make([]float64, count+1)
 	for i := range s.bounds {
-		if s.bounds[i] = bound(float64(i)); !numeral.IsFinite(s.bounds[i]) || i > 0 && s.bounds[i] <= s.bounds[i-1] {
+		if s.bounds[i] = bound(i); !numeral.IsFinite(s.bounds[i]) || i > 0 && s.bounds[i] <= s.bounds[i-1] {
 			number.up.fail("the bounds are too large or too close together for a double")
 			return
 		}
@@ -77,6 +93,7 @@ func (h *Histogram) layout(n *node, s scheme) metric.Buckets {
 	for b := range h.filled {
 		if automatic {
 			b.count = 1
+			h.cells++
 		}
 		n.spend(cellSize * int(min(b.count, spread)))
 	}

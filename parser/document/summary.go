@@ -31,6 +31,7 @@ func (h *Histogram) Summary(bounds []float64) (*metric.Summary, error) {
 		return nil, errors.New("it has buckets of its own, which cannot be merged exactly into automatic ones")
 	}
 	s.Moments, s.Weight, s.Exemplars = h.Moments, h.Weight, slices.Clone(h.Exemplars)
+	s.Buckets = slices.Grow(s.Buckets, h.cells)
 	for b := range h.filled {
 		bin, err := h.bin(b, bounds)
 		if err != nil {

@@ -10,6 +10,9 @@ import (
 )
 
 func (r *reader) valueSet(n *node) {
+	if len(n.raw) <= maxItems { // raw text would be scanned again at each level
+		n.load()
+	}
 	o := n.fields("metricName", "metricValues")
 	name := o.get("metricName").name()
 	for _, value := range o.get("metricValues").elements {
