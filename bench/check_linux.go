@@ -27,6 +27,7 @@ func runChecks(ctx context.Context, c checks, binary string, cpu int, out io.Wri
 	}
 	run("flood", c.flood > 0, func() error { return r.flood(ctx, c.flood) })
 	run("scale", c.scale > 0, func() error { return r.scale(ctx, c.scale) })
+	run("fleet", c.fleet > 0, func() error { return r.fleet(ctx, c.fleet) })
 	run("soak", c.soak > 0, func() error { return r.soak(ctx, c.soak) })
 	return errors.Join(append(errs, context.Cause(ctx))...)
 }

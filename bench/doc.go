@@ -41,6 +41,7 @@
 //
 //	go run ./bench -flood 2000000
 //	go run ./bench -scale 100000
+//	go run ./bench -fleet 1000
 //	go run ./bench -soak 10m
 //
 // Weir has one core here too. The sender waits whenever Weir's socket has a
@@ -54,6 +55,11 @@
 // -scale gives that many series one line every 10 s, and then ten times as many.
 // It takes the mean CPU time of four intervals after two of warm-up, and the peak
 // memory, and fails if either grows more than tenfold. It lasts over two minutes.
+//
+// -fleet makes Weir a centre with an interval of a minute, and posts it a report of
+// 1,000 series from each of that many hosts, each minute. Of the series 60% are counters,
+// 25% timers of 100 samples, and 15% gauges, which stay apart by host. It gives the mean CPU
+// time of two intervals after one of warm-up, and the peak memory. It lasts up to five minutes.
 //
 // -soak sends 20,000 lines a second of all kinds, most for series that get two lines
 // and expire after 2 s. A tenth of them come over TCP connections that last under
