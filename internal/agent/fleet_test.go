@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -22,10 +24,10 @@ type report struct {
 }
 
 // hostFlush returns what a new host sends if it gets the lines now, and is stopped.
-func hostFlush(t *testing.T, name, config string, lines ...string) report {
+func hostFlush(t *testing.T, name string, lines ...string) report {
 	t.Helper()
 	host := new(rig)
-	host.start(t, fmt.Sprintf("hostname = %q\nsink = [{type = 'json', format = 'servicecontrol'}]\n%s", name, config))
+	host.start(t, fmt.Sprintf("hostname = %q\nsink = [{type = 'json', format = 'servicecontrol'}]", name))
 	time.Sleep(time.Millisecond)
 	host.send(lines...)
 	host.stop()
@@ -54,10 +56,10 @@ func (r *rig) until(second int64) (text string) {
 func TestReportsLandOnceInTheIntervalThatTheyDescribe(t *testing.T) {
 	withRig(t, `fleet.wait = "15s"`, func(t *testing.T, r *rig) {
 		const same = "hits:3|c\nt:10|ms\ndepth:7|g\nusers:x|s\ndb.size:5|g|#host:db1"
-		a, b, tardy := hostFlush(t, "a", "", same), hostFlush(t, "b", "", same), hostFlush(t, "c", "", same)
+		a, b, tardy := hostFlush(t, "a", same), hostFlush(t, "b", same), hostFlush(t, "c", same)
 		r.send("hits:1|c", "t:30|ms", "local:1|c")
 		expectNone(t, r.until(11), "counts.hits", "counts.local")
-		r.receive(t, a, a, hostFlush(t, "a", "", "hits:100|c"))
+		r.receive(t, a, a, hostFlush(t, "a", "hits:100|c"))
 		expectNone(t, r.until(24), "counts.hits")
 		r.receive(t, b, a)
 		got := r.until(25)
@@ -90,7 +92,7 @@ func TestHostsAreWeightedByTheirSampleRates(t *testing.T) {
 				v := host.scale * math.Exp(rng.NormFloat64())
 				lines, events = append(lines, fmt.Sprintf("t:%v|ms|@%v", v, 1/float64(host.weight))), append(events, slices.Repeat([]float64{v}, host.weight)...)
 			}
-			r.receive(t, hostFlush(t, fmt.Sprint("h", i), "", lines...))
+			r.receive(t, hostFlush(t, fmt.Sprint("h", i), lines...))
 		}
 		slices.Sort(events)
 		got := r.until(11)
@@ -117,7 +119,7 @@ func TestHostsRunningTotalsAddUp(t *testing.T) {
 func TestACentreRestartsWithinItsWait(t *testing.T) {
 	config := withState(t.TempDir()) + "fleet.wait = '15s'\nsink = [{type = 'graphite'}, {type = 'json'}]"
 	withRig(t, config, func(t *testing.T, r *rig) {
-		a, b := hostFlush(t, "a", "", "hits:3|c"), hostFlush(t, "b", "", "hits:4|c")
+		a, b := hostFlush(t, "a", "hits:3|c"), hostFlush(t, "b", "hits:4|c")
 		r.send("hits:1|c")
 		got := r.until(11)
 		r.receive(t, a)
@@ -145,5 +147,57 @@ func TestARefusedReportLeavesNoTrace(t *testing.T) {
 		got := r.until(40)
 		expect(t, got, "counts.again 1 1800000010")
 		expectNone(t, got, "early")
+	})
+}
+
+func TestCentresReportToACentre(t *testing.T) {
+	withRig(t, `fleet.wait = "8s"`, func(t *testing.T, top *rig) {
+		regions := make([]rig, 2)
+		for i := range regions {
+			regions[i].start(t, "fleet.wait = '3s'\nsink = [{type = 'json', format = 'servicecontrol'}]")
+			defer regions[i].stop()
+			regions[i].receive(t, hostFlush(t, fmt.Sprint("h", i), fmt.Sprintf("hits:3|c\nt:%d|ms|@0.1\ndepth:%[1]d|g", i+5)))
+		}
+		top.until(10)
+		for i := range regions {
+			regions[i].flush(regions[i].clock.advance(), false)
+		}
+		for i := range regions {
+			top.receive(t, report{fleet.Origin{Sender: fmt.Sprint("region", i), Boot: "b"}, regions[i].until(13)})
+		}
+		expect(t, top.until(18), "counts.hits 6 1800000010", "t.count 20 ", "t.upper 6 ", "depth;host=h0 5 ", "depth;host=h1 6 ")
+	})
+}
+
+const goldenCentre = "testdata/state/v1/centre"
+
+func TestVersion1OfACentreOpens(t *testing.T) {
+	dir := t.TempDir()
+	config := withState(dir) + "fleet.wait = '15s'"
+	from := func(host string) report {
+		return report{fleet.Origin{Sender: host, Boot: "b", Sequence: 4}, `{"name":"hits","type":"counter","end":"2027-01-15T08:00:10Z","values":{"count":3}}`}
+	}
+	if *writeGolden {
+		withRig(t, config, func(t *testing.T, r *rig) {
+			r.send("hits:1|c")
+			r.until(11)
+			r.receive(t, from("a"))
+		})
+		if err := os.Rename(filepath.Join(dir, "restart"), goldenCentre); err != nil {
+			t.Fatal(err)
+		}
+	}
+	golden, err := os.ReadFile(goldenCentre)
+	if err != nil {
+		t.Fatal(err)
+	}
+	writeState(t, dir, golden)
+	synctest.Test(t, func(t *testing.T) {
+		time.Sleep(time.Until(time.Unix(1_800_000_015, 0)))
+		r := new(rig)
+		r.start(t, config)
+		defer r.stop()
+		r.receive(t, from("a"), from("b"))
+		expect(t, r.until(25), "counts.hits 7 1800000010")
 	})
 }

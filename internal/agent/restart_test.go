@@ -17,6 +17,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"weir/internal/config"
 	"weir/internal/fleet"
 	"weir/internal/state"
 )
@@ -267,11 +268,13 @@ func TestVersion1Opens(t *testing.T) {
 
 // FuzzState changes a section behind its checksum, which no disk would.
 func FuzzState(f *testing.F) {
-	golden, _ := os.ReadFile(goldenState)
-	sections, _, _ := state.Decode(golden)
-	for _, s := range sections {
-		f.Add(byte(s.Kind), s.Data, true)
-		f.Add(byte(s.Kind), s.Data, false)
+	for _, path := range []string{goldenState, goldenCentre} {
+		golden, _ := os.ReadFile(path)
+		sections, _, _ := state.Decode(golden)
+		for _, s := range sections {
+			f.Add(byte(s.Kind), s.Data, true)
+			f.Add(byte(s.Kind), s.Data, false)
+		}
 	}
 	f.Fuzz(func(t *testing.T, kind byte, data []byte, isSameInterval bool) {
 		synctest.Test(t, func(t *testing.T) {
@@ -280,6 +283,9 @@ func FuzzState(f *testing.F) {
 			}
 			r := new(rig)
 			cfg := settings(t, everyShape+`sink = [{type = "graphite"}, {type = "json"}, {type = "json", format = "servicecontrol"}]`)
+			if state.Kind(kind) == state.Fleet {
+				cfg.Fleet.Wait = config.Duration(10 * time.Second)
+			}
 			r.pipeline = &pipeline{log: slog.New(slog.DiscardHandler), sources: []source{r}}
 			if err := r.assemble(cfg, []state.Section{{Kind: state.Kind(kind), Data: data}}, &r.stdout); err != nil {
 				t.Fatal(err)
@@ -288,7 +294,7 @@ func FuzzState(f *testing.F) {
 			rng := rand.New(rand.NewPCG(1, 1))
 			r.send("hits:1|c\ndepth:+1|g\nlatency:1|ms\nusers:a|s\nfuzz.alive:1|c", randomLine(rng), randomLine(rng))
 			_ = r.ingest(fleet.Origin{}, fmt.Appendf(nil, runningTotal, 103), nil) // it may not fit what was restored
-			expect(t, lines(r), "stats_counts.fuzz.alive ")
+			expect(t, lines(r)+lines(r), "stats_counts.fuzz.alive ")
 		})
 	})
 }

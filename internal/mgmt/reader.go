@@ -57,7 +57,7 @@ func (r *commandReader) line() (line []byte, err error) {
 		switch {
 		case len(line) > maxLine:
 			return nil, errTooLong
-		case ended, len(line) > 0 && (err == io.EOF || errors.Is(err, os.ErrDeadlineExceeded)):
+		case ended, len(line) > 0 && (errors.Is(err, io.EOF) || errors.Is(err, os.ErrDeadlineExceeded)):
 			r.pending, r.unended = rest, !ended
 			return line, nil
 		case err != nil:

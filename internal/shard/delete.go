@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"slices"
 	"strings"
 
 	"weir/metric"
@@ -38,9 +39,9 @@ type selection struct{ ids, prefixes map[string]int }
 
 func newSelection(patterns []string) selection {
 	s := selection{map[string]int{}, map[string]int{}}
-	for i := len(patterns) - 1; i >= 0; i-- { // so that the first of two alike wins
-		if s.ids[patterns[i]] = i; strings.HasSuffix(patterns[i], ".*") {
-			s.prefixes[strings.TrimSuffix(patterns[i], "*")] = i
+	for i, pattern := range slices.Backward(patterns) { // so that the first of two alike wins
+		if s.ids[pattern] = i; strings.HasSuffix(pattern, ".*") {
+			s.prefixes[strings.TrimSuffix(pattern, "*")] = i
 		}
 	}
 	return s

@@ -1,0 +1,71 @@
+package interop
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestACentreHasTheFleetsPercentile(t *testing.T) {
+	t.Parallel()
+	const interval = 4 * time.Second
+	const percentile, count = "stats.timers.latency.upper_99", "stats.timers.latency.count"
+	carbon := startRecorder(t)
+	centre := startAgent(t, carbon.addr, interval, "fleet.wait = '6s'\ntimers.percentiles = [99]")
+	var hosts []daemon
+	for i := range 3 {
+		host := daemon{udp: freeUDP(t), admin: freeTCP(t)}
+		settings := fmt.Sprintf("hostname = 'web%d'\nsink = [{type = 'json', format = 'servicecontrol', gzip = true, address = 'http://%v/v1/metrics'}]", i, centre.admin)
+		host.process = start(t, agentBinary, "-config", writeFile(t, t.TempDir(), "agent.toml", settings),
+			"-udp", host.udp.String(), "-http", host.admin.String(), "-interval", interval.String())
+		host.await(t, accepts(host.admin))
+		hosts = append(hosts, host)
+	}
+
+	for range attempts {
+		end := time.Now().Truncate(interval).Add(2 * interval)
+		time.Sleep(time.Until(end.Add(-interval * 9 / 10)))
+		all := sendUnlikeLatencies(t, hosts)
+		if time.Until(end) < interval/4 {
+			t.Log("the traffic may have crossed into another interval")
+			continue
+		}
+		centre.await(t, func() error {
+			if flush := carbon.stamped()[end.Unix()]; flush[percentile] == 0 || flush[count] == 0 {
+				return fmt.Errorf("the flush for %v has not come", end)
+			}
+			return nil
+		})
+		flush := carbon.stamped()[end.Unix()]
+		got, want := flush[percentile], all[len(all)*99/100-1]
+		t.Logf("upper_99 is %.2f, and the samples' p99 %.2f", got, want)
+		if flush[count] != float64(len(all)) || math.Abs(got/want-1) > 0.02 {
+			t.Errorf("got %v over %v samples, want %v over %d", got, flush[count], want, len(all))
+		}
+		return
+	}
+	t.Fatalf("none of %d attempts fitted into %v", attempts, interval)
+}
+
+// sendUnlikeLatencies gives a busy host fast samples and a quiet one slow samples, and returns all in order.
+func sendUnlikeLatencies(t *testing.T, hosts []daemon) (all []float64) {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(3, 99))
+	for i, load := range []struct{ datagrams, median float64 }{{60, 2}, {30, 40}, {3, 900}} {
+		for range int(load.datagrams) {
+			var lines strings.Builder
+			for range 50 {
+				v := math.Round(1000*load.median*math.Exp(rng.NormFloat64()/2)) / 1000
+				fmt.Fprintf(&lines, "latency:%v|ms\n", v)
+				all = append(all, v)
+			}
+			send(t, hosts[i].udp, lines.String())
+		}
+	}
+	slices.Sort(all)
+	return all
+}
