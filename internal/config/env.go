@@ -8,6 +8,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // TokenVariable stands in for http_token where that is empty.
@@ -52,7 +53,8 @@ func lookUp(name, hostname string) (string, error) {
 	case name[0] == '{':
 		name = name[1:last]
 	}
-	value := os.Getenv(name)
+	name, fallback, _ := strings.Cut(name, ":-")
+	value := cmp.Or(os.Getenv(name), fallback)
 	if name == "HOSTNAME" {
 		// Shells set it without exporting it, and services do not get it at all.
 		if value = cmp.Or(hostname, value); value == "" {

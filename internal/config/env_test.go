@@ -18,6 +18,17 @@ func TestVariablesSupplySecretsAndTheHostName(t *testing.T) {
 		[]string{"web7", "s3cr${et", "https://example.com/$batch/web7", "Bearer s3cr${et", "s3cr${et", "a$b$"})
 }
 
+func TestAVariableCanHaveAFallback(t *testing.T) {
+	t.Setenv("SET", "a")
+	t.Setenv("EMPTY", "")
+	cfg := mustParse(t, `hostname = "${SET:-b}"
+		sink = [{type = "graphite", address = "${EMPTY:-[::1]}:${UNSET_IN_TESTS:-2003}"}]`)
+	equal(t, []string{cfg.Hostname, cfg.Sinks[0].Address}, []string{"a", "[::1]:2003"})
+	if _, err := Parse("f", []byte(`hostname = "${EMPTY:-}"`)); err == nil || !strings.Contains(err.Error(), `"EMPTY" is not set`) {
+		t.Errorf("an empty fallback gives %v", err)
+	}
+}
+
 func TestATokenIsNeededBeyondLoopback(t *testing.T) {
 	for address, isLocal := range map[string]bool{"localhost:1": true, "127.0.0.2:1": true, "[::1]:1": true, ":1": false, "0.0.0.0:1": false, "web1:1": false} {
 		for _, token := range []string{"", "secret"} {
