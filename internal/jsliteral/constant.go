@@ -1,14 +1,16 @@
 package jsliteral
 
 import (
-	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// maxJoined bounds a string that is made with +.
-const maxJoined = 4096
+const (
+	maxJoined    = 4096 // bytes of a string that is made with +
+	maxVariables = 8    // in one expression
+)
 
 // strength is 0 for what is not an operator that can be worked out.
 func strength(t *token) int {
@@ -45,12 +47,27 @@ func fallBack(op string, left, right Value) Value {
 	case left.Truthy(), op == "??" && left.Kind > Null:
 		return left
 	}
-	right.Env = cmp.Or(left.Env, right.Env)
-	return right
+	right.IsVariable = left.IsVariable && left.unset != 0 && right.Env == nil && right.Kind != Unknown
+	return right.after(left)
+}
+
+// after makes v depend on the variables of an earlier operand too.
+func (v Value) after(earlier Value) Value {
+	if v.Env = slices.Concat(earlier.Env, v.Env); len(v.Env) > maxVariables {
+		return Value{Kind: Unknown}
+	}
+	return v
+}
+
+// convert is v as a number, which still follows its variable.
+func convert(v Value) Value {
+	converted := calculate("*", v, Value{Kind: Number, Number: 1})
+	converted.IsVariable = v.IsVariable
+	return converted
 }
 
 func calculate(op string, left, right Value) Value {
-	v := Value{Kind: Number, Env: cmp.Or(left.Env, right.Env)}
+	v := Value{Kind: Number, Env: right.Env}
 	a, b := left.ToNumber(), right.ToNumber()
 	switch {
 	case op != "+" && (left.unset != 0 || right.unset != 0):
@@ -66,14 +83,15 @@ func calculate(op string, left, right Value) Value {
 	default:
 		v.Number = map[string]float64{"+": a + b, "-": a - b, "*": a * b, "/": a / b, "%": math.Mod(a, b)}[op]
 	}
-	return v
+	return v.after(left)
 }
 
 func (p *parser) unary() Value {
-	for sign, factor := range map[string]float64{"+": 1, "-": -1} {
-		if p.take(sign) {
-			return calculate("*", p.primary(), Value{Kind: Number, Number: factor})
-		}
+	switch {
+	case p.take("+"):
+		return convert(p.primary())
+	case p.take("-"):
+		return calculate("*", p.primary(), Value{Kind: Number, Number: -1})
 	}
 	return p.primary()
 }
@@ -122,19 +140,19 @@ func literal(t *token) Value {
 
 // variable reads what follows process.env.
 func (p *parser) variable() Value {
-	v := Value{Kind: Unknown}
+	var name string
 	if p.take(".") && p.peek().kind == word {
-		v.Env = p.peek().text
+		name = p.peek().text
 		p.at++
 	} else if p.peek().is("[") {
-		if inside := p.items(); len(inside) == 1 {
-			v.Env = inside[0].Text
+		if inside := p.items(); len(inside) == 1 && inside[0].Env == nil {
+			name = inside[0].Text
 		}
 	}
-	if v.Env != "" {
-		v.unset = asUndefined
+	if name == "" {
+		return Value{Kind: Unknown}
 	}
-	return v
+	return Value{Kind: Unknown, Env: []string{name}, IsVariable: true, unset: asUndefined}
 }
 
 // call works out the conversions that people put around environment variables.
@@ -143,7 +161,7 @@ func call(name string, args []Value) Value {
 	if !isDecimal || name != "Number" && name != "parseInt" && name != "parseFloat" {
 		return Value{Kind: Unknown}
 	}
-	v := calculate("*", args[0], Value{Kind: Number, Number: 1})
+	v := convert(args[0])
 	if v.Kind != Number || name == "Number" {
 		return v
 	}

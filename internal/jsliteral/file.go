@@ -74,6 +74,11 @@ func (p *parser) file() (f File) {
 		p.at++
 		p.take(";")
 	}
+	if p.peek().kind == end {
+		p.fail(p.peek(), "the file is empty, or all comments; it needs an object of settings, such as { port: 8125 }")
+		return f
+	}
+	p.skipPreamble(&f)
 	p.skipAssignments()
 	for p.take("(") {
 		continue
@@ -100,6 +105,27 @@ func (p *parser) file() (f File) {
 func (p *parser) endsAfter(optional string) bool {
 	p.take(optional)
 	return p.peek().kind == end
+}
+
+// skipPreamble passes the statements, such as calls of require, before the first
+// that gives an object to module.exports or config.
+func (p *parser) skipPreamble(f *File) {
+	first := p.at
+	for i, isCode := first, false; p.tokens[i].kind != end; i = p.after(i) {
+		p.at = i
+		if (p.take("module", ".", "exports", "=") || p.take("config", "=")) && p.peek().is("{") {
+			if p.at = i; isCode {
+				f.Code = append(f.Code, p.tokens[first].line)
+			}
+			return
+		}
+		t := &p.tokens[i]
+		if t.is("{") && (i == first || p.tokens[i-1].is("default")) {
+			break // the file starts with its object
+		}
+		isCode = isCode || t.kind != word && !t.is(".") && !t.is("=")
+	}
+	p.at = first
 }
 
 // skipAssignments passes "module.exports =", "var config =" and the like.

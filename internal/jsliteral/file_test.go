@@ -22,8 +22,11 @@ func show(v Value) (text string) {
 		Undefined: "undefined", Null: "null", Bool: fmt.Sprint(v.Truthy()), Number: fmt.Sprint(v.Number),
 		String: fmt.Sprintf("%q", v.Text), Array: "[" + inside + "]", Object: "{" + inside + "}", Unknown: "?",
 	}[v.Kind]
-	if v.Env != "" {
-		text += "$" + v.Env
+	for _, name := range v.Env {
+		text += "$" + name
+	}
+	if v.IsVariable {
+		text += "!"
 	}
 	return text
 }
@@ -47,11 +50,14 @@ func TestValues(t *testing.T) {
 		"[`a\n$b`, 'c\\\nd', `e${f ? `g${h}` : 1}`]":                       `["a\n$b" "cd" ?]`,
 		`{a: 1, 'b c': {}, 3: [], class: 4}`:                               `{a:1 b c:{} 3:[] class:4}`,
 
-		`process.env.A || 8125`:                    `8125$A`,
-		`parseInt(process.env["A"], 10) || 2 * 3`:  `6$A`,
-		`+process.env.A || process.env.B || "x"`:   `"x"$A`,
+		`process.env.A || 8125`:                    `8125$A!`,
+		`parseInt(process.env["A"], 10) || 2 * 3`:  `6$A!`,
+		`+process.env.A || process.env.B || "x"`:   `"x"$A$B`,
 		`Number(process.env.A ?? "5") * 1000`:      `5000$A`,
-		`process.env.A`:                            `?$A`,
+		`process.env.A`:                            `?$A!`,
+		`process.env.A * 1000 || 5`:                `5$A`,
+		`(process.env.A || 1) + 1`:                 `2$A`,
+		`-process.env.A || 1`:                      `1$A`,
 		`parseInt(process.env.A) ?? 1`:             `?`,
 		`process.env.A === "true"`:                 `?`,
 		`process.env.A.length || 1`:                `?`,
@@ -92,7 +98,12 @@ func TestWrappings(t *testing.T) {
 		wide(binary.LittleEndian, "\ufeff{a: 1}"):          nil,
 		wide(binary.BigEndian, "{a: 1}"):                   nil,
 
-		"{a: 1};\n\nconfig.b = 2": {3},
+		"{ // b: 2\n, a: 1,, }": nil,
+
+		"{a: 1};\n\nconfig.b = 2":                                                     {3},
+		"{a: 1};\nconfig = {b: 2}":                                                    {2},
+		"\nvar os = require('os'), b = {c: 2}\nmodule.exports = {a: 1}":               {2},
+		"const b = 2;\nconst config = {a: 1};\nmodule.exports = config":               {1},
 		"(function () {\nvar b = f(function () { return {} });\nreturn {a: 1}; })();": {2},
 	} {
 		if f := mustParse(t, text); show(f.Object) != "{a:1}" || !slices.Equal(f.Code, code) {
@@ -103,7 +114,7 @@ func TestWrappings(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                               "1:1: expected the {",
+		"":                               "1:1: the file is empty",
 		"interval = 10":                  "1:12: expected the {",
 		"{a: 1\n  b: 2}":                 "2:3: expected a comma",
 		"{a: [{b: 1}\r\n{b: 2}]}":        "2:1: expected a comma",
@@ -111,7 +122,7 @@ func TestErrors(t *testing.T) {
 		"{a: , b: 2}":                    "1:5: expected a value",
 		"{a: 1 + }":                      "1:9: expected a value",
 		"{a = 1}":                        "1:4: expected a colon",
-		"{a: 1,, b: 2}":                  "1:7: expected a key",
+		"{a: 1, : 2}":                    "1:8: expected a key",
 		"{a: 'secret\n}":                 "1:5: this string is not closed",
 		`{a: '\u12'}`:                    "1:5: this string has",
 		"{a: 10.0.0.1}":                  "1:5: this is not a number",

@@ -72,17 +72,16 @@ func (p *parser) value() Value {
 func (p *parser) list(read func()) {
 	closer := p.peek().closer
 	for p.at++; p.at < closer && p.err == nil; p.take(",") {
-		read()
+		// With leading commas, commenting out the first line leaves a stray one.
+		if !p.peek().is(",") {
+			read()
+		}
 	}
 	p.at = closer + 1
 }
 
 func (p *parser) items() (items []Value) {
-	p.list(func() {
-		if !p.peek().is(",") { // a hole
-			items = append(items, p.value())
-		}
-	})
+	p.list(func() { items = append(items, p.value()) })
 	return items
 }
 

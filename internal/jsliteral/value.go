@@ -33,9 +33,11 @@ type Value struct {
 
 	Line     int
 	Comments []string // the lines of those that stood beside it
-	// Env names an environment variable that was taken to be unset, so that the
-	// value is its fallback. Without a fallback the value is Unknown.
-	Env string
+	// Env names the environment variables that were taken to be unset, so that the
+	// value is their fallback. Without a fallback the value is Unknown.
+	Env []string
+	// IsVariable means that the value would be the one variable's own, were it set.
+	IsVariable bool
 
 	unset unsetAs
 }

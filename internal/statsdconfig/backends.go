@@ -19,7 +19,7 @@ func (t *translator) backends(root *options, stats timerStats) {
 	loaded, hasSink := t.loaded(root.get("backends")), false
 	if _, ok := loaded["graphite"]; !ok {
 		t.noGraphite(root, "without the graphite backend")
-	} else if host := root.get("graphiteHost"); !host.Truthy() && host.Kind != jsliteral.Unknown {
+	} else if host := root.getLive("graphiteHost"); !host.Truthy() && host.Kind != jsliteral.Unknown && host.variable() == "" {
 		t.noGraphite(root, "without graphiteHost")
 	} else {
 		t.graphite(root, stats)
@@ -77,9 +77,15 @@ func (t *translator) ownNames(root *options) {
 }
 
 func (t *translator) sink(kind, address string, stats timerStats, from ...option) {
+	t.liveSink(kind, address, address, stats, from...)
+}
+
+// liveSink writes live, which may have variables. Without them it comes to address.
+func (t *translator) liveSink(kind, live, address string, stats timerStats, from ...option) {
 	t.add("\n[[sink]]\n")
 	t.set("type", quote(kind))
-	t.set("address", quote(address), from...)
+	t.carry(from...)
+	t.addAs("address = "+quote(live)+"\n", "address = "+quote(address)+"\n")
 	if stats.families != nil {
 		t.set("timer_stats", list(stats.families, quote), stats.from)
 	}
@@ -92,14 +98,9 @@ func (t *translator) graphite(root *options, stats timerStats) {
 		portKey, usualPort, otherKey = otherKey, 2004, portKey
 	}
 	root.unused("under this graphiteProtocol", otherKey)
-	port := root.get(portKey)
-	name, ok := hostOf(host)
-	address := net.JoinHostPort(name, t.port(port, usualPort))
-	if !ok {
-		address = "-"
-		t.say(host, "lines go to standard output until you give [[sink]] carbon's HOST:PORT")
-	}
-	t.sink("graphite", address, stats, host, port)
+	port := root.getLive(portKey)
+	live, address, ok := t.carbon(host, port, usualPort)
+	t.liveSink("graphite", live, address, stats, host, port)
 	if protocol.Text == "pickle" && ok {
 		t.set("protocol", quote("pickle"), protocol)
 	} else if protocol.Truthy() && protocol.Text != "text" {

@@ -20,15 +20,22 @@ const (
 // document is the TOML so far.
 type document struct {
 	text     strings.Builder
-	comments int            // bytes carried over
-	code     *regexp.Regexp // in a comment
+	plain    strings.Builder // without comments that were carried over, and without variables
+	comments int             // bytes carried over
+	code     *regexp.Regexp  // in a comment
 }
 
-func (d *document) add(toml string) { d.text.WriteString(toml) }
+func (d *document) add(toml string) { d.addAs(toml, toml) }
+
+// addAs keeps the importer's own environment from deciding what fits.
+func (d *document) addAs(toml, plain string) {
+	d.text.WriteString(toml)
+	d.plain.WriteString(plain)
+}
 
 // fits reports whether Weir would take the document with this at its end.
 // Asking Weir spares a second copy of its rules.
-func (d *document) fits(toml string) bool { return isValid(d.text.String() + toml) }
+func (d *document) fits(toml string) bool { return isValid(d.plain.String() + toml) }
 
 func isValid(toml string) bool {
 	_, err := config.Parse("", []byte(toml))
@@ -41,17 +48,17 @@ func (d *document) set(key, value string, from ...option) {
 	d.add(key + " = " + value + "\n")
 }
 
-// carry adds the options' comments, but not settings that were commented out,
-// or URLs: they may hold a secret.
+// carry adds the options' comments, but not those that may hold a secret: URLs,
+// settings that were commented out, and any that speak of one.
 func (d *document) carry(from ...option) {
 	if d.code == nil {
-		d.code = regexp.MustCompile(`[:=]\s*["'\x60\[{]|://|^\W*[\w.]+\W?\s*[:=]\s*\S*$|^["'\x60,\]}]`)
+		d.code = regexp.MustCompile(`[:=]\s*["'\x60\[{]|://|^\W*[\w.]+\W?\s*[:=]\s*\S*$|^["'\x60,\]}]|(?i:passw|pwd|secret|token|credential|api.?key)`)
 	}
 	for _, o := range from {
 		for _, line := range o.Comments {
 			if line = "# " + strings.Map(visible, line) + "\n"; !d.code.MatchString(strings.TrimSpace(line[1:])) && d.comments+len(line) <= maxComments {
 				d.comments += len(line)
-				d.add(line)
+				d.addAs(line, "")
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"weir/internal/jsliteral"
+	"weir/internal/numeral"
 	"weir/metric"
 	"weir/tags"
 )
@@ -65,10 +66,15 @@ func (t *translator) bounds(bins option, limit int) (bounds []float64) {
 	last := math.Inf(-1)
 	for _, bin := range t.items(bins, limit) {
 		bound := bin.ToNumber()
-		if math.IsInf(bound, 1) {
+		switch {
+		case math.IsInf(bound, 1):
 			t.say(bin, "Weir names this bin bin_inf, where Etsy StatsD had bin_Infinity")
-		} else if bin.Text == "inf" {
+		case bin.Text == "inf":
 			bound = math.Inf(1)
+		case bin.Kind == jsliteral.String && bound > last:
+			if name := string(numeral.Append(nil, bound)); name != bin.Text {
+				t.say(bin, "Weir names this bin after the number "+name+", where Etsy StatsD kept its spelling")
+			}
 		}
 		if bound > last {
 			bounds, last = append(bounds, bound), bound

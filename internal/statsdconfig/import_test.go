@@ -49,14 +49,22 @@ var examples = []struct {
 	{`{graphiteHost: process.env.CARBON, graphiteProtocol: "pickle", graphite: {globalSuffix: require("os").hostname(), globalPrefix: "p"}}`, []string{
 		"type = \"graphite\"\naddress = \"-\"", "hosts will overwrite each other", "globalPrefix: left out: it had no effect", "!pickle",
 	}},
-	{`{graphiteHost: "a", graphiteHost: process.env.H || "b"}`, []string{`address = "b:2003"`, "took the fallback; change it if the environment variable H"}},
+	{`{graphiteHost: "a", graphiteHost: process.env.H || "b"}`, []string{`address = "${H:-b}:2003"`, "Weir reads the environment variable H too"}},
+	{`{graphiteHost: process.env.H || "::1", graphitePort: +process.env.P, port: process.env.A || process.env.B || 1}`, []string{
+		`address = "${H:-[::1]}:${P:-2003}"`, `udp = ["0.0.0.0:1"]`, "port: took the fallback; change it if the environment variable A or B was set",
+	}},
+	{`{graphiteHost: process.env.H || "", graphitePort: 7}`, []string{`address = "-"`, `the address "${H}:7"`}},
+	{`{graphiteHost: (process.env.DC || "eu") + ".carbon", graphitePort: process.env["P}"] || 7}`, []string{`address = "eu.carbon:7"`, "took the fallback"}},
+	{"{graphiteHost: '${HOME}', prefixStats: '$HOME'}", []string{"graphiteHost: left out: it is not a host name", "!HOME"}},
+	{`{flushinterval: 1, amqpPort: 1, graphiteHost: "c", graphite: {globalSufix: "a"}}`, []string{"was flushInterval meant?", "was globalSuffix meant?", "!was port"}},
+	{`{histogram: [{metric: "", bins: ["1.50", "2"]}]}`, []string{"bins[0]: Weir names this bin after the number 1.5,", "!bins[1]"}},
 	{`{backends: ["./backends/console", "./backends/repeater"], graphiteHost: "c", repeaterProtocol: "udp6",
 		repeater: [{host: "::1", port: 1}, {host: "localhost", port: 8125}, {host: "x"}]}`, []string{
 		"type = \"json\"\naddress = \"-\"", "[[repeater]]\naddress = \"[::1]:1\"\nprotocol = \"udp\"", "repeater[1]: left", "repeater[2]: left",
 		"graphiteHost: left", "!c:2003",
 	}},
 	{`{repeater: [{host: "x", port: 1}]}`, []string{"without the repeater backend", "![[repeater]]"}},
-	{"{\n// The relay,\x1b in Leeds.\n// token: 'hunter2',\ngraphiteHost: 'c', // see https://u:hunter2@h\nflushInterval: 5000 /* as carbon's */}", []string{
+	{"{\n// The relay,\x1b in Leeds.\n// token: 'hunter2',\n// Its password is hunter2.\ngraphiteHost: 'c', // see https://u:hunter2@h\nflushInterval: 5000 /* as carbon's */}", []string{
 		"# The relay,  in Leeds.\naddress = \"c:2003\"", "# as carbon's\ninterval", "!hunter2",
 	}},
 	{`{backends: ["statsd-librato-backend", "./backends/graphite", "https://u:hunter2@h"], librato: {token: "hunter2"}, key: hunter2(),
@@ -96,6 +104,19 @@ func TestExamples(t *testing.T) {
 				t.Errorf("%s\nwant %q in:\n%s", e.file, piece, got)
 			}
 		}
+	}
+}
+
+func TestTheImportersEnvironmentChangesNothing(t *testing.T) {
+	const file = `{graphiteHost: process.env.CARBON || "c", graphite: {globalSuffix: "s"}}`
+	want := translate(t, file)
+	t.Setenv("CARBON", "not a host")
+	if got, err := Import([]byte(file)); got.TOML != want {
+		t.Errorf("got %s, %v", got.TOML, err)
+	}
+	t.Setenv("CARBON", "relay")
+	if cfg, err := config.Parse("imported", []byte(want)); err != nil || cfg.Sinks[0].Address != "relay:2003" {
+		t.Errorf("Weir reads the sinks as %v, %v", cfg.Sinks, err)
 	}
 }
 

@@ -2,9 +2,12 @@ package statsdconfig
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
+	"weir/internal/config"
 	"weir/internal/jsliteral"
 )
 
@@ -24,14 +27,22 @@ func (t *translator) leave(o option, reason string) { t.say(o, "left out: "+reas
 func (t *translator) read(name string, v jsliteral.Value) option {
 	o := option{v, name}
 	switch {
-	case v.Kind == jsliteral.Unknown && v.Env != "":
-		t.leave(o, "it depends on the environment variable "+shown(v.Env))
+	case v.Kind == jsliteral.Unknown && v.Env != nil:
+		t.leave(o, "it depends on "+o.variables())
 	case v.Kind == jsliteral.Unknown:
 		t.leave(o, "its value is code that would have to be run")
-	case v.Env != "":
-		t.say(o, "took the fallback; change it if the environment variable "+shown(v.Env)+" was set")
+	case v.Env != nil:
+		t.say(o, "took the fallback; change it if "+o.variables()+" was set")
 	}
 	return o
+}
+
+func (o option) variables() string {
+	names := make([]string, len(o.Env))
+	for i, name := range o.Env {
+		names[i] = shown(name)
+	}
+	return "the environment variable " + strings.Join(names, " or ")
 }
 
 // items returns the known ones of a list, up to a limit.
@@ -110,13 +121,13 @@ func (s *options) finish() {
 		if f.Key == "" {
 			s.leave(option{f.Value, s.prefix + "code"}, "these keys would be known only by running the file")
 		} else {
-			s.leave(o, whyNot(o.name))
+			s.leave(o, s.whyNot(f.Key))
 		}
 	}
 }
 
-func whyNot(name string) string {
-	switch name {
+func (s *options) whyNot(key string) string {
+	switch s.prefix + key {
 	case "debug":
 		return `Weir logs every failure anyway; log.level = "debug" tells more`
 	case "dumpMessages":
@@ -132,7 +143,26 @@ func whyNot(name string) string {
 	case "console":
 		return "Weir prints one line of JSON a series"
 	}
+	if near := s.nearest(key); near != "" {
+		return "Etsy StatsD itself has no such option, and ignored it; was " + near + " meant?"
+	}
 	return "Etsy StatsD itself has no such option; it may be a backend's, or misspelt"
+}
+
+// nearest returns the option of which a key is probably a misspelling, or "".
+func (s *options) nearest(key string) string {
+	if len(s.notes) >= maxNotes {
+		return "" // nobody would see it
+	}
+	byLower := map[string]string{}
+	for known := range s.asked {
+		// A backend's key, such as amqpPort, often holds the name of an option.
+		if max(len(known)-len(key), len(key)-len(known)) <= 2 {
+			byLower[strings.ToLower(known)] = known
+		}
+	}
+	near, _ := config.Nearest(key, slices.Sorted(maps.Keys(byLower)))
+	return byLower[near]
 }
 
 // shown makes a name from the file fit for a terminal and a comment.
