@@ -20,12 +20,18 @@ type twins [2]struct {
 	port netip.AddrPort // the admin port
 }
 
-func startTwins(t *testing.T, etsySettings, weirSettings string) (both twins) {
-	t.Helper()
-	const day = 24 * time.Hour
+const day = 24 * time.Hour
+
+// avoidMidnight leaves a test time in which an agent with an interval of a day does not flush.
+func avoidMidnight() {
 	if left := time.Until(time.Now().Truncate(day).Add(day)); left < patience {
 		time.Sleep(left)
 	}
+}
+
+func startTwins(t *testing.T, etsySettings, weirSettings string) (both twins) {
+	t.Helper()
+	avoidMidnight()
 	graphite := startRecorder(t).addr
 	both[0].port = freeTCP(t)
 	needNodeModule(t, "statsd")

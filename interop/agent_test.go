@@ -10,7 +10,7 @@ import (
 type daemon struct {
 	*process
 	udp   netip.AddrPort
-	admin netip.AddrPort // only Weir has one
+	admin netip.AddrPort // Weir's HTTP API
 }
 
 // startAgent runs Weir with the given TOML settings, flushing to graphite.

@@ -64,10 +64,10 @@ func TestSameLinesAsEtsy(t *testing.T) {
 			var etsy, weir []points
 			var wg sync.WaitGroup
 			wg.Go(func() {
-				t.Run("etsy", func(t *testing.T) { etsy = replay(t, startEtsy, setup.etsy, rounds) })
+				t.Run("etsy", func(t *testing.T) { etsy = replay(t, startEtsy, setup.etsy, rounds, func() {}) })
 			})
 			wg.Go(func() {
-				t.Run("weir", func(t *testing.T) { weir = replay(t, startAgent, setup.weir, rounds) })
+				t.Run("weir", func(t *testing.T) { weir = replay(t, startAgent, setup.weir, rounds, func() {}) })
 			})
 			wg.Wait()
 			if etsy == nil || weir == nil {

@@ -18,15 +18,15 @@ type starter func(t *testing.T, graphite netip.AddrPort, interval time.Duration,
 // replay sends a new daemon one round of datagrams an interval, and returns the
 // flush of each round. The first round must be empty: its flush shows where the
 // daemon's intervals begin. If a stalled machine lets datagrams slip into a
-// later interval, it starts again.
-func replay(t *testing.T, start starter, settings string, rounds [][]string) []points {
+// later interval, it starts again. Each attempt calls atEnd while its daemon still runs.
+func replay(t *testing.T, start starter, settings string, rounds [][]string, atEnd func()) []points {
 	t.Helper()
 	var sent, seen []int
 	for _, round := range rounds {
 		sent = append(sent, len(round))
 	}
 	for range attempts {
-		flushes := replayOnce(t, start, settings, rounds)[:len(rounds)]
+		flushes := replayOnce(t, start, settings, rounds, atEnd)[:len(rounds)]
 		if seen = packetsReceived(flushes); slices.Equal(seen, sent) {
 			return flushes
 		}
@@ -36,7 +36,7 @@ func replay(t *testing.T, start starter, settings string, rounds [][]string) []p
 	return nil
 }
 
-func replayOnce(t *testing.T, start starter, settings string, rounds [][]string) []points {
+func replayOnce(t *testing.T, start starter, settings string, rounds [][]string, atEnd func()) []points {
 	t.Helper()
 	graphite := startRecorder(t)
 	d := start(t, graphite.addr, replayInterval, settings)
@@ -65,6 +65,7 @@ func replayOnce(t *testing.T, start starter, settings string, rounds [][]string)
 		}
 		return nil
 	})
+	atEnd()
 	d.stop(t)
 	return flushes
 }

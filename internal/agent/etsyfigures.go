@@ -19,6 +19,7 @@ type etsyFigures struct {
 	began      time.Time     // the latest flush
 	lag        time.Duration // of that flush behind the one before, beyond an interval
 	hasFlushed bool          // in this process, or before a restart in this interval
+	hasLag     bool          // the latest flush carried it
 }
 
 // countAsEtsy sends Etsy StatsD's own counters as any client would, so that
@@ -43,11 +44,13 @@ func (f *etsyFigures) begin(period metric.Period) {
 	f.lag = f.began.Sub(before) - period.End.Sub(period.Start)
 }
 
+func (f *etsyFigures) lagSeconds() int64 { return int64(f.lag.Round(time.Second) / time.Second) }
+
 // each gives the gauges of a flush of so many series, in Etsy's units.
 func (f *etsyFigures) each(series int, sinks []SinkStats, visit func(name string, value float64)) {
 	add := func(name string, value int64) { visit(f.prefix+name, float64(value)) }
-	if f.hasFlushed {
-		add(lagName, int64(f.lag.Round(time.Second)/time.Second))
+	if f.hasLag = f.hasFlushed; f.hasLag {
+		add(lagName, f.lagSeconds())
 		series++ // Etsy keeps it among its gauges
 	}
 	f.hasFlushed = true

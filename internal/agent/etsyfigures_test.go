@@ -5,6 +5,8 @@ import (
 	"net"
 	"testing"
 	"time"
+
+	"weir/metric"
 )
 
 func TestEtsysFiguresDescribeEarlierFlushes(t *testing.T) {
@@ -12,12 +14,14 @@ func TestEtsysFiguresDescribeEarlierFlushes(t *testing.T) {
 		first := r.nextText()
 		expect(t, first, "\nstatsd.numStats 3 ", "\nstats.statsd.processing_time 0 ",
 			"\nstats.statsd.graphiteStats.last_flush 1800000000 ", "\nstats.statsd.graphiteStats.flush_length 0 ")
-		expectNone(t, first, "timestamp_lag")
+		gauges := func() string { return fmt.Sprint(newConsole(r.pipeline).List(metric.Gauge, 0, 1<<20)) }
+		expectNone(t, first+gauges(), "timestamp_lag")
 
 		time.Sleep(13 * time.Second)
 		expect(t, r.nextText(), "\nstatsd.numStats 4 ", "\nstats.gauges.statsd.timestamp_lag 3 ",
 			"\nstats.statsd.graphiteStats.last_flush 1800000010 ", "\nstats.statsd.graphiteStats.last_exception 0 ",
 			fmt.Sprintf("\nstats.statsd.graphiteStats.flush_length %d ", len(first)-1))
+		expect(t, gauges(), "{statsd.timestamp_lag 3 []}")
 		expect(t, r.nextText(), "\nstats.gauges.statsd.timestamp_lag -3 ", "graphiteStats.last_flush 1800000023 ")
 	})
 }

@@ -130,8 +130,13 @@ func (c *console) Config() []mgmt.Field { return etsySettings(c.p.config.Load())
 func (c *console) List(kind metric.Kind, samples, maxBytes int) ([]shard.Listed, int) {
 	c.p.flushing.Lock()
 	list, more := c.p.shards.List(kind, samples, maxBytes)
-	now, counted, prefix, tags := c.p.stats(), c.p.reporter.counted, c.p.reporter.figures.prefix, c.p.reporter.tags
+	now, counted, figures, tags := c.p.stats(), c.p.reporter.counted, c.p.reporter.figures, c.p.reporter.tags
 	c.p.flushing.Unlock()
+	prefix := figures.prefix
+	if lag := prefix + lagName + tags; kind == metric.Gauge && figures.hasLag { // Etsy keeps it among its gauges
+		list = slices.DeleteFunc(list, func(l shard.Listed) bool { return l.ID == lag })
+		list = append(list, shard.Listed{ID: lag, Value: float64(figures.lagSeconds())})
+	}
 	slices.SortFunc(list, func(a, b shard.Listed) int { return strings.Compare(a.ID, b.ID) })
 	if kind != metric.Counter {
 		return list, more

@@ -37,10 +37,15 @@ func etsySettings(cfg *config.Config) (f fields) {
 	for i, p := range cfg.Timers.Percentiles {
 		f.add("percentThreshold > "+strconv.Itoa(i), p)
 	}
+	f.add("prefixStats", cfg.Etsy.PrefixStats)
+	f.add("flush_counts", cfg.Etsy.FlushCounts)
 	f.add("deleteCounters", cfg.Counters.Expire == 0)
 	f.add("deleteTimers", cfg.Timers.Expire == 0)
 	f.add("deleteSets", cfg.Sets.Expire == 0)
-	f.add("deleteGauges", cfg.Gauges.Expire == 0)
+	f.add("deleteGauges", cfg.Gauges.Expire != config.Never)
+	if cfg.Gauges.Expire != config.Never { // Etsy counts the flush in which a gauge was set
+		f.add("gaugesMaxTTL", int64(time.Duration(cfg.Gauges.Expire)/time.Duration(cfg.Interval))+1)
+	}
 	if i := slices.IndexFunc(cfg.Sinks, func(s config.Sink) bool { return s.Type == config.Graphite }); i >= 0 {
 		f.addGraphite(cfg.Sinks[i])
 	}
