@@ -172,9 +172,10 @@ func fateOf(kind metric.Kind, s *metric.Sample) string {
 
 func (o Output) write(p *page) {
 	const widest = 100 // one long name must not push every value away
-	column := 0
+	column, values := 0, 0
 	for _, row := range o.Rows {
 		column = max(column, min(width(visible.Text(row.Name)), widest))
+		values = max(values, len(row.Value))
 	}
 	for _, row := range o.Rows {
 		name := visible.Text(row.Name)
@@ -185,7 +186,7 @@ func (o Output) write(p *page) {
 			name += strings.Repeat(" ", 2+max(column-width(name), 0)) + row.Value
 		}
 		if row.Nodes != nil {
-			name += "  to " + strings.Join(row.Nodes, ", ")
+			name += strings.Repeat(" ", max(values-len(row.Value), 0)) + "  to " + strings.Join(row.Nodes, ", ")
 		}
 		fmt.Fprintf(p, "    %s\n", name)
 	}
