@@ -27,6 +27,7 @@ func (p *pipeline) flushFleet(isStop bool) (out []outgoing, saved [][]byte) {
 	})
 	for _, in := range intervals {
 		whole, part, chunks := in.Flush(isStop && p.state != nil)
+		p.page.Record(whole)
 		out, saved = append(out, outgoing{whole: whole, part: part}), append(saved, chunks...)
 	}
 	return out, saved

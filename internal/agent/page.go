@@ -14,7 +14,8 @@ import (
 // pageStatus is what the status page shows of the agent itself. It has no secrets.
 type pageStatus struct {
 	Host         string            `json:"host"`
-	Interval     int64             `json:"interval"` // in milliseconds
+	Interval     int64             `json:"interval"`   // in milliseconds
+	FleetWait    int64             `json:"fleet_wait"` // likewise; 0 unless it is a centre
 	Listeners    []pageListener    `json:"listeners"`
 	Problems     []string          `json:"problems"`
 	Stats        Stats             `json:"stats"`
@@ -30,7 +31,7 @@ type pageListener struct {
 
 // newPage must be called before the first flush.
 func (p *pipeline) newPage(sockets []listener.Source) *page.Page {
-	var listeners []pageListener
+	listeners := []pageListener{}
 	for _, socket := range sockets {
 		if l := (pageListener{socket.Endpoint().Network, socket.Endpoint().Address}); !slices.Contains(listeners, l) {
 			listeners = append(listeners, l)
@@ -46,9 +47,11 @@ func (p *pipeline) newPage(sockets []listener.Source) *page.Page {
 }
 
 func (p *pipeline) pageStatus(listeners []pageListener) pageStatus {
-	host, _ := hostname(*p.config.Load()) // it worked when these settings were adopted
+	cfg := p.config.Load()
+	host, _ := hostname(*cfg) // it worked when these settings were adopted
 	s := pageStatus{
-		Host: host, Interval: p.clock.interval.Milliseconds(), Listeners: listeners, Stats: p.fullStats(),
+		Host: host, Interval: p.clock.interval.Milliseconds(), FleetWait: time.Duration(cfg.Fleet.Wait).Milliseconds(),
+		Listeners: listeners, Stats: p.fullStats(),
 		Problems: append([]string{}, p.health()...), Refusals: append([]Refusal{}, p.recentRefusals()...),
 		Explanations: map[string]string{torn: "its connection ended inside it"},
 	}

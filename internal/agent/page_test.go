@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"weir/internal/config"
 )
 
 func (r *rig) browse(t *testing.T, path string) string {
@@ -76,4 +78,39 @@ func TestPageNamesInJSON(t *testing.T) {
 			expect(t, r.browse(t, "/page/series?kind=counter&id=zed"), `"lines":[{"name":"zed","value":""}]`)
 		})
 	}
+}
+
+func TestPageNamesOfSinksWithoutText(t *testing.T) {
+	withRig(t, "", func(t *testing.T, r *rig) {
+		r.page = r.newPage(nil)
+		cfg := settings(t, `sink = [{type = "graphite", address = "127.0.0.1:2004", protocol = "pickle"}]`)
+		cfg.Sinks = append(cfg.Sinks, config.Sink{Type: "novel", Address: "https://user:secret@example.com/secret"})
+		r.config.Store(&cfg)
+		r.send("zed:5|g")
+		expect(t, r.browse(t, "/page/series?kind=gauge&id=zed"), `"lines":[{"name":"stats.gauges.zed","value":"5"}]`,
+			`{"sink":"novel","address":"https://example.com","lines":null,"opaque":true}`)
+	})
+}
+
+func TestPageCensusIsExactForThousands(t *testing.T) {
+	withRig(t, "shards = 3", func(t *testing.T, r *rig) {
+		r.page = r.newPage(nil)
+		r.next() // so that there are statsd.* counters
+		for i := range 3000 {
+			r.send(fmt.Sprintf("n:1|g|#user:%d", i), fmt.Sprintf("relayed.%d 1 1700000000", i))
+		}
+		expect(t, r.browse(t, "/page/census"), `"series":3000,"names":[{"name":"n","series":3000}]`, `"values":3000`)
+	})
+}
+
+func TestPageOfACentreHasTheHostsSeries(t *testing.T) {
+	withRig(t, `fleet.wait = "15s"`, func(t *testing.T, r *rig) {
+		r.page = r.newPage(nil)
+		r.receive(t, hostFlush(t, "a", "", "hits:30|c", "remote:10|c"))
+		r.send("hits:10|c")
+		r.until(25)
+		expect(t, r.browse(t, "/page/search?q=remote"), `"trail":[1]`)
+		expect(t, r.browse(t, "/page/series?kind=counter&id=hits"), `{"name":"stats_counts.hits","value":"40"}`)
+		expect(t, r.browse(t, "/page/status"), `"fleet_wait":15000`)
+	})
 }

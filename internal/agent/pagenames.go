@@ -15,15 +15,21 @@ import (
 func (p *pipeline) outputs(b *metric.Block) (all []page.Output) {
 	cfg := *p.config.Load()
 	host, _ := hostname(cfg) // it worked when these settings were adopted
+	readers := map[string]func([]byte) []page.Line{config.Graphite: graphiteNames, config.JSON: jsonNames}
 	for _, c := range cfg.Sinks {
-		names := jsonNames
-		if c.Type == config.Graphite {
-			names, c.Protocol = graphiteNames, config.Plaintext // a pickle has the same names as the text
+		names := readers[c.Type]
+		o := page.Output{Sink: c.Type, Address: sinkPlace(c), IsOpaque: names == nil}
+		if names != nil {
+			c.Protocol = config.Plaintext // a pickle has the same names as the text
+			text, _ := newEncoder(cfg, c, host).Append(nil, b)
+			for line := range bytes.Lines(text) {
+				o.Lines = append(o.Lines, names(line)...)
+			}
 		}
-		text, _ := newEncoder(cfg, c, host).Append(nil, b)
-		o := page.Output{Sink: c.Type, Address: sinkPlace(c)}
-		for line := range bytes.Lines(text) {
-			o.Lines = append(o.Lines, names(line)...)
+		if nodesOf := nodeNames(c); nodesOf != nil {
+			for i, line := range o.Lines {
+				o.Lines[i].Nodes = nodesOf(line.Name)
+			}
 		}
 		all = append(all, o)
 	}

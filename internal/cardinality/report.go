@@ -16,8 +16,8 @@ const (
 	evidence = 4
 )
 
-// Report names what makes the most series. Its numbers are exact below 512
-// series, and estimates from there.
+// Report names what makes the most series. Its numbers are exact below the
+// sample's size, and estimates from there.
 type Report struct {
 	Series int    `json:"series"`
 	Names  []Name `json:"names"` // at most ten, the largest first

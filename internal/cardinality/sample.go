@@ -8,13 +8,16 @@ import (
 	"strings"
 )
 
-// sampleSize gives the number of series a standard error of 4.4%.
+// sampleSize, the default, gives the number of series a standard error of 4.4%.
 const sampleSize = 512
 
 // Sample is a uniform sample of distinct series: those whose hashes rank highest.
 // How often a series is offered makes no difference. The zero value is empty. It
 // is for one goroutine at a time.
 type Sample struct {
+	// Size is the most series kept, if not 512. Samples that will be merged must agree on it.
+	Size int
+
 	floor uint64  // the lowest rank kept, once the sample is full
 	kept  []entry // by falling rank
 }
@@ -34,16 +37,19 @@ func (s *Sample) Offer(hash uint64, id string) {
 	}
 }
 
+func (s *Sample) size() int { return cmp.Or(s.Size, sampleSize) }
+
 func (s *Sample) keep(rank uint64, id string) {
 	i, found := slices.BinarySearchFunc(s.kept, rank, func(e entry, rank uint64) int {
 		return cmp.Compare(rank, e.rank)
 	})
-	if found || i == sampleSize {
+	size := s.size()
+	if found || i == size {
 		return
 	}
-	s.kept = slices.Insert(s.kept[:min(len(s.kept), sampleSize-1)], i, entry{rank, strings.Clone(id)})
-	if len(s.kept) == sampleSize {
-		s.floor = s.kept[sampleSize-1].rank
+	s.kept = slices.Insert(s.kept[:min(len(s.kept), size-1)], i, entry{rank, strings.Clone(id)})
+	if len(s.kept) == size {
+		s.floor = s.kept[size-1].rank
 	}
 }
 
@@ -62,9 +68,9 @@ func (s *Sample) Reset() {
 
 // weight returns how many series each one in the sample stands for.
 func (s *Sample) weight() float64 {
-	if len(s.kept) < sampleSize {
+	if len(s.kept) < s.size() {
 		return 1
 	}
 	share := float64(math.MaxUint64-s.floor) / math.MaxUint64
-	return max(1, (sampleSize-1)/share/sampleSize)
+	return max(1, float64(s.size()-1)/share/float64(s.size()))
 }

@@ -23,8 +23,8 @@ type history struct {
 	mu       sync.Mutex
 	flushes  []keptFlush // the oldest first
 	bytes    int
-	tooLarge bool     // the latest flush was not kept
-	watches  []*watch // the one looked at last is last
+	tooLarge time.Time // when a flush last did not fit by itself
+	watches  []*watch  // the one looked at last is last
 	scratch  []byte
 }
 
@@ -58,7 +58,10 @@ func (h *history) record(blocks []*metric.Block) {
 	for _, b := range blocks {
 		f.bytes += b.Size()
 	}
-	h.flushes, h.bytes, h.tooLarge = append(h.flushes, f), h.bytes+f.bytes, f.bytes > maxHistory
+	if f.bytes > maxHistory {
+		h.tooLarge = time.Now()
+	}
+	h.flushes, h.bytes = append(h.flushes, f), h.bytes+f.bytes
 	for h.bytes > maxHistory || len(h.flushes) > maxFlushes {
 		h.bytes -= h.flushes[0].bytes
 		h.flushes = slices.Delete(h.flushes, 0, 1)
@@ -122,10 +125,11 @@ func (h *history) kept() (blocks []*metric.Block) {
 	return blocks
 }
 
+// isTooLarge holds for a while, since a centre has a small flush between each two large ones.
 func (h *history) isTooLarge() bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return h.tooLarge
+	return time.Since(h.tooLarge) < watchFor
 }
 
 // blockOf copies a point.

@@ -127,6 +127,9 @@ func TestHistoryKeepsToItsLimits(t *testing.T) {
 		h.record(gauges(9000, 4)) // none fits
 		expect(1, 2, 3, 4)
 		expect(2)
+		if !h.isTooLarge() {
+			t.Error("the page is not told that the flushes are too large")
+		}
 		time.Sleep(watchFor + time.Second)
 		h.record(gauges(9000, 5))
 		expect(1)

@@ -1,12 +1,10 @@
 package page
 
 import (
-	"hash/maphash"
 	"net/http"
 	"slices"
 	"strings"
 
-	"weir/internal/cardinality"
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/tags"
@@ -107,7 +105,7 @@ func (p *Page) getSearch(r *http.Request) any {
 	text, open := r.FormValue("q"), p.agent.Open()
 	newFinder := func() *finder { return &finder{query: parseQuery(text), open: open, rows: []*row{}} }
 	all, live := newFinder(), 0
-	for _, f := range shard.Visit(p.agent.Shards, newFinder) {
+	for _, f := range shard.Visit(p.agent.Shards, true, newFinder) {
 		all.rows, live = append(all.rows, f.rows...), live+f.matched
 	}
 	slices.SortFunc(all.rows, func(a, b *row) int { return a.compare(b.key) })
@@ -116,26 +114,5 @@ func (p *Page) getSearch(r *http.Request) any {
 	for _, r := range all.rows {
 		r.Scale = scaleOf(r.unit)
 	}
-	return map[string]any{"rows": all.rows, "live": live, "full": len(all.rows) == maxRows}
-}
-
-// census samples the live series.
-type census struct {
-	seed   maphash.Seed
-	sample cardinality.Sample
-}
-
-func (c *census) Wants(kind metric.Kind, id string) bool {
-	c.sample.Offer(maphash.String(c.seed, id)+uint64(kind), id)
-	return false
-}
-
-func (*census) Take(*metric.Point, uint32) {}
-
-func (p *Page) getCensus(*http.Request) any {
-	var all cardinality.Sample
-	for _, c := range shard.Visit(p.agent.Shards, func() *census { return &census{seed: p.seed} }) {
-		all.Merge(&c.sample)
-	}
-	return all.Report()
+	return map[string]any{"rows": all.rows, "live": live, "full": len(all.rows) == maxRows, "too_large": p.history.isTooLarge()}
 }

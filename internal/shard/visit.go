@@ -16,9 +16,10 @@ type Visitor interface {
 	Take(p *metric.Point, idle uint32)
 }
 
-// Visit shows every series, and every relayed point that awaits its flush, to a
-// visitor for each shard. It changes no value, and ingest goes on meanwhile.
-func Visit[V Visitor](g *Group, newVisitor func() V) []V {
+// Visit shows the series to a visitor for each shard. The uncounted are what
+// MaxSeries leaves out: the agent's own series, and relayed points that await their
+// flush. It changes no value, and ingest goes on meanwhile.
+func Visit[V Visitor](g *Group, withUncounted bool, newVisitor func() V) []V {
 	g.turn.Lock()
 	defer g.turn.Unlock()
 	if g.stopped {
@@ -30,12 +31,14 @@ func Visit[V Visitor](g *Group, newVisitor func() V) []V {
 		var point metric.Point
 		var summary metric.Summary
 		for e := range s.walk {
-			if v.Wants(splitKey(e.Key())) {
+			if (withUncounted || e.Value.traits&isOwn == 0) && v.Wants(splitKey(e.Key())) {
 				s.read(e, &point, &summary)
 				v.Take(&point, e.Value.idle)
 			}
 		}
-		s.visitRelayed(v)
+		if withUncounted {
+			s.visitRelayed(v)
+		}
 		visitors[i] = v
 	})
 	return visitors
