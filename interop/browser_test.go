@@ -12,6 +12,7 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 )
 
@@ -26,7 +27,7 @@ type browser struct {
 func startBrowser(t *testing.T) browser {
 	t.Helper()
 	needProgram(t, "chromium", "chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.WSURLReadTimeout(4*patience),
 		// Chromium looks up its maker's hosts unasked.
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), options...)
@@ -35,6 +36,12 @@ func startBrowser(t *testing.T) browser {
 	t.Cleanup(closeTab)
 	b := browser{t, ctx}
 	b.do(chromedp.EmulateViewport(1200, 640))
+	_, err := chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: `
+		window.faults = [];
+		for (const type of ['error', 'unhandledrejection', 'securitypolicyviolation']) {
+			addEventListener(type, (e) => faults.push(e.message ?? e.reason ?? e.violatedDirective));
+		}`})
+	must(t, err)
 	return b
 }
 
@@ -79,13 +86,16 @@ func (b browser) see(texts ...string) {
 	}
 }
 
-// survey checks that the view fits a wide and a narrow screen. With -screenshots
-// it saves both, in light and dark.
+// survey checks that no script has failed, and that the view fits a wide and a
+// narrow screen. With -screenshots it saves both, in light and dark.
 func (b browser) survey(name string) {
 	b.t.Helper()
+	if faults := b.run(`[...faults, ...document.body.innerHTML.match(/NaN|undefined|Infinity|\[object/g) ?? []]`); faults != "" {
+		b.t.Errorf("%s has faults: %s", name, faults)
+	}
 	for _, width := range []int64{360, 1200} {
 		b.do(chromedp.EmulateViewport(width, 640))
-		if spill := b.run("Math.max(document.documentElement.scrollWidth - innerWidth, 0)"); spill != "0" {
+		if spill := b.run("Math.max(document.documentElement.scrollWidth - document.documentElement.offsetWidth, 0)"); spill != "0" {
 			b.t.Errorf("%s is %s pixels too wide for %d", name, spill, width)
 		}
 		if *screenshots != "" {
@@ -98,7 +108,7 @@ func (b browser) survey(name string) {
 func (b browser) save(name, scheme string) {
 	b.t.Helper()
 	_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
-		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
+		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}, //nolint:misspell // CSS spells it so.
 	})
 	must(b.t, err)
 	picture, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))

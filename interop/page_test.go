@@ -92,17 +92,16 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 		lines = append(lines, fmt.Sprintf("api.time:%d|ms|#route:/cart,trace_id:t%d", i*10, i))
 	}
 	send(t, agent.udp, strings.Join(lines, "\n"), "api.hits:20000|c|#unit:req,mtype:count")
-	b.do(agent.page(""))
-	b.see("Failing", "Unhealthy", "503", receiver.URL)
-	b.survey("failing")
-
-	// Both were flushed before anybody looked.
-	goTo(b, "#/series?kind=counter&id="+url.QueryEscape("api.hits;mtype=count;unit=req"))
+	b.do(agent.page("#/series?kind=counter&id=" + url.QueryEscape("api.hits;mtype=count;unit=req")))
 	b.see("20 k req/s", "api.hits;mtype=rate;unit=req/s")
-	b.survey("counter")
 	goTo(b, "#/series?kind=timer&id="+url.QueryEscape("api.time;route=/cart"))
 	b.see("Histogram", "trace_id=t200", "2 s", "stats.timers.api.time.upper_90;route=/cart")
 	b.await("document.querySelectorAll('rect.column').length === 32")
+	b.run(`document.querySelector('[data-chart^=Histogram]').focus()`)
+	b.do(chromedp.KeyEvent(kb.End))
+	b.see(" s to 2 s")
+	b.do(chromedp.KeyEvent(kb.ArrowLeft))
+	b.await(`document.querySelector('.chosen') === document.querySelectorAll('rect.column')[30]`)
 	b.survey("timer")
 	for _, path := range []string{"page/status", "page/series?kind=timer&id=api.time%3Broute=/cart"} {
 		if text := b.run(fmt.Sprintf("(await fetch(%q)).text()", path)); strings.Contains(text, secret) || !strings.Contains(text, receiver.URL) {
@@ -110,9 +109,15 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 		}
 	}
 
+	goTo(b, "#/")
+	b.see("Failing", "Unhealthy", "503", receiver.URL)
+	b.survey("failing")
+
+	lines = nil
 	for i := range 100 {
-		send(t, agent.udp, fmt.Sprintf("logins:1|g|#user:u%d", i))
+		lines = append(lines, fmt.Sprintf("logins:1|g|#user:u%d", i))
 	}
+	send(t, agent.udp, strings.Join(lines, "\n"))
 	goTo(b, "#/cardinality")
 	b.see("Names that found no room", "Tags with the most values", "logins", "user")
 	b.survey("cardinality")
@@ -123,4 +128,68 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 	must(t, agent.cmd.Process.Kill())
 	b.see("The agent is unreachable", "50\nof 50")
 	b.survey("unreachable")
+	start(t, agentBinary, agent.cmd.Args[1:]...)
+	b.see("Waiting for the first line")
+}
+
+func TestPageBehindTheToken(t *testing.T) {
+	const token = "0123456789-open-sesame"
+	b := startBrowser(t)
+	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf("hostname = 'web1'\nhttp_token = %q", token))
+	for _, path := range []string{"/", "/assets/app.js", "/page/status", "/page/search", "/page/series", "/page/census"} {
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+agent.admin.String()+path, nil)
+		must(t, err)
+		response, err := http.DefaultClient.Do(request)
+		must(t, err)
+		if must(t, response.Body.Close()); response.StatusCode != http.StatusUnauthorized {
+			t.Errorf("%s has status %d without the token", path, response.StatusCode)
+		}
+	}
+	send(t, agent.udp, "shop.users:ann|s\nshop.users:bob|s")
+	b.do(chromedp.Navigate(fmt.Sprintf("http://anyone:%s@%s/", token, agent.admin)))
+	b.see("2 received")
+	b.press("/")
+	b.do(chromedp.KeyEvent("shop"))
+	b.await("location.hash.endsWith('shop') && document.querySelectorAll('a.series').length === 1")
+	b.do(chromedp.KeyEvent(kb.ArrowDown + kb.Enter))
+	b.see("Members", "stats.sets.shop.users.count")
+	b.survey("token")
+	if text := b.run(`document.body.innerHTML + await (await fetch(location.origin + '/page/status')).text()`); strings.Contains(text, token) {
+		t.Errorf("the page shows the token: %s", text)
+	}
+
+	// As when a reload has changed the token, and the browser's prompt is dismissed.
+	b.run("window.fetch = async () => new Response('', {status: 401})")
+	b.see("The agent wants its token")
+	b.survey("locked")
+}
+
+func TestPageHoldsExtremes(t *testing.T) {
+	b := startBrowser(t)
+	var nodes []string
+	for i := range 5 {
+		nodes = append(nodes, fmt.Sprintf("'%s:%d'", freeTCP(t), i))
+	}
+	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf(`
+		hostname = %q
+		repeater = [{address = "%s", protocol = "tcp"}]
+		sink = [{type = "graphite"}, {type = "graphite", route = "carbon_ch", addresses = [%s]}]`,
+		strings.Repeat("host", 15), freeTCP(t), strings.Join(nodes, ",")))
+	id := "x." + strings.Repeat("long", 50) + ";tag=" + strings.Repeat("W", 200)
+	b.do(agent.page(""))
+	for _, c := range []struct{ kind, values string }{
+		{"gauge", "1.7e308|g"}, {"counter", "-1.7e308|c"}, {"timer", "-1.7e308:0:1.7e308|h"},
+	} {
+		send(t, agent.udp, id+":"+c.values)
+		goTo(b, "#/series?"+url.Values{"kind": {c.kind}, "id": {id}}.Encode())
+		b.await("document.querySelector('.identity')?.innerText.includes('" + c.kind + "') && document.querySelector('.line')")
+		b.see("cluster of 5", "to 127.0.0.1:")
+		b.survey("extreme-" + c.kind)
+	}
+	goTo(b, "#/search?q=longlong")
+	b.see("3 found")
+	b.survey("extreme-search")
+	goTo(b, "#/")
+	b.see("Repeaters", strings.Trim(nodes[4], "'"))
+	b.survey("cluster")
 }

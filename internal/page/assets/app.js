@@ -1,7 +1,7 @@
 // Follows the address, polls the agent, and draws the view.
 
 import {cardinality} from './cardinality.js';
-import {pointer} from './chart.js';
+import {movePointer, pointer} from './chart.js';
 import {h, render, visible} from './dom.js';
 import {bytes, clock, duration, scaled} from './format.js';
 import {overview} from './overview.js';
@@ -14,9 +14,9 @@ const views = new Map(Object.entries({search, series, refused, cardinality}));
 const pollEvery = 2000;
 const patience = 10000;
 const maxSamples = 451;
-// The pause after an answer is at least this many times what the answer took,
-// so that an open tab costs an agent with many series little.
-const restFactor = 30;
+// A view that walks every series waits this long for each, so that an open tab costs a large agent little.
+const restPerSeries = 0.02;
+const longestRest = 30000;
 
 const byID = (id) => document.getElementById(id);
 const [main, query] = [byID('view'), byID('query')];
@@ -24,6 +24,7 @@ const [main, query] = [byID('view'), byID('query')];
 /** @type {import('./parts.js').State} */
 const state = {params: new URLSearchParams(), samples: [], data: null};
 const failures = {status: '', view: ''};
+let isLockedOut = false; // asking again would make the browser prompt again
 let view = overview;
 let leave = new AbortController();
 
@@ -33,14 +34,14 @@ async function get(path, signal) {
   // A page whose address has a password may not fetch relative to that.
   const url = new URL(path, location.origin + location.pathname);
   const response = await fetch(url, {signal: AbortSignal.any([signal, AbortSignal.timeout(patience)])});
+  if (response.status === 401) isLockedOut = true;
   if (!response.ok) throw new Error(`It answers with status ${response.status}.`);
   return response.json();
 }
 
 /** Asks for path() again and again until signal aborts, but not while the tab is hidden. */
 async function poll(name, path, take, signal) {
-  while (!signal.aborted) {
-    const began = performance.now();
+  while (!signal.aborted && !isLockedOut) {
     try {
       take(await get(path(), signal));
       failures[name] = '';
@@ -48,9 +49,9 @@ async function poll(name, path, take, signal) {
       if (signal.aborted) return;
       failures[name] = error.name === 'Error' ? error.message : 'It may have stopped, or the network may be down.';
     }
-    const rest = name === 'view' && !failures.view ? restFactor * (performance.now() - began) : 0;
-    draw();
-    await pause(Math.min(Math.max(pollEvery, rest), 30000));
+    queueMicrotask(draw); // so that a fault in drawing does not end the polling
+    const rest = name === 'view' && view.walks ? restPerSeries * (state.agent?.stats.series ?? 0) : 0;
+    await pause(Math.min(Math.max(pollEvery, rest), longestRest));
     if (document.hidden) await new Promise((resolve) => document.addEventListener('visibilitychange', resolve, {once: true}));
   }
 }
@@ -61,11 +62,15 @@ function takeStatus(status) {
 }
 
 function notice(failure, problems) {
+  if (isLockedOut) return h('div', {class: 'notice', role: 'alert'}, h('b', {}, 'The agent wants its token. '), 'Reload this page to give it.');
   if (failure) {
     return h('div', {class: 'notice', role: 'alert'}, h('b', {}, 'The agent is unreachable. '), failure,
       state.now && ` The figures below are from ${clock(state.now)}.`, ' This page keeps trying.');
   }
-  return problems.length > 0 && h('ul', {class: 'notice'}, problems.map((p) => h('li', {}, p[0].toUpperCase() + p.slice(1))));
+  const list = (some) => h('ul', {}, some.map((p) => h('li', {}, p[0].toUpperCase() + p.slice(1))));
+  const shown = problems.length > 4 ? 3 : 4;
+  return problems.length > 0 && h('div', {class: 'notice'}, list(problems.slice(0, shown)),
+    problems.length > shown && h('details', {}, h('summary', {}, `${problems.length - shown} more`), list(problems.slice(shown))));
 }
 
 function about({agent: {listeners, interval, stats}, now, started}) {
@@ -79,11 +84,11 @@ function about({agent: {listeners, interval, stats}, now, started}) {
 }
 
 function draw() {
-  const failure = failures.status || failures.view;
+  const failure = failures.status || failures.view || isLockedOut;
   const problems = state.agent?.problems ?? [];
   document.body.classList.toggle('stale', Boolean(failure));
   render(byID('notices'), notice(failure, problems));
-  render(byID('health'), failure ? badge('bad', 'Unreachable') : state.agent && (problems.length ? badge('bad', 'Unhealthy') : badge('good', 'Healthy')));
+  render(byID('health'), failure ? badge('bad', isLockedOut ? 'Locked' : 'Unreachable') : state.agent && (problems.length ? badge('bad', 'Unhealthy') : badge('good', 'Healthy')));
   if (!state.agent) return;
   document.title = visible(`${view.title(state.params)} · ${state.agent.host} · Weir`);
   render(byID('host'), state.agent.host);
@@ -97,6 +102,7 @@ function route({isTyping}) {
   const next = views.get(path) ?? overview;
   if (!isTyping || next !== view) {
     state.data = null;
+    pointer.chart = '';
     main.replaceChildren();
     scrollTo(0, 0);
   }
@@ -119,6 +125,11 @@ function find() {
 
 function onKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.dataset?.chart && movePointer(event.target, event.key)) {
+    event.preventDefault();
+    draw();
+    return;
+  }
   const results = [query, ...main.querySelectorAll('a.series')];
   const at = results.indexOf(document.activeElement);
   const next = event.key === '/' && at !== 0 ? query : at >= 0 && results[at + {ArrowDown: 1, ArrowUp: -1}[event.key]];
@@ -146,6 +157,12 @@ byID('find').addEventListener('submit', (event) => {
 });
 addEventListener('keydown', onKey);
 addEventListener('pointermove', onPointer);
+addEventListener('pointerdown', onPointer); // a finger does not hover
+addEventListener('keyup', ({key, target}) => {
+  if (key !== 'Tab') return;
+  Object.assign(pointer, {chart: target.dataset?.chart ?? '', across: 1});
+  draw();
+});
 addEventListener('hashchange', () => {
   clearTimeout(typing);
   route({});

@@ -5,10 +5,11 @@ import {h} from './dom.js';
 import {counted, whole} from './format.js';
 import {columns, note, panel, searchLink, table} from './parts.js';
 
-// From this many series on, a report is made from a sample.
-const exactBelow = 512;
+// From exactBelow series on, a report is made from a sample.
+const held = {titles: ['Names with the most series', 'Tags with the most values'], tone: 'accent', exactBelow: 4096};
+const turnedAway = {titles: ['Names that found no room', 'Tags that found no room'], tone: 'bad', exactBelow: 512};
 
-function report({series, names, tags}, titles, tone) {
+function report({series, names, tags}, {titles, tone, exactBelow}) {
   const figure = (n) => series < exactBelow ? whole(n) : `≈ ${whole(Number(n.toPrecision(2)))}`;
   const link = (text, q) => h('a', {href: searchLink(q)}, h('code', {}, text));
   const byName = (n) => ({cells: [link(n.name, n.name), meter(n.series / series, tone), figure(n.series)]});
@@ -23,14 +24,15 @@ function report({series, names, tags}, titles, tone) {
 export const cardinality = {
   section: '#/cardinality',
   title: () => 'Cardinality',
+  walks: true,
   request: () => 'page/census',
   draw({agent: {stats: {series, limits}}, data}) {
     return [
       h('div', {class: 'title'}, h('h1', {}, 'Cardinality'),
         note(`${whole(series)} series, of at most ${whole(limits.max_series)}.`,
           limits.evicted > 0 && ` ${counted(limits.evicted, 'idle one has', 'idle ones have')} made room for others.`)),
-      limits.refused && report(limits.refused, ['Names that found no room', 'Tags that found no room'], 'bad'),
-      data ? report(data, ['Names with the most series', 'Tags with the most values'], 'accent') : note('Counting…'),
+      limits.refused && report(limits.refused, turnedAway),
+      data ? report(data, held) : note('Counting…'),
     ];
   },
 };

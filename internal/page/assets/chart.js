@@ -10,6 +10,20 @@ const size = 1000;
 /** Where the pointer is: over which chart, and how far across it. */
 export const pointer = {chart: '', across: 0};
 
+/** Moves the pointer over a chart's element by a key, and says whether the key is one for that. */
+export function movePointer({dataset: {chart, stops}}, key) {
+  const last = Math.max(stops - 1, 1);
+  const at = pointer.chart === chart ? Math.round(pointer.across * last) : last;
+  const next = {ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: last}[key];
+  if (next !== undefined) Object.assign(pointer, {chart, across: Math.min(Math.max(next / last, 0), 1)});
+  return next !== undefined;
+}
+
+const readable = (label, stops) => ({role: 'img', 'aria-label': label, 'data-chart': label, 'data-stops': stops, tabindex: stops > 0 && 0});
+
+/** Places a value between the ends of its axis. It halves them, so that no difference overflows. */
+const between = (low, high) => (value) => size * ((high / 2 - value / 2) / (high / 2 - low / 2) || 0);
+
 const canvas = (attributes, ...children) =>
   svg('svg', {viewBox: `0 0 ${size} ${size}`, preserveAspectRatio: 'none', ...attributes}, children);
 
@@ -35,10 +49,10 @@ function draw({points, tone = 'accent'}, x, y, filled) {
 }
 
 /** Returns the ends of the value axis, which always has zero. */
-function extent(lines, scale, least) {
+function extent(lines, scale) {
   const values = lines.flatMap((line) => line.points.map((p) => p[1])).filter(Number.isFinite);
   const low = Math.min(0, ...values);
-  const high = Math.max(least, ...values);
+  const high = Math.max(0, ...values);
   return [low && -roundUp(-low, scale), high ? roundUp(high, scale) : Number(!low)];
 }
 
@@ -46,24 +60,24 @@ const nearest = (points, time) => points.reduce((a, b) => Math.abs(b[0] - time) 
 
 /**
  * Draws lines over time, with their values under the pointer.
- * @param {{label: string, lines: Line[], scale?: import('./format.js').Scale, least?: number, tall?: boolean}} chart
+ * @param {{label: string, lines: Line[], scale?: import('./format.js').Scale, tall?: boolean}} chart
  */
-export function timeChart({label, lines, scale = plain, least = 0, tall}) {
+export function timeChart({label, lines, scale = plain, tall}) {
   const times = lines[0].points.map((p) => p[0]);
   const [from, to] = [Math.min(...times), Math.max(...times)];
-  const [low, high] = extent(lines, scale, least);
+  const [low, high] = extent(lines, scale);
   const x = (time) => to > from ? size * (time - from) / (to - from) : size;
-  const y = (value) => size * ((high - value) / (high - low));
+  const y = between(low, high);
   const at = pointer.chart === label && times.length ? nearest(lines[0].points, from + pointer.across * (to - from))[0] : null;
-  const readout = (line) => h('b', {class: line.tone ?? 'accent'}, line.name && `${line.name} `, scaled(nearest(line.points, at)[1], scale));
+  const readout = (line) => h('b', {class: line.tone ?? 'accent'}, line.name && h('span', {class: 'wide'}, `${line.name} `), scaled(nearest(line.points, at)[1], scale));
   return h('figure', {class: tall ? 'chart tall' : 'chart'},
     h('div', {class: 'axis'}, h('span', {}, scaled(high, scale)),
       lines.length > 1 && h('span', {class: 'legend'}, lines.map((line) => h('span', {class: line.tone}, line.name)))),
-    canvas({role: 'img', 'aria-label': label, 'data-chart': label},
+    canvas(readable(label, times.length),
       (tall ? [0, size / 2, size] : [0, size]).map((level) => rule('grid', 0, level, size, level)),
       lines.map((line) => draw(line, x, y, lines.length === 1)),
       at !== null && rule('cursor', x(at), 0, x(at), size)),
-    h('figcaption', {class: 'axis'}, at !== null
+    h('figcaption', {class: 'axis', 'aria-live': at !== null && 'polite'}, at !== null
       ? [h('span', {}, clock(at)), h('span', {class: 'readout'}, lines.map(readout))]
       : times.length > 0 && [h('span', {}, to > from && clock(from)), low < 0 && h('span', {}, `down to ${scaled(low, scale)}`), h('span', {}, clock(to))]));
 }
@@ -71,9 +85,9 @@ export function timeChart({label, lines, scale = plain, least = 0, tall}) {
 /** Draws values without axes. @param {(?number)[]} values */
 export function sparkline(values, tone) {
   const line = {tone, points: values.map((value, i) => [i, value])};
-  const [low, high] = extent([line], plain, 0);
+  const [low, high] = extent([line], plain);
   const x = (i) => values.length > 1 ? size * i / (values.length - 1) : size;
-  return canvas({class: 'spark', 'aria-hidden': 'true'}, draw(line, x, (value) => size * ((high - value) / (high - low)), true));
+  return canvas({class: 'spark', 'aria-hidden': 'true'}, draw(line, x, between(low, high), true));
 }
 
 /** @param {{edges: number[], counts: number[]}} bins */
@@ -89,11 +103,11 @@ export function histogram({edges, counts}, scale) {
   const ticks = counts.length > 1 ? [0, 0.25, 0.5, 0.75, 1] : [0];
   return h('figure', {class: 'chart tall'},
     h('div', {class: 'axis'}, h('span', {}, counted(most, 'value'))),
-    canvas({role: 'img', 'aria-label': label, 'data-chart': label},
+    canvas(readable(label, counts.length),
       [0, size].map((level) => rule('grid', 0, level, size, level)), counts.map(column)),
-    h('figcaption', {class: 'axis'}, at >= 0
+    h('figcaption', {class: 'axis', 'aria-live': at >= 0 && 'polite'}, at >= 0
       ? [h('span', {}, `${scaled(edges[at], scale)} to ${scaled(edges[at + 1], scale)}`), h('b', {}, counted(counts[at], 'value'))]
-      : ticks.map((share) => h('span', {}, scaled(edges[share * counts.length], scale)))));
+      : ticks.map((share, i) => h('span', {class: i % 2 === 1 && 'wide'}, scaled(edges[share * counts.length], scale)))));
 }
 
 /** Draws a share of a whole. */

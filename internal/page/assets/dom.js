@@ -44,8 +44,8 @@ export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
 /**
- * Gives parent new children by changing those it has, so that focus and scroll
- * positions stay. A child with data-key keeps its element when others come and
+ * Gives parent new children by changing those it has, so that focus, scroll positions
+ * and open details stay. A child with data-key keeps its element when others come and
  * go. Selected text is left as it is.
  * @param {Element} parent @param {Child} children
  */
@@ -89,7 +89,7 @@ function patch(old, next) {
     return;
   }
   for (const name of old.getAttributeNames()) {
-    if (!next.hasAttribute(name)) old.removeAttribute(name);
+    if (!next.hasAttribute(name) && name !== 'open') old.removeAttribute(name);
   }
   for (const {name, value} of next.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);

@@ -34,26 +34,32 @@ function stepFor(value, scale) {
 
 function digits(n) {
   const size = Math.abs(n);
-  if (size >= 1e6 || (size > 0 && size < 1e-3)) return n.toExponential(2);
+  if (size >= 1e6 || (size > 0 && size < 1e-3)) return Number(n.toPrecision(3)).toExponential().replace('+', '');
   return String(size >= 1000 ? Math.round(n) : Number(n.toPrecision(3)));
 }
 
 /** Prints a value to three digits, as "1.5 MiB" or "12 k req/s". @param {?number} value @param {Scale} scale */
 export function scaled(value, scale = plain) {
   if (!Number.isFinite(value)) return '–';
-  const [size, name] = stepFor(value, scale);
-  return `${digits(value * scale.factor / size)}${name && ' '}${name}${scale.per}`;
+  const isVast = Math.abs(value) * scale.factor >= 1e21; // past the last prefix
+  const [size, name] = stepFor(isVast ? 1 / scale.factor : value, scale);
+  return `${digits(value * (scale.factor / size))}${name && ' '}${name}${scale.per}`;
 }
 
 /** Returns the least value from this one up that prints as a round number. */
 export function roundUp(value, scale) {
   const step = stepFor(value, scale)[0] / scale.factor;
   const power = step * 10 ** Math.floor(Math.log10(value / step));
-  return power * ([1, 2, 3, 4, 6, 8].find((n) => n * power >= value) ?? 10);
+  const round = power * ([1, 2, 3, 4, 6, 8].find((n) => n * power >= value) ?? 10);
+  return round > 0 && Number.isFinite(round) ? round : value;
 }
 
-/** Prints every digit. @param {?number} n */
-export const whole = (n) => Number.isFinite(n) ? n.toLocaleString('en', {maximumSignificantDigits: 15}) : '–';
+/** Prints a value unscaled. @param {?number} n */
+export function whole(n) {
+  if (!Number.isFinite(n)) return '–';
+  const isExtreme = Math.abs(n) >= 1e18 || (n !== 0 && Math.abs(n) < 1e-6);
+  return n.toLocaleString('en', {maximumSignificantDigits: 15, notation: isExtreme ? 'scientific' : 'standard'}).toLowerCase();
+}
 
 export const counted = (n, one, many = `${one}s`) => `${whole(n)} ${n === 1 ? one : many}`;
 

@@ -3,8 +3,8 @@
 import {meter, sparkline, timeChart} from './chart.js';
 import {h} from './dom.js';
 import {bytes, counted, duration, perSecond, plain, scaled, whole} from './format.js';
-import {badge, note, panel, rates, table} from './parts.js';
-import {refusalTable} from './refused.js';
+import {badge, note, panel, rates, sinkAddress, table} from './parts.js';
+import {latestOf} from './refused.js';
 
 /** Returns a command that sends a line to one of the agent's sockets. */
 function command(listeners) {
@@ -20,8 +20,10 @@ function command(listeners) {
 
 const welcome = ({listeners, host}) => h('section', {class: 'panel welcome', 'data-key': 'welcome'},
   h('h2', {}, 'Waiting for the first line'),
-  h('p', {}, 'Send one from bash on ', h('b', {}, host), ', and it will show up here.'),
-  h('pre', {}, h('code', {}, command(listeners))));
+  listeners.length === 0 ? note('This agent takes only JSON, at ', h('code', {}, 'POST /v1/metrics'), '.') : [
+    h('p', {}, 'Send one from bash on ', h('b', {}, host), ', and it will show up here.'),
+    h('pre', {}, h('code', {}, command(listeners))),
+  ]);
 
 const tile = (title, figure, detail, chart) =>
   h('section', {class: 'panel tile'}, h('h2', {}, title), h('p', {class: 'figure'}, figure), h('div', {class: 'detail'}, detail), chart);
@@ -30,35 +32,46 @@ function rateTile(title, samples, total, tone, detail) {
   const points = rates(samples, total);
   const scale = perSecond(plain);
   const shown = points.some(([, rate]) => rate > 0) ? tone : 'quiet';
-  return tile(title, scaled(points.at(-1)?.[1], scale), detail, timeChart({label: `${title} a second`, scale, lines: [{tone: shown, points}]}));
+  const lately = samples.length > 1 ? rates([samples.at(-6) ?? samples[0], samples.at(-1)], total)[0][1] : null; // clients send in bursts
+  return tile(title, scaled(lately, scale), detail, timeChart({label: `${title} a second`, scale, lines: [{tone: shown, points}]}));
 }
 
-function seriesTile({series, limits}, samples) {
+function seriesTile({series, limits}, {samples, now}) {
   const [byCount, byBytes] = [series / limits.max_series, limits.series_bytes / limits.max_series_bytes];
   const share = Math.max(byCount, byBytes);
   const tone = byCount >= 1 || byBytes >= 0.9 ? 'bad' : share >= 0.8 ? 'warn' : 'accent';
   return tile(h('a', {href: '#/cardinality'}, 'Series'),
     [scaled(series), h('small', {}, `of ${scaled(limits.max_series)}`), meter(share, tone)],
     `${scaled(limits.series_bytes, bytes)} of ${scaled(limits.max_series_bytes, bytes)}`,
-    timeChart({label: 'Series', lines: [{tone, points: samples.map((s) => [s.time, s.series])}]}));
+    timeChart({label: 'Series', lines: [{tone, points: [...samples.map((s) => [s.time, s.series]), [now, series]]}]}));
 }
+
+const ago = (ms) => ms < 1500 ? 'just now' : `${duration(ms)} ago`;
 
 function sinkRow(sink, id, {samples, now}) {
   const trouble = sink.last_error || sink.spool_error;
   const [tone, state] = sink.last_error ? ['bad', 'Failing'] : sink.spool_degraded ? ['warn', 'No spool']
     : sink.removed ? ['quiet', 'Handing over'] : sink.last_success ? ['good', 'Delivering'] : ['quiet', 'Waiting'];
-  const lost = Object.entries(sink.discarded_by_reason).filter(([, n]) => n).map(([why]) => why).join(', ');
+  const lost = Object.entries(sink.discarded_by_reason ?? {}).filter(([, n]) => n).map(([why]) => why).join(', ');
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
   return {key: id, cells: [
-    [h('b', {}, sink.type), ' ', h('code', {}, sink.address === '-' ? 'standard output' : sink.address), trouble && h('div', {class: `sub ${tone}`}, trouble)],
-    [badge(tone, state), h('div', {class: 'sub'}, sink.last_success ? `sent ${duration(now - Date.parse(sink.last_success))} ago` : 'nothing sent yet')],
+    [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)), trouble && h('div', {class: `sub ${tone}`}, trouble)],
+    [badge(tone, state), h('div', {class: 'sub'}, sink.last_success ? `sent ${ago(now - Date.parse(sink.last_success))}` : 'nothing sent yet')],
     sparkline(backlog, sink.queued && trouble ? tone : 'quiet'),
-    [counted(sink.queued, 'point'), sink.queued > 0 && h('div', {class: 'sub'},
+    [counted(sink.queued, 'point'), h('span', {class: 'narrow'}, ' queued'), sink.queued > 0 && h('div', {class: 'sub'},
       `${scaled(Math.max(sink.disk_bytes, sink.memory_bytes), bytes)}, ${duration(1000 * sink.oldest_age_seconds)} old`)],
     whole(sink.delivered),
-    [h('span', {class: sink.discarded > 0 && 'bad'}, whole(sink.discarded)), lost && h('div', {class: 'sub'}, lost)],
+    [loss(sink.discarded, 'discarded'), lost && h('div', {class: 'sub'}, lost)],
   ]};
 }
+
+const loss = (n, what) => h('span', {class: n > 0 ? 'bad' : 'wide'}, whole(n), h('span', {class: 'narrow'}, ` ${what}`));
+
+const repeaterRow = (r) => ({cells: [
+  [h('b', {}, r.protocol), ' ', h('code', {}, r.address), r.last_error && h('div', {class: 'sub bad'}, r.last_error)],
+  r.last_error ? badge('bad', 'Failing') : r.sent ? badge('good', 'Sending') : badge('quiet', 'Waiting'),
+  [counted(r.queued, 'packet'), h('span', {class: 'narrow'}, ' queued')], whole(r.sent), loss(r.dropped, 'dropped'),
+]});
 
 /** @type {import('./parts.js').View} */
 export const overview = {
@@ -71,15 +84,18 @@ export const overview = {
       h('h1', {class: 'unseen'}, 'Overview'),
       isEmpty && welcome(agent),
       h('div', {class: 'tiles'},
-        rateTile('Lines', samples, 'lines', 'accent', `${whole(stats.lines.received)} received`),
+        rateTile('Lines', samples, 'lines', 'accent', `${whole(stats.lines.received)} received` +
+          (stats.requests.accepted ? `, and ${counted(stats.requests.accepted, 'request')}` : '')),
         rateTile('Refused lines', samples, 'refused', 'warn', `${whole(stats.lines.refused)} in all`),
         rateTile('Kernel drops', samples, 'dropped', 'bad', `${counted(stats.datagrams.dropped, 'datagram')} in all`),
-        seriesTile(stats, samples)),
+        seriesTile(stats, state)),
       panel('Sinks', '', h('div', {class: 'sinks'},
-        table(['Sink', 'State|tight', '|trail wide', 'Backlog|number', 'Delivered|number wide', 'Discarded|number'],
+        table(['Sink', 'State|tight', 'Recent backlog|trail wide', 'Backlog|number', 'Delivered|number wide', 'Discarded|number'],
           stats.sinks.map((sink, i) => sinkRow(sink, agent.sink_ids[i], state))))),
-      !isEmpty && panel('Latest refused lines', refusals.length > 0 && h('a', {href: '#/refused'}, 'All, by reason'),
-        refusals.length ? refusalTable(refusals.slice(0, 5)) : note('No line has been refused.')),
+      stats.repeaters && panel('Repeaters', '', h('div', {class: 'sinks'},
+        table(['Target', 'State|tight', 'Backlog|number', 'Sent|number wide', 'Dropped|number'], stats.repeaters.map(repeaterRow)))),
+      !isEmpty && panel('Latest refused lines', stats.lines.refused > 0 && h('a', {href: '#/refused'}, 'All, by reason'),
+        latestOf(refusals.slice(0, 5), stats)),
     ];
   },
 };

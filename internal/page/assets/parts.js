@@ -17,6 +17,7 @@ import {h} from './dom.js';
  * @property {string} section the link that leads to it
  * @property {(params: URLSearchParams) => string} title
  * @property {(params: URLSearchParams) => string} [request]
+ * @property {boolean} [walks] its request visits every series
  * @property {(state: State) => import('./dom.js').Child} draw
  */
 
@@ -25,6 +26,8 @@ export const seriesLink = (kind, id) => `#/series?${new URLSearchParams({kind, i
 
 export const note = (...text) => h('p', {class: 'note'}, text);
 export const badge = (tone, text) => h('span', {class: `badge ${tone}`}, text);
+
+export const sinkAddress = (address) => address === '-' ? 'standard output' : address;
 
 export const panel = (title, aside, ...body) =>
   h('section', {class: 'panel', 'data-key': title}, h('div', {class: 'head'}, h('h2', {}, title), aside && h('span', {}, aside)), body);
@@ -53,6 +56,6 @@ export function splitID(id) {
 export const chips = (tags, linked) => tags.map(([key, value]) => [
   h(linked ? 'a' : 'span', {class: 'tag', href: linked && searchLink(`${key}=${value}`)}, h('bdi', {}, `${key}=`), h('bdi', {}, value)), ' ']);
 
-/** Returns how much a total grew between each two samples, a second. */
+/** Returns how much a total grew between each two samples, a second, to two decimals. */
 export const rates = (samples, total) =>
-  samples.slice(1).map((s, i) => [s.time, 1000 * (s[total] - samples[i][total]) / (s.time - samples[i].time)]);
+  samples.slice(1).map((s, i) => [s.time, Math.round(1e5 * (s[total] - samples[i][total]) / (s.time - samples[i].time)) / 100]);

@@ -14,6 +14,10 @@ export const refusalTable = (refusals) => h('div', {class: 'refusals'}, table(['
     h('code', {class: 'quiet'}, r.sender || '–'),
   ]}))));
 
+/** Shows some refusals, or says why there are none to show. */
+export const latestOf = (refusals, {lines}) => refusals.length ? refusalTable(refusals)
+  : note(lines.refused ? 'These lines were refused before they were read whole, so there is none to show.' : 'No line has been refused.');
+
 function reasons({stats: {lines}, explanations}) {
   const seen = Object.entries(lines.refused_by_reason).filter(([, n]) => n).sort((a, b) => b[1] - a[1]);
   return panel('By reason', 'since the start', table(['Reason|tight', 'Meaning', '|trail wide', 'Lines|number'],
@@ -30,7 +34,7 @@ export const refused = {
         note(`${whole(lines.refused)} of ${counted(lines.received, 'line')}.`,
           requests.refused > 0 && ` Also ${counted(requests.refused, 'JSON request')}; the log says why.`)),
       lines.refused > 0 && reasons(agent),
-      panel('Latest', 'newest first', refusals.length ? refusalTable(refusals) : note('No line has been refused.')),
+      panel('Latest', 'newest first', latestOf(refusals, agent.stats)),
     ];
   },
 };

@@ -3,12 +3,13 @@
 import {histogram, timeChart} from './chart.js';
 import {h} from './dom.js';
 import {clock, duration, perSecond, scaled, whole} from './format.js';
-import {badge, chips, columns, note, panel, searchLink, splitID, table} from './parts.js';
+import {badge, chips, columns, note, panel, searchLink, sinkAddress, splitID, table} from './parts.js';
 
-/** Says whether a series is getting samples. */
-export function activity({origin, open, idle}, interval) {
+/** Says whether a series is getting samples. @param {number} [flushedAt] when it was last flushed */
+export function activity({origin, open, idle}, flushedAt, {now, agent: {interval, fleet_wait: wait}}) {
   const passing = {own: 'Weir’s own', relayed: 'Relayed', rollup: 'Roll-up'}[origin];
   if (passing) return badge('quiet', passing);
+  if (!open && wait && now - flushedAt < wait + 2 * interval) return badge('good', 'From hosts');
   if (!open) return badge('warn', 'Expired');
   return idle > 1 ? badge('quiet', `Idle ${duration((idle - 1) * interval)}`) : badge('good', 'Active');
 }
@@ -27,7 +28,7 @@ function figuresOf(kind, {scale, readings, cumulative}) {
 }
 
 function chart(kind, figures, {readings, scale}) {
-  const line = (name, field, tone) => ({name, tone, points: readings.map((r) => [r.time, r[field]])});
+  const line = (name, field, tone) => ({name, tone, points: readings.map((r) => [r.time, r[field]]).sort((a, b) => a[0] - b[0])});
   if (kind === 'timer') {
     return timeChart({label: 'Percentiles', tall: true, scale, lines: [line('median', 'median', 'accent'), line('p90', 'p90', 'second'), line('p99', 'p99', 'third')]});
   }
@@ -40,7 +41,7 @@ function recent(kind, figures, data) {
   const figure = ([title, field, scale]) =>
     h('div', {}, h('dt', {}, title), h('dd', {}, kind === 'text' ? last.text : scaled(last[field], scale)));
   return panel('Recent values', data.readings.length ? `flushed at ${clock(last.time)}` : 'the open interval, so far',
-    h('dl', {class: 'figures'}, figures.map(figure)),
+    h('dl', {class: `figures ${kind}`}, figures.map(figure)),
     data.readings.length > 0 && kind !== 'text' && chart(kind, figures, data),
     data.too_large && data.readings.length < 10
       ? note('This agent’s flushes are too large to keep whole, so a series is recorded from when it is first looked at.')
@@ -51,12 +52,13 @@ function flushes(kind, figures, {readings, open, origin, scale}) {
   const isTimer = kind === 'timer';
   const shown = figures.filter(([, field]) => !['min', 'mean'].includes(field));
   const cell = (r, [, field, own]) => isTimer || field === 'rate' ? scaled(r[field], own) : r.text ?? whole(r[field]);
-  const head = ([title, field]) => `${title}${!isTimer && field === 'value' && scale.unit ? ` (${scale.unit.replaceAll('|', '')})` : ''}|number${field === 'p90' ? ' wide' : ''}`;
+  const unit = !isTimer && scale.unit ? ` (${scale.unit.replaceAll('|', '')})` : '';
+  const head = ([title, field]) => `${title}${field === 'value' ? unit : ''}|${kind === 'text' ? '' : 'number'}${field === 'p90' ? ' wide' : ''}`;
   const row = (r, key, time) => ({key, cells: [h('span', {class: 'quiet'}, time), ...shown.map((f) => cell(r, f))]});
-  return panel('Latest flushes', '', table(['Time|tight', ...shown.map(head)], [
+  return panel('Latest flushes', '', h('div', {class: 'sideways'}, table(['Time|tight', ...shown.map(head)], [
     ...(open && origin !== 'relayed' ? [row({...open, rate: null}, 'open', 'so far')] : []),
     ...readings.slice(-10).reverse().map((r) => row(r, String(r.time), clock(r.time))),
-  ]));
+  ])));
 }
 
 const when = ({at}) => at ? `flushed at ${clock(at)}` : 'the open interval, so far';
@@ -71,16 +73,18 @@ function distribution(data) {
       : note('None. A value becomes one when its line has a tag of ', h('code', {}, 'tags.exemplar'), ', such as ', h('code', {}, 'trace_id'), '.')));
 }
 
-const outputs = (data) => panel('Flushed as', when(data), data.outputs?.map((o) => h('div', {class: 'output'},
-  h('h3', {}, o.sink, ' ', h('code', {class: 'quiet'}, o.address === '-' ? 'standard output' : o.address)),
+const outputs = (data) => panel('Flushed as', data.at ? `at ${clock(data.at)}` : when(data), data.outputs?.map((o) => h('div', {class: 'output'},
+  h('h3', {}, o.sink, ' ', h('code', {class: 'quiet'}, sinkAddress(o.address))),
   o.lines
-    ? o.lines.map((line) => h('div', {}, h('code', {}, line.name), h('code', {class: 'quiet'}, line.value)))
-    : note('This sink writes nothing for it.'))));
+    ? o.lines.map((line) => h('div', {},
+      h('code', {}, line.name, line.nodes && h('div', {class: 'quiet'}, `to ${line.nodes.join(', ')}`)), h('code', {class: 'quiet'}, line.value)))
+    : note(o.opaque ? 'The page cannot read names from this sink’s format.' : 'This sink writes nothing for it.'))));
 
-function heading(kind, {name, tags}, data, interval) {
+function heading(kind, {name, tags}, state) {
+  const {data} = state;
   const fact = (title, ...value) => h('div', {}, h('dt', {}, title), h('dd', {}, value));
   return h('div', {class: 'identity'},
-    h('div', {class: 'title'}, h('h1', {}, h('code', {}, name)), h('span', {class: 'quiet'}, kind), data?.found && activity(data, interval)),
+    h('div', {class: 'title'}, h('h1', {}, h('code', {}, name)), h('span', {class: 'quiet'}, kind), data?.found && activity(data, data.readings.at(-1)?.time, state)),
     data?.description && note(data.description),
     h('dl', {class: 'facts'},
       tags.length > 0 && fact('Tags', chips(tags, true)),
@@ -93,9 +97,10 @@ export const series = {
   section: '#/search',
   title: (params) => splitID(params.get('id') ?? '').name,
   request: (params) => `page/series?${params}`,
-  draw({params, agent, data}) {
+  draw(state) {
+    const {params, data} = state;
     const [kind, id] = [params.get('kind'), splitID(params.get('id') ?? '')];
-    const top = heading(kind, id, data, agent.interval);
+    const top = heading(kind, id, state);
     if (!data) return top;
     if (!data.found) {
       return [top, panel('The agent has no such series', '',
