@@ -8,3 +8,5 @@ require (
 )
 
 require github.com/valyala/fastjson v1.6.10
+
+require github.com/golang/snappy v1.0.0

@@ -25,6 +25,9 @@ type HTTPOptions struct {
 	Sender string
 	// Gzip compresses each body.
 	Gzip bool
+	// RemoteWrite sends the headers of Prometheus's remote write, and retries as it
+	// says: in order, and no 4xx but 429. Each chunk must be a request in snappy.
+	RemoteWrite bool
 	// CAFile, if set, holds the only authorities to trust. CertFile and KeyFile
 	// are a client certificate. All are PEM.
 	CAFile, CertFile, KeyFile string
@@ -47,7 +50,9 @@ func HTTP(address string, o HTTPOptions) (Transport, error) {
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, ForceAttemptHTTP2: true},
 		CheckRedirect: p.redirect,
 	}
-	if o.Gzip {
+	if o.RemoteWrite {
+		p.remoteWrite = remoteWriteHeaders()
+	} else if o.Gzip {
 		p.zipper = gzip.NewWriter(nil)
 	}
 	return p, nil
@@ -59,6 +64,7 @@ type poster struct {
 	client               *http.Client
 	address, contentType string
 	headers              http.Header  // the user's
+	remoteWrite          http.Header  // that protocol's, or nil
 	zipper               *gzip.Writer // nil for plain bodies
 	secrets              secrets
 	sender               string
@@ -93,7 +99,8 @@ func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, erro
 		headers.Set(header.Boot, fmt.Sprintf("%016x", p.block.Boot))
 		headers.Set(header.Sequence, fmt.Sprint(p.block.Sequence))
 	}
-	if maps.Copy(headers, p.headers); p.zipper == nil {
+	maps.Copy(headers, p.headers)
+	if maps.Copy(headers, p.remoteWrite); p.zipper == nil {
 		body.Write(chunk)
 	} else {
 		headers.Set("Content-Encoding", "gzip")
@@ -128,6 +135,9 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 	}
 	explanation := p.secrets.outOf(string(bytes.TrimSpace(answer)))
 	err = fmt.Errorf("the server answered %d %s: %q", response.StatusCode, http.StatusText(response.StatusCode), explanation)
+	if p.remoteWrite != nil {
+		return remoteWriteError(err, response)
+	}
 	switch response.StatusCode {
 	case http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType, http.StatusUnprocessableEntity:
 		// These blame the body. Others, such as 401 and 404, can be mended at the server.

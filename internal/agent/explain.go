@@ -18,7 +18,7 @@ func NewExplainer(cfg config.Config) (*explain.Explainer, error) {
 	for _, c := range cfg.Sinks {
 		c.Protocol = config.Plaintext // pickle has the same names, but cannot be read
 		sinks = append(sinks, explain.Sink{
-			Title: SinkTitle(c), IsJSON: c.Type == config.JSON, Nodes: nodeNames(c),
+			Title: SinkTitle(c), IsJSON: c.Type == config.JSON, Nodes: nodeNames(c), Describe: explainPrometheus(c, host),
 			Encoder: func() flush.Encoder { return newEncoder(cfg, c, host) },
 		})
 	}

@@ -71,6 +71,7 @@ func (e *exposition) sinks(sinks []SinkStats) {
 	each("queue_memory_bytes", "The backlog in memory.", func(s SinkStats) any { return s.MemoryBytes })
 	each("spool_bytes", "The backlog on disk.", func(s SinkStats) any { return s.DiskBytes })
 	each("spool_degraded", "Whether flushes cannot go to disk.", func(s SinkStats) any { return oneIf(s.SpoolDegraded) })
+	e.totals(sinks, labels)
 	e.begin("sink_discarded_points_total", "Points given up.")
 	for i, s := range sinks {
 		d := s.Discards

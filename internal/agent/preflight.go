@@ -41,8 +41,9 @@ func Preflight(cfg config.Config) (found []Finding) {
 
 	firstJSON := slices.IndexFunc(cfg.Sinks, func(s config.Sink) bool { return s.Type == config.JSON })
 	for i, c := range cfg.Sinks {
+		add(Finding{Key: []any{"sink", i, "address"}, IsWarning: true}, checkWritePath(c))
 		switch {
-		case c.Type != config.JSON || c.Address == config.Stdout:
+		case c.Type == config.Graphite || c.Address == config.Stdout:
 		case isURL(c.Address):
 			add(Finding{Key: []any{"sink", i, "ca_file"}}, tryTLS(flush.HTTPOptions{CAFile: c.CAFile}))
 			add(Finding{Key: []any{"sink", i, "cert_file"}}, tryTLS(flush.HTTPOptions{CertFile: c.CertFile, KeyFile: c.KeyFile}))

@@ -12,6 +12,7 @@ import (
 	"weir/flush/json"
 	"weir/flush/servicecontrol"
 	"weir/internal/config"
+	"weir/internal/remotewrite"
 )
 
 func encoderOptions(cfg config.Config, c config.Sink, hostname string) flush.Options {
@@ -29,6 +30,9 @@ func newEncoder(cfg config.Config, c config.Sink, hostname string) flush.Encoder
 	o := encoderOptions(cfg, c, hostname)
 	if c.Format == config.ServiceControl {
 		return servicecontrol.New(o)
+	}
+	if c.Type == config.Prometheus {
+		return newRemoteWriter(c, hostname)
 	}
 	if c.Type == config.JSON {
 		return json.New(o)
@@ -68,6 +72,9 @@ func openTransport(c config.Sink, hostname string, stdout io.Writer) (flush.Tran
 		}
 		if c.Format == config.ServiceControl {
 			o.ContentType, o.Sender = servicecontrol.ContentType, hostname
+		}
+		if c.Type == config.Prometheus {
+			o.ContentType, o.RemoteWrite = remotewrite.ContentType, true
 		}
 		return flush.HTTP(c.Address, o)
 	}

@@ -34,8 +34,8 @@ func (id identity) isPart() bool {
 func digest(data []byte) string { return fmt.Sprintf("%.16x", sha256.Sum256(data)) }
 
 func identify(c config.Sink) identity {
-	c.QueueSize, c.SpoolSize, c.Timeout = 0, 0, 0 // limits do not make it another sink
-	settings, _ := json.Marshal(c)                // it has only plain types
+	c.QueueSize, c.SpoolSize, c.TotalsSize, c.Timeout = 0, 0, 0, 0 // limits do not make it another sink
+	settings, _ := json.Marshal(c)                                 // it has only plain types
 	return identity{c.Type, digest([]byte(c.Address)), digest(settings)}
 }
 

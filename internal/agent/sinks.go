@@ -11,6 +11,7 @@ import (
 
 	"weir/flush"
 	"weir/internal/config"
+	"weir/internal/remotewrite"
 	"weir/metric"
 )
 
@@ -27,6 +28,7 @@ type SinkStats struct {
 	// IsRemoved marks one that is handing its backlog over to the sink of that number.
 	IsRemoved bool `json:"removed,omitempty"`
 	flush.Stats
+	Totals *remotewrite.Stats `json:"totals,omitempty"` // of a Prometheus sink
 
 	id string // stays the same across reloads, and is never used again
 }
@@ -35,8 +37,9 @@ type sink struct {
 	*flush.Sink
 	identity
 	id      string
-	address string // without secrets
-	dir     string // of its spool, if any
+	address string              // without secrets
+	dir     string              // of its spool, if any
+	totals  *remotewrite.Totals // of a Prometheus sink
 
 	team      *team
 	isRemoved bool // it gets no flushes, and hands its backlog over to the team
@@ -84,6 +87,10 @@ func (set *sinkSet) enqueue(f outgoing) {
 			continue
 		}
 		s := t.members[0]
+		if s.totals != nil {
+			written.Go(func() { s.Enqueue(s.totals.Add(f.part)) })
+			continue
+		}
 		blocks := f.whole
 		if s.kind == config.JSON {
 			blocks = slices.Concat(f.events, f.part)
@@ -95,7 +102,8 @@ func (set *sinkSet) enqueue(f outgoing) {
 
 func (set *sinkSet) stats() (all []SinkStats) {
 	for _, s := range set.current() {
-		all = append(all, SinkStats{s.team.number, s.kind, s.address, s.isRemoved, s.Stats(), s.id})
+		all = append(all, SinkStats{s.team.number, s.kind, s.address, s.isRemoved, s.Stats(), nil, s.id})
+		all[len(all)-1].addTotals(s.totals)
 	}
 	return all
 }
@@ -114,7 +122,10 @@ func (set *sinkSet) stop(ctx context.Context) {
 	for _, t := range set.teams {
 		t.isOutdated.Store(true)
 		for _, s := range t.members {
-			stopped.Go(func() { s.Stop(ctx) })
+			stopped.Go(func() {
+				s.markStale()
+				s.Stop(ctx)
+			})
 		}
 	}
 	for _, l := range set.leaving {

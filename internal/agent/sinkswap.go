@@ -65,7 +65,7 @@ func (set *sinkSet) plan(cfg config.Config, c config.Sink, address, hostname str
 	}
 	return sinkPlan{identity: identify(c), address: address, encoder: newEncoder(cfg, c, hostname), transport: transport, options: flush.SinkOptions{
 		QueueSize: int(c.QueueSize), SpoolSize: int64(c.SpoolSize), Timeout: time.Duration(c.Timeout), Log: log,
-		SingleBlock: c.Format == config.ServiceControl && isURL(c.Address),
+		SingleBlock: c.Type == config.Prometheus || c.Format == config.ServiceControl && isURL(c.Address),
 	}}, nil
 }
 
@@ -92,6 +92,7 @@ func (set *sinkSet) swap(teams []*team, plans []sinkPlan, spare []sink, grace ti
 		if s.Sink == nil && s.dir == "" {
 			s.dir = set.newSpool(p.kind, slices.Concat(heirs, unclaimed))
 		}
+		s.keepTotals(p.options.Log)
 		set.run(s, p.encoder, p.transport, p.options)
 		p.team.members = append(p.team.members, *s)
 	}
@@ -128,6 +129,7 @@ func (set *sinkSet) retire(s sink, grace time.Duration) {
 	go func() {
 		defer close(l.gone)
 		defer hurry()
+		s.markStale()
 		s.Stop(ctx)
 		stats := s.Stats()
 		set.log.Info("removed a sink", "sink", s.kind, "address", s.address, "undelivered", stats.Queued, "discarded", stats.Discarded)

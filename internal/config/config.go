@@ -133,20 +133,25 @@ type Rollup struct {
 type Sink struct {
 	Type        string   `toml:"type"`
 	Address     string   `toml:"address"`
-	HostInNames string   `toml:"host_in_names"`
-	TimerStats  []string `toml:"timer_stats"`
+	HostInNames string   `toml:"host_in_names" only:"graphite or json"`
+	TimerStats  []string `toml:"timer_stats" only:"graphite or json"`
 	QueueSize   Size     `toml:"queue_size"`
 	SpoolSize   Size     `toml:"spool_size"`
 	Timeout     Duration `toml:"timeout"`
 
-	// These are for JSON alone.
+	// These are for JSON, and some of them for Prometheus too.
 	Format   string            `toml:"format" only:"json"`
 	Project  string            `toml:"project" only:"json"`
-	Headers  map[string]string `toml:"headers" only:"json"`
+	Headers  map[string]string `toml:"headers" only:"json or prometheus"`
 	Gzip     bool              `toml:"gzip" only:"json"`
-	CAFile   string            `toml:"ca_file" only:"json"`
-	CertFile string            `toml:"cert_file" only:"json"`
-	KeyFile  string            `toml:"key_file" only:"json"`
+	CAFile   string            `toml:"ca_file" only:"json or prometheus"`
+	CertFile string            `toml:"cert_file" only:"json or prometheus"`
+	KeyFile  string            `toml:"key_file" only:"json or prometheus"`
+
+	// These are for Prometheus alone.
+	Histograms string    `toml:"histograms" only:"prometheus"`
+	Buckets    []float64 `toml:"buckets" only:"prometheus"`
+	TotalsSize Size      `toml:"totals_size" only:"prometheus"`
 
 	// The rest is for Graphite alone.
 	Protocol        string `toml:"protocol" only:"graphite"`
@@ -167,15 +172,16 @@ type Sink struct {
 
 // Words that settings take.
 const (
-	Graphite = "graphite" // Sink.Type
-	JSON     = "json"     // Sink.Type
-	Stdout   = "-"        // Sink.Address
-	Off      = "off"      // Config.HTTP, Sink.HostInNames and Sink.Route
-	Tagged   = "tagged"   // Sink.Naming
-	Dotted   = "dotted"   // Sink.Naming
-	Carbon2  = "carbon2"  // Sink.Naming
-	AsTag    = "tag"      // Sink.HostInNames
-	AsPrefix = "prefix"   // Sink.HostInNames
+	Graphite   = "graphite"   // Sink.Type
+	JSON       = "json"       // Sink.Type
+	Prometheus = "prometheus" // Sink.Type
+	Stdout     = "-"          // Sink.Address
+	Off        = "off"        // Config.HTTP, Sink.HostInNames and Sink.Route
+	Tagged     = "tagged"     // Sink.Naming
+	Dotted     = "dotted"     // Sink.Naming
+	Carbon2    = "carbon2"    // Sink.Naming
+	AsTag      = "tag"        // Sink.HostInNames
+	AsPrefix   = "prefix"     // Sink.HostInNames
 )
 
 // Duration is a length of time, written as "10s".
@@ -222,6 +228,9 @@ func DefaultSink(sinkType string) Sink {
 		Timeout:         Duration(10 * time.Second),
 		Format:          Flat,
 		Project:         anyProject,
+		Histograms:      Native,
+		Buckets:         defaultBuckets(),
+		TotalsSize:      512 << 20,
 		Protocol:        Plaintext,
 		Naming:          Tagged,
 		LegacyNamespace: true,

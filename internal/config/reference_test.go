@@ -25,7 +25,9 @@ func reference(t *testing.T) (text, uncommented string) {
 func TestReferenceShowsTheDefaults(t *testing.T) {
 	text, uncommented := reference(t)
 	equal(t, mustParse(t, text), Default())
-	equal(t, mustParse(t, uncommented).Sinks, []Sink{DefaultSink(Graphite), DefaultSink(JSON)})
+	prometheus := DefaultSink(Prometheus)
+	prometheus.Address = "http://localhost:9090/api/v1/write" // it has no default
+	equal(t, mustParse(t, uncommented).Sinks, []Sink{DefaultSink(Graphite), DefaultSink(JSON), prometheus})
 }
 
 func TestReferenceShowsEverything(t *testing.T) {

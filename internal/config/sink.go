@@ -35,10 +35,10 @@ func (c *checker) sinks(sinks []Sink, tree table) {
 	for i := range sinks {
 		p, s := at("sink", i), &sinks[i]
 		if s.Type == "" {
-			c.addf(p.to("type"), "is required: %q or %q", Graphite, JSON)
+			c.addf(p.to("type"), "is required: %q, %q or %q", Graphite, JSON, Prometheus)
 			continue
 		}
-		if err := checkWord(s.Type, Graphite, JSON); err != nil {
+		if err := checkWord(s.Type, Graphite, JSON, Prometheus); err != nil {
 			c.add(p.to("type"), err)
 			continue
 		}
@@ -54,12 +54,15 @@ func (c *checker) sinks(sinks []Sink, tree table) {
 }
 
 func (c *checker) sink(p path, s *Sink) {
-	if s.Type == Graphite {
+	switch s.Type {
+	case Graphite:
 		if !s.IsCluster() {
 			c.add(p.to("address"), checkGraphiteAddress(s.Address))
 		}
 		c.sinkProtocol(p.to("protocol"), s)
-	} else {
+	case Prometheus:
+		c.sinkPrometheus(p, s)
+	default:
 		c.add(p.to("address"), tidyJSONAddress(&s.Address))
 		c.sinkFormat(p, s)
 		c.sinkHTTP(p, s)
@@ -133,7 +136,7 @@ func (c *checker) sinkHTTP(p path, s *Sink) {
 func (c *checker) foreignKeys(p path, sinkType string, tree table) {
 	for field := range reflect.TypeFor[Sink]().Fields() {
 		key, only := p.to(field.Tag.Get("toml")), field.Tag.Get("only")
-		if only != "" && only != sinkType && written(tree, key) {
+		if only != "" && !slices.Contains(strings.Split(only, " or "), sinkType) && written(tree, key) {
 			c.addf(key, "applies only to a %s sink, and this one is %s", only, sinkType)
 		}
 	}

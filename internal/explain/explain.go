@@ -20,7 +20,9 @@ type Sink struct {
 	Title   string // without secrets
 	IsJSON  bool
 	Encoder func() flush.Encoder
-	Nodes   func(name string) []string // of a cluster
+	// Describe, if set, stands in for an encoder that does not write text.
+	Describe func([]*metric.Block) []Row
+	Nodes    func(name string) []string // of a cluster
 }
 
 // Explainer explains lines for one goroutine.
@@ -118,6 +120,9 @@ func (e *Explainer) outputs(feeds []feed) (all []Output) {
 
 func (s Sink) rows(f *shard.Flushed) (rows []Row) {
 	blocks := slices.Concat(f.Series, f.Relayed)
+	if s.Describe != nil {
+		return s.Describe(blocks)
+	}
 	if s.IsJSON {
 		blocks = append(blocks, f.Events...)
 	}

@@ -1,0 +1,53 @@
+package remotewrite
+
+import "weir/metric"
+
+// A sample is stored as a point. Its ID is a Prometheus name and sorted labels,
+// without the instance. It is a gauge, or a timer with totals in both its buckets and
+// its bins, which here include their upper bounds. Its Time is that of the sample.
+
+// stale is the flag of a sample that ends its series.
+const stale = metric.Once
+
+// maxRequest is the size of a request, before compression, at which its block is closed.
+const maxRequest = 1 << 20
+
+// output packs samples into blocks, each of which becomes a request.
+type output struct {
+	snapshot  metric.Snapshot
+	size      int // at most that of the open block's request
+	isRelayed bool
+}
+
+// beginRelayed keeps relayed points in requests of their own. The receiver may know
+// a later sample than the agent does, and would refuse all that came with them.
+func (o *output) beginRelayed(isRelayed bool) {
+	if isRelayed != o.isRelayed {
+		o.cut()
+		o.isRelayed = isRelayed
+	}
+}
+
+func (o *output) add(p *metric.Point) {
+	before := o.snapshot.Size()
+	o.snapshot.Add(p)
+	const framing = 384 // with the longest host name
+	size := 3*len(p.ID) + framing
+	if p.Summary != nil {
+		size = size*(len(p.Summary.Bounds)+3) + 4*(o.snapshot.Size()-before)
+	}
+	if o.size += size; o.size >= maxRequest {
+		o.cut()
+	}
+}
+
+func (o *output) cut() {
+	o.snapshot.Blocks(metric.Period{})
+	o.size = 0
+}
+
+func (o *output) take(period metric.Period) []*metric.Block {
+	blocks := o.snapshot.Blocks(period)
+	*o = output{}
+	return blocks
+}

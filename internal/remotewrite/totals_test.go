@@ -1,0 +1,161 @@
+package remotewrite
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"testing"
+	"time"
+
+	"weir/metric"
+)
+
+func TestACountersLife(t *testing.T) {
+	r, g := newRig(t), gauge("g", 1)
+	r.expect(r.flush(counter("c", 3)), "c_total 0 @2", "c_total 3 @10000")
+	r.expect(r.flush(counter("c", 0.5)), "c_total 3.5 @20000")
+	r.expect(r.flush(counter("c", -2)), "c_total 3.5 @30000")
+	r.expect(r.flush(counter("c", math.Inf(1)), gauge("g", math.NaN())), "c_total 3.5 @40000")
+	r.expect(r.flush(g), "g 1 @50000", "c_total stale @50000")
+	r.expect(r.flush(g, counter("c", 1)), "g 1 @60000", "c_total 0 @50002", "c_total 1 @60000")
+	r.expect(r.totals.End(), "g stale @60001", "c_total stale @60001")
+	if got, want := r.totals.Stats(), (Stats{LeftOut: LeftOut{Negative: 1}, Overflowed: 2}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestTimesRiseInShortAndLongIntervals(t *testing.T) {
+	r := newRig(t)
+	flush := func(length time.Duration) []*metric.Block {
+		r.now = r.now.Add(length)
+		return r.totals.Add(pack(r.now.Add(-length), r.now, counter("c", 1)))
+	}
+	r.expect(flush(time.Microsecond), "c_total 0 @2", "c_total 1 @3")
+	r.expect(flush(0), "c_total 2 @4")
+	r.expect(r.totals.End(), "c_total stale @5")
+	r.expect(flush(2*time.Hour), "c_total 0 @6900000", "c_total 1 @7200000")
+	r.now = r.now.Add(-time.Hour)
+	r.expect(flush(time.Second), "c_total 2 @3601000")
+}
+
+func TestASeriesThatIsNotRepeatedMayPause(t *testing.T) {
+	r, c := newRig(t), counter("c", 1)
+	c.Flags = metric.Once
+	text := metric.Point{Kind: metric.Text, ID: "t"}
+	r.flush(c)
+	r.expect(r.flush(text))
+	r.expect(r.flush(c), "c_total 2 @30000")
+	for range 60 {
+		r.expect(r.flush(text))
+	}
+	r.expect(r.flush(text), "c_total stale @640000")
+	if n := r.totals.Stats().LeftOut.Text; n != 62 {
+		t.Errorf("%d texts are counted", n)
+	}
+}
+
+func TestACentresLateFlushesEndNoOtherSeries(t *testing.T) {
+	r, figure := newRig(t), own(gauge("weir.h.series", 1))
+	start := r.now
+	r.flush(figure)
+	r.flush(figure)
+	r.expect(r.totals.Add(pack(start, start.Add(10*time.Second), counter("c", 1))), "c_total 0 @2", "c_total 1 @10000")
+	r.expect(r.flush(figure), "weir_series 1 @30000")
+	r.expect(r.totals.Add(pack(start.Add(10*time.Second), start.Add(20*time.Second), counter("c", 1))), "c_total 2 @20000")
+}
+
+func TestCumulativeCounters(t *testing.T) {
+	r := newRig(t)
+	r.expect(r.flush(cumulative(counter("new", 2), 1), cumulative(counter("restored", 100), -500)),
+		"new_total 0 @2", "new_total 2 @10000", "restored_total 100 @10000")
+	r.expect(r.flush(cumulative(counter("new", 5), 1), cumulative(counter("restored", 200), 15)),
+		"new_total 5 @20000", "restored_total 0 @10002", "restored_total 200 @20000")
+	r.expect(r.flush(counter("new", 6)), "new_total 6 @30000", "restored_total stale @30000") // its view has changed
+	r.expect(r.flush(counter("new", 1)), "new_total 7 @40000")
+}
+
+func TestRelayedPoints(t *testing.T) {
+	r := newRig(t)
+	blocks := r.flush(gauge("a", 1),
+		relayed(gauge("g", 1), -20), relayed(gauge("g", 2), -10), relayed(gauge("g", 3), -10), relayed(gauge("g", 4), -15),
+		relayed(gauge("old", 1), -3000), relayed(gauge("ahead", 1), 311),
+		relayed(counter("c", 1), -10), relayed(counter("c", 2), -30), own(gauge("weir.h.series", 1)))
+	if len(blocks) != 3 {
+		t.Fatalf("%d requests", len(blocks))
+	}
+	r.expect(blocks[1:2], "g 1 @-20000", "g 2 @-10000", "c_total 0 @-10001", "c_total 1 @-10000", "c_total 3 @-9999")
+	if n := r.totals.Stats().LeftOut.BadTime; n != 4 {
+		t.Errorf("%d are counted as left out", n)
+	}
+	r.now = r.now.Add(time.Hour)
+	r.expect(r.flush(gauge("a", 1), own(gauge("weir.h.series", 1))), "a 1 @3620000", "weir_series 1 @3620000")
+	if n := r.totals.Stats().Series; n != 2 {
+		t.Errorf("%d series are kept", n)
+	}
+}
+
+func TestNewSeriesPastTheLimitAreCounted(t *testing.T) {
+	r, o := newRig(t), testOptions()
+	o.MaxBytes = seriesSize + 1
+	r.totals.Configure(o)
+	r.expect(r.flush(gauge("a", 1), gauge("b", 2)), "a 1 @10000")
+	r.expect(r.flush(gauge("b", 2)), "a stale @20000")
+	r.expect(r.flush(gauge("b", 2)), "b 2 @30000")
+	if n := r.totals.Stats().LeftOut.Full; n != 2 {
+		t.Errorf("%d are counted", n)
+	}
+}
+
+func manySeries(n int) (points []metric.Point) {
+	for i := range n {
+		id := fmt.Sprintf("shop.endpoint%d;env=prod;route=/a", i)
+		if i%10 == 0 {
+			points = append(points, timer(id, 1, 3, 5, 8, 13, 21, 34, 55, 89))
+		} else {
+			points = append(points, counter(id, 1))
+		}
+	}
+	return points
+}
+
+func TestBytesAreThoseOfTheHeap(t *testing.T) {
+	heap := func() float64 {
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		return float64(m.HeapAlloc)
+	}
+	r := newRig(t)
+	flush := pack(r.now, r.now.Add(time.Second), manySeries(30_000)...)
+	before := heap()
+	r.totals.Add(flush)
+	if ratio := (heap() - before) / float64(r.totals.Stats().Bytes); ratio < 0.7 || ratio > 1.1 {
+		t.Errorf("the totals take %.2f times what they count", ratio)
+	}
+	runtime.KeepAlive(flush)
+}
+
+func BenchmarkFlush(b *testing.B) {
+	const series = 100_000
+	totals, encoder, now := NewTotals(testOptions()), NewEncoder("web1", false), time.Unix(epoch, 0)
+	flush := pack(now, now.Add(time.Second), manySeries(series)...)
+	totals.Add(flush)
+	samples := totals.Add(flush)
+	var request []byte
+	for name, stage := range map[string]func(){
+		"totals": func() { totals.Add(flush) },
+		"encoder": func() {
+			for _, block := range samples {
+				request, _ = encoder.Append(request[:0], block)
+			}
+		},
+	} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				stage()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*series), "ns/series")
+		})
+	}
+}

@@ -1,0 +1,51 @@
+package remotewrite
+
+import (
+	"math"
+	"strings"
+
+	"weir/tags/unit"
+)
+
+// A scale turns values into a base unit. It divides where it can, so that 9 ms is 0.009 s.
+type scale struct{ times, over float64 }
+
+func unscaled() scale { return scale{1, 1} }
+
+func (s scale) of(v float64) float64 { return v * s.times / s.over }
+
+// A base is the unit in which Prometheus expects a quantity.
+type base struct {
+	suffix string // empty for a plain number, and for a unit that it has no word for
+	scale  scale
+}
+
+// baseOf takes a unit in either spelling.
+func baseOf(text string) base {
+	from, err := unit.Parse(text)
+	if err != nil {
+		return base{"", unscaled()}
+	}
+	for _, b := range [...]struct{ unit, suffix string }{
+		{"1", ""}, {"s", "_seconds"}, {"By", "_bytes"}, {"By/s", "_bytes_per_second"}, {"1/s", "_per_second"},
+		{"m", "_meters"}, {"m/s", "_meters_per_second"}, {"g", "_grams"}, {"Cel", "_celsius"}, {"K", "_kelvin"},
+		{"V", "_volts"}, {"A", "_amperes"}, {"J", "_joules"}, {"W", "_watts"},
+	} {
+		to, _ := unit.ParseUCUM(b.unit)
+		factor, err := unit.Factor(from, to)
+		if err != nil {
+			continue
+		}
+		found := base{b.suffix, scale{factor, 1}}
+		if inverse, _ := unit.Factor(to, from); factor < 1 && inverse == math.Trunc(inverse) {
+			found.scale = scale{1, inverse}
+		}
+		if b.unit == "1" && strings.Contains(text, "%") {
+			found.suffix = "_ratio"
+		} else if b.unit == "1/s" && strings.HasSuffix(text, "Hz") {
+			found.suffix = "_hertz"
+		}
+		return found
+	}
+	return base{"", unscaled()}
+}
