@@ -173,8 +173,9 @@ func TestPageHoldsExtremes(t *testing.T) {
 	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf(`
 		hostname = %q
 		repeater = [{address = "%s", protocol = "tcp"}]
-		sink = [{type = "graphite"}, {type = "graphite", route = "carbon_ch", addresses = [%s]}]`,
-		strings.Repeat("host", 15), freeTCP(t), strings.Join(nodes, ",")))
+		sink = [{type = "graphite"}, {type = "graphite", route = "carbon_ch", addresses = [%s]},
+			{type = "prometheus", address = "http://%s/api/v1/write"}]`,
+		strings.Repeat("host", 15), freeTCP(t), strings.Join(nodes, ","), freeTCP(t)))
 	id := "x." + strings.Repeat("long", 50) + ";tag=" + strings.Repeat("W", 200)
 	b.do(agent.page(""))
 	for _, c := range []struct{ kind, values string }{
@@ -183,13 +184,13 @@ func TestPageHoldsExtremes(t *testing.T) {
 		send(t, agent.udp, id+":"+c.values)
 		goTo(b, "#/series?"+url.Values{"kind": {c.kind}, "id": {id}}.Encode())
 		b.await("document.querySelector('.identity')?.innerText.includes('" + c.kind + "') && document.querySelector('.line')")
-		b.see("cluster of 5", "to 127.0.0.1:")
+		b.see("cluster of 5", "to 127.0.0.1:", "x_longlong")
 		b.survey("extreme-" + c.kind)
 	}
 	goTo(b, "#/search?q=longlong")
 	b.see("3 found")
 	b.survey("extreme-search")
 	goTo(b, "#/")
-	b.see("Repeaters", strings.Trim(nodes[4], "'"))
+	b.see("Repeaters", "Points left out: 1 negative", strings.Trim(nodes[4], "'"))
 	b.survey("cluster")
 }

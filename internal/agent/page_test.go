@@ -83,10 +83,13 @@ func TestPageNamesInJSON(t *testing.T) {
 func TestPageNamesOfSinksWithoutText(t *testing.T) {
 	withRig(t, "", func(t *testing.T, r *rig) {
 		r.page = r.newPage(nil)
-		cfg := settings(t, `sink = [{type = "graphite", address = "127.0.0.1:2004", protocol = "pickle"}]`)
+		cfg := settings(t, `hostname = "web1"
+			sink = [{type = "graphite", address = "127.0.0.1:2004", protocol = "pickle"},
+				{type = "prometheus", address = "https://example.com/api/v1/write"}]`)
 		cfg.Sinks = append(cfg.Sinks, config.Sink{Type: "novel", Address: "https://user:secret@example.com/secret"})
 		r.config.Store(&cfg)
-		r.send("zed:5|g")
+		r.send("zed:5|g", "zed.hits:1|c|#k:v")
+		expect(t, r.browse(t, "/page/series?kind=counter&id=zed.hits%3Bk=v"), `{"name":"zed_hits_total{`, `k=\"v\"}","value":""}`)
 		expect(t, r.browse(t, "/page/series?kind=gauge&id=zed"), `"lines":[{"name":"stats.gauges.zed","value":"5"}]`,
 			`{"sink":"novel","address":"https://example.com","lines":null,"opaque":true}`)
 	})

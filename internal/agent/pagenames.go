@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"strings"
 
+	"weir/flush"
 	"weir/internal/config"
 	"weir/internal/page"
 	"weir/metric"
@@ -15,16 +16,20 @@ import (
 func (p *pipeline) outputs(b *metric.Block) (all []page.Output) {
 	cfg := *p.config.Load()
 	host, _ := hostname(cfg) // it worked when these settings were adopted
-	readers := map[string]func([]byte) []page.Line{config.Graphite: graphiteNames, config.JSON: jsonNames}
 	for _, c := range cfg.Sinks {
-		names := readers[c.Type]
-		o := page.Output{Sink: c.Type, Address: sinkPlace(c), IsOpaque: names == nil}
-		if names != nil {
+		o := page.Output{Sink: c.Type, Address: sinkPlace(c)}
+		switch c.Type {
+		case config.Graphite:
 			c.Protocol = config.Plaintext // a pickle has the same names as the text
-			text, _ := newEncoder(cfg, c, host).Append(nil, b)
-			for line := range bytes.Lines(text) {
-				o.Lines = append(o.Lines, names(line)...)
+			o.Lines = readBack(newEncoder(cfg, c, host), b, graphiteNames)
+		case config.JSON:
+			o.Lines = readBack(newEncoder(cfg, c, host), b, jsonNames)
+		case config.Prometheus:
+			for _, row := range explainPrometheus(c, host)([]*metric.Block{b}) {
+				o.Lines = append(o.Lines, page.Line{Name: row.Name}) // only the sink knows its running totals
 			}
+		default:
+			o.IsOpaque = true
 		}
 		if nodesOf := nodeNames(c); nodesOf != nil {
 			for i, line := range o.Lines {
@@ -32,6 +37,14 @@ func (p *pipeline) outputs(b *metric.Block) (all []page.Output) {
 			}
 		}
 		all = append(all, o)
+	}
+	return all
+}
+
+func readBack(e flush.Encoder, b *metric.Block, names func(line []byte) []page.Line) (all []page.Line) {
+	text, _ := e.Append(nil, b)
+	for line := range bytes.Lines(text) {
+		all = append(all, names(line)...)
 	}
 	return all
 }

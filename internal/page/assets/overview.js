@@ -50,12 +50,14 @@ const ago = (ms) => ms < 1500 ? 'just now' : `${duration(ms)} ago`;
 
 function sinkRow(sink, id, {samples, now}) {
   const trouble = sink.last_error || sink.spool_error;
-  const [tone, state] = sink.last_error ? ['bad', 'Failing'] : sink.spool_degraded ? ['warn', 'No spool']
+  const [tone, state] = sink.last_error ? ['bad', 'Failing'] : sink.spool_degraded ? ['warn', 'No spool'] : sink.removed ? ['quiet', 'Removed']
     : sink.removed ? ['quiet', 'Handing over'] : sink.last_success ? ['good', 'Delivering'] : ['quiet', 'Waiting'];
   const lost = Object.entries(sink.discarded_by_reason ?? {}).filter(([, n]) => n).map(([why]) => why).join(', ');
+  const leftOut = Object.entries(sink.totals?.left_out ?? {}).filter(([, n]) => n).map(([why, n]) => `${whole(n)} ${why}`).join(', ');
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
   return {key: id, cells: [
-    [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)), trouble && h('div', {class: `sub ${tone}`}, trouble)],
+    [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)),
+      trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`)],
     [badge(tone, state), h('div', {class: 'sub'}, sink.last_success ? `sent ${ago(now - Date.parse(sink.last_success))}` : 'nothing sent yet')],
     sparkline(backlog, sink.queued && trouble ? tone : 'quiet'),
     [counted(sink.queued, 'point'), h('span', {class: 'narrow'}, ' queued'), sink.queued > 0 && h('div', {class: 'sub'},
