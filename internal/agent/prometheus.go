@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"time"
 
 	"weir/internal/config"
 	"weir/internal/explain"
@@ -26,7 +27,7 @@ func (s *sink) keepTotals(log *slog.Logger) {
 	switch o := totalsOptions(s.team.Sink, log); {
 	case s.kind != config.Prometheus:
 	case s.totals == nil:
-		s.totals = remotewrite.NewTotals(o)
+		s.totals = remotewrite.NewTotals(o, time.Now())
 	default:
 		s.totals.Configure(o)
 	}
@@ -83,8 +84,8 @@ func explainPrometheus(c config.Sink, hostname string) func([]*metric.Block) []e
 		return nil
 	}
 	return func(blocks []*metric.Block) (rows []explain.Row) {
-		totals := remotewrite.NewTotals(totalsOptions(c, slog.New(slog.DiscardHandler)))
-		for _, r := range newRemoteWriter(c, hostname).Describe(totals.Add(blocks)) {
+		totals := remotewrite.NewTotals(totalsOptions(c, slog.New(slog.DiscardHandler)), time.Now())
+		for _, r := range newRemoteWriter(c, hostname).Describe(totals.Add(blocks, time.Now())) {
 			rows = append(rows, explain.Row{Name: r.Series, Value: r.Value})
 		}
 		switch out := totals.Stats().LeftOut; {

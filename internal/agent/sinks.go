@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"weir/flush"
 	"weir/internal/config"
@@ -88,7 +89,7 @@ func (set *sinkSet) enqueue(f outgoing) {
 		}
 		s := t.members[0]
 		if s.totals != nil {
-			written.Go(func() { s.Enqueue(s.totals.Add(f.part)) })
+			written.Go(func() { s.Enqueue(s.totals.Add(f.part, time.Now())) })
 			continue
 		}
 		blocks := f.whole

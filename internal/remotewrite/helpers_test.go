@@ -26,7 +26,7 @@ func testOptions() Options {
 }
 
 func newRig(t *testing.T) *rig {
-	return &rig{t, NewTotals(testOptions()), NewEncoder("h", false), time.Unix(epoch, 0)}
+	return &rig{t, NewTotals(testOptions(), time.Unix(epoch, 0)), NewEncoder("h", false), time.Unix(epoch, 0)}
 }
 
 func pack(start, end time.Time, points ...metric.Point) []*metric.Block {
@@ -41,7 +41,7 @@ func (r *rig) flush(points ...metric.Point) []*metric.Block {
 	r.t.Helper()
 	start := r.now
 	r.now = start.Add(10 * time.Second)
-	return r.stored(r.totals.Add(pack(start, r.now, points...)))
+	return r.stored(r.totals.Add(pack(start, r.now, points...), r.now))
 }
 
 func (r *rig) stored(blocks []*metric.Block) []*metric.Block {

@@ -27,7 +27,7 @@ type series struct {
 	start     int64 // of a cumulative row
 	flush     uint32
 	isOnce    bool // a flush without it does not mean that it has expired
-	isRow     bool // its latest point was cumulative
+	isRow     bool // its latest point is a running total
 }
 
 func (s *series) size(id string) int64 { return int64(seriesSize+len(id)) + s.histogram.size() }
@@ -36,12 +36,11 @@ func (s *series) size(id string) int64 { return int64(seriesSize+len(id)) + s.hi
 type update struct {
 	*metric.Point
 	*series
-	id           string
-	scale        scale
-	at, zeroAt   int64 // in milliseconds
-	isNew        bool
-	isCumulative bool // the point is a running total
-	isFresh      bool // it is a running total that has just begun
+	id         string
+	scale      scale
+	at, zeroAt int64 // in milliseconds
+	isNew      bool
+	isFresh    bool // the point is a running total that has just begun
 }
 
 func (t *Totals) point(l *lane, p *metric.Point) {
@@ -103,8 +102,6 @@ func (u *update) setTimes(period *metric.Period) bool {
 // from zero just now. An older one may be known to Prometheus from before a restart.
 func (u *update) followRow(l *lane) {
 	isRow := statistic.IsCumulative(u.Point)
-	// A row whose view stops being cumulative is flushed with its total once more.
-	u.isCumulative = isRow || u.isRow && !u.isOnce
 	since := l.period.Start
 	if l.flushes > 1 {
 		since = since.Add(-time.Second) // a reader's clock may lag
@@ -129,21 +126,21 @@ func (t *Totals) level(u *update) {
 
 func (t *Totals) counter(u *update) {
 	// Without a zero before it, increase() would miss the first value.
-	if u.isFresh || u.isNew && !u.isCumulative {
+	if u.isFresh || u.isNew && !u.isRow {
 		u.total = 0
 		t.emit(u.series, u.zeroAt, metric.Point{ID: u.id})
 	}
 	value := u.scale.of(u.Value)
 	total := value
-	if !u.isCumulative {
+	if !u.isRow {
 		total += u.total
 	}
 	switch {
 	case !numeral.IsFinite(total):
-		if t.stats.Overflowed++; u.isCumulative {
+		if t.stats.Overflowed++; u.isRow {
 			return
 		}
-	case value < 0 && !u.isCumulative:
+	case value < 0 && !u.isRow:
 		t.stats.LeftOut.Negative++
 	default:
 		u.total = total

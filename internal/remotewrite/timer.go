@@ -47,7 +47,7 @@ func (t *Totals) timer(u *update) {
 	switch {
 	case !(events >= 0 && events < maxEvents) || !numeral.IsFinite(sum):
 		t.stats.Overflowed++
-	case !u.isCumulative:
+	case !u.isRow:
 		x.batch.fill(s, u.scale, events, sum)
 	case u.isNew && !u.isFresh && events == float64(s.Count):
 		// These are the counts that an earlier process would have sent, so they go on from them.
@@ -75,7 +75,7 @@ func (t *Totals) timer(u *update) {
 	}
 	x.merged = h.add(&x.batch, x.merged)
 	h.summarise(&x.summary)
-	h.takeExemplars(&x.summary, s.Exemplars, u.scale, u.isCumulative)
+	h.takeExemplars(&x.summary, s.Exemplars, u.scale, u.isRow)
 	t.emit(u.series, u.at, metric.Point{ID: u.id, Summary: &x.summary})
 	t.stats.Bytes += h.size() - before
 }

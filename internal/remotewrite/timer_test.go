@@ -120,12 +120,12 @@ func TestCumulativeTimersAfterARestart(t *testing.T) {
 	r := newRig(t)
 	r.flush(cumulative(timer("t", 1, values[:8]...), 1))
 	want := latest(r.flush(cumulative(timer("t", 1, values...), 1)))
-	r.totals = NewTotals(testOptions())
+	r.totals = NewTotals(testOptions(), r.now)
 	blocks := r.flush(cumulative(timer("t", 1, values...), 1))
 	if got := latest(blocks); blocks[0].Len() != 1 || !slices.Equal(got.Buckets, want.Buckets) || !slices.Equal(got.Bins, want.Bins) {
 		t.Errorf("got %d samples, the last %+v; want only %+v", blocks[0].Len(), got, want)
 	}
-	r.totals = NewTotals(testOptions())
+	r.totals = NewTotals(testOptions(), r.now)
 	r.expect(r.flush(cumulative(timer("t", 2, 1000), 1)), "t_seconds histogram: count 0, sum 0 @30002", "t_seconds histogram: count 0, sum 0 @40000")
 	r.expect(r.flush(cumulative(timer("t", 2, 1000, 2000), 1)), "t_seconds histogram: count 2, sum 4 @50000")
 }

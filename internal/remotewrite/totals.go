@@ -55,11 +55,11 @@ type Totals struct {
 	options Options
 	namer   namer
 	// There is a lane for each origin, since a centre flushes its series later than its own figures.
-	lanes   [metric.Relayed + 1]lane
-	now     time.Time // the end of the latest block
-	out     output
-	scratch scratch
-	stats   Stats
+	lanes      [metric.Relayed + 1]lane
+	began, now time.Time
+	out        output
+	scratch    scratch
+	stats      Stats
 
 	mu        sync.Mutex
 	published Stats
@@ -74,8 +74,8 @@ type lane struct {
 }
 
 // NewTotals returns totals of no series.
-func NewTotals(o Options) *Totals {
-	t := &Totals{namer: newNamer()}
+func NewTotals(o Options, now time.Time) *Totals {
+	t := &Totals{began: now.Round(0), namer: newNamer()}
 	for i := range t.lanes {
 		t.lanes[i].series = map[string]*series{}
 	}
@@ -98,16 +98,16 @@ func (t *Totals) Stats() Stats {
 
 // Add takes one flush, without what an earlier process has flushed of its
 // interval. It returns the samples, in blocks for the Encoder.
-func (t *Totals) Add(flush []*metric.Block) []*metric.Block {
+func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	if len(flush) == 0 {
 		return nil
 	}
+	t.now = now.Round(0) // so that comparisons see steps of the clock
 	for _, b := range flush {
-		t.now = b.End
 		for p := range b.Points() {
 			l := &t.lanes[p.Origin]
 			if !l.isOpen {
-				l.isOpen, l.period, l.flushes = true, b.Period, l.flushes+1
+				l.isOpen, l.period, l.flushes = true, t.withinLife(b.Period), l.flushes+1
 			}
 			t.point(l, p)
 		}
@@ -117,6 +117,19 @@ func (t *Totals) Add(flush []*metric.Block) []*metric.Block {
 	}
 	t.publish()
 	return t.out.take(flush[len(flush)-1].Period)
+}
+
+// withinLife keeps samples clear of those of the processes before and after. A
+// centre flushes its open intervals at a stop, and again after the next start.
+func (t *Totals) withinLife(p metric.Period) metric.Period {
+	for _, at := range [...]*time.Time{&p.Start, &p.End} {
+		if at.After(t.now) {
+			*at = t.now
+		} else if at.Before(t.began) && !t.now.Before(t.began) {
+			*at = t.began
+		}
+	}
+	return p
 }
 
 // sweep ends the series that the agent no longer flushes.

@@ -28,7 +28,7 @@ func TestTimesRiseInShortAndLongIntervals(t *testing.T) {
 	r := newRig(t)
 	flush := func(length time.Duration) []*metric.Block {
 		r.now = r.now.Add(length)
-		return r.totals.Add(pack(r.now.Add(-length), r.now, counter("c", 1)))
+		return r.totals.Add(pack(r.now.Add(-length), r.now, counter("c", 1)), r.now)
 	}
 	r.expect(flush(time.Microsecond), "c_total 0 @2", "c_total 1 @3")
 	r.expect(flush(0), "c_total 2 @4")
@@ -59,9 +59,23 @@ func TestACentresLateFlushesEndNoOtherSeries(t *testing.T) {
 	start := r.now
 	r.flush(figure)
 	r.flush(figure)
-	r.expect(r.totals.Add(pack(start, start.Add(10*time.Second), counter("c", 1))), "c_total 0 @2", "c_total 1 @10000")
+	r.expect(r.totals.Add(pack(start, start.Add(10*time.Second), counter("c", 1)), r.now), "c_total 0 @2", "c_total 1 @10000")
 	r.expect(r.flush(figure), "weir_series 1 @30000")
-	r.expect(r.totals.Add(pack(start.Add(10*time.Second), start.Add(20*time.Second), counter("c", 1))), "c_total 2 @20000")
+	r.expect(r.totals.Add(pack(start.Add(10*time.Second), start.Add(20*time.Second), counter("c", 1)), r.now), "c_total 2 @20000")
+}
+
+func TestACentresRestartKeepsItsSamplesInOrder(t *testing.T) {
+	r := newRig(t)
+	at := func(seconds int64) time.Time { return time.Unix(epoch+seconds, 0) }
+	flush := func(start, now int64) []*metric.Block {
+		return r.totals.Add(pack(at(start), at(start+10), counter("c", 1)), at(now))
+	}
+	r.expect(flush(0, 15), "c_total 0 @2", "c_total 1 @10000")
+	r.expect(flush(10, 15), "c_total 2 @15000")
+	r.expect(r.totals.End(), "c_total stale @15001")
+	r.totals = NewTotals(testOptions(), at(16))
+	r.expect(flush(0, 40), "c_total 0 @16002", "c_total 1 @16003")
+	r.expect(flush(10, 50), "c_total 2 @20000")
 }
 
 func TestCumulativeCounters(t *testing.T) {
@@ -70,8 +84,7 @@ func TestCumulativeCounters(t *testing.T) {
 		"new_total 0 @2", "new_total 2 @10000", "restored_total 100 @10000")
 	r.expect(r.flush(cumulative(counter("new", 5), 1), cumulative(counter("restored", 200), 15)),
 		"new_total 5 @20000", "restored_total 0 @10002", "restored_total 200 @20000")
-	r.expect(r.flush(counter("new", 6)), "new_total 6 @30000", "restored_total stale @30000") // its view has changed
-	r.expect(r.flush(counter("new", 1)), "new_total 7 @40000")
+	r.expect(r.flush(counter("new", 1)), "new_total 6 @30000", "restored_total stale @30000") // its view has changed
 }
 
 func TestRelayedPoints(t *testing.T) {
@@ -128,7 +141,7 @@ func TestBytesAreThoseOfTheHeap(t *testing.T) {
 	r := newRig(t)
 	flush := pack(r.now, r.now.Add(time.Second), manySeries(30_000)...)
 	before := heap()
-	r.totals.Add(flush)
+	r.totals.Add(flush, r.now)
 	if ratio := (heap() - before) / float64(r.totals.Stats().Bytes); ratio < 0.7 || ratio > 1.1 {
 		t.Errorf("the totals take %.2f times what they count", ratio)
 	}
@@ -137,13 +150,13 @@ func TestBytesAreThoseOfTheHeap(t *testing.T) {
 
 func BenchmarkFlush(b *testing.B) {
 	const series = 100_000
-	totals, encoder, now := NewTotals(testOptions()), NewEncoder("web1", false), time.Unix(epoch, 0)
+	totals, encoder, now := NewTotals(testOptions(), time.Time{}), NewEncoder("web1", false), time.Unix(epoch, 0)
 	flush := pack(now, now.Add(time.Second), manySeries(series)...)
-	totals.Add(flush)
-	samples := totals.Add(flush)
+	totals.Add(flush, now)
+	samples := totals.Add(flush, now)
 	var request []byte
 	for name, stage := range map[string]func(){
-		"totals": func() { totals.Add(flush) },
+		"totals": func() { totals.Add(flush, now) },
 		"encoder": func() {
 			for _, block := range samples {
 				request, _ = encoder.Append(request[:0], block)

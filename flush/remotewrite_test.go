@@ -1,0 +1,48 @@
+package flush
+
+import (
+	"io"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
+
+func TestRemoteWriteRetriesInOrderOrGivesUp(t *testing.T) {
+	for status, isRetried := range map[int]bool{429: true, 500: true, 503: true, 400: false, 401: false, 404: false, 408: false} {
+		synctest.Test(t, func(t *testing.T) {
+			var bodies []string
+			mended := time.Now().Add(2 * maxDoubt)
+			transport, err := HTTP("http://sink.invalid", HTTPOptions{RemoteWrite: true})
+			must(t, err)
+			transport.(*poster).client.Transport = roundTripper(func(r *http.Request) (*http.Response, error) {
+				if h := r.Header; h.Get("Content-Encoding") != "snappy" || h.Get("X-Prometheus-Remote-Write-Version") != "0.1.0" || !strings.HasPrefix(r.UserAgent(), "weir/") {
+					t.Errorf("the headers are %v", h)
+				}
+				body, err := io.ReadAll(r.Body)
+				if bodies = append(bodies, string(body)); string(body) == "a" && time.Now().Before(mended) {
+					return &http.Response{StatusCode: status, Body: http.NoBody}, err
+				}
+				return &http.Response{StatusCode: http.StatusNoContent, Body: http.NoBody}, err
+			})
+			sink := StartSink(names{}, transport, SinkOptions{SingleBlock: true, Log: slog.New(slog.DiscardHandler)})
+			sink.Enqueue(blocks("a b c"))
+			sink.Stop(t.Context())
+			want := Discards{Rejected: 1}
+			if isRetried {
+				want = Discards{}
+			}
+			got, sends := sink.Stats(), len(bodies)
+			if order := strings.Join(slices.Compact(bodies), ""); order != "abc" || sends > 3 != isRetried || got.Discards != want || got.Queued > 0 {
+				t.Errorf("%d: %d sends in the order %s, with %+v", status, sends, order, got)
+			}
+		})
+	}
+}
