@@ -13,6 +13,10 @@ import (
 // an error nothing has changed. It returns the keys whose new values need a restart.
 func (a *Agent) Reload(cfg config.Config) (needRestart []string, err error) {
 	needRestart = keepFixed(&cfg, a.started)
+	// The settings were checked with an address that is not in force yet.
+	if cfg.HTTPToken == "" && config.NeedsToken(cfg.HTTP) {
+		cfg.HTTPToken, needRestart = a.pipeline.config.Load().HTTPToken, append(needRestart, "http_token")
+	}
 	if a.pipeline.state == nil {
 		cfg.State = ""
 	}

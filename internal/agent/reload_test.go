@@ -3,6 +3,7 @@ package agent
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -43,6 +44,22 @@ func TestReloadKeepsOpenValuesInTheirNewShape(t *testing.T) {
 				r.send(c.line)
 				expect(t, lines(r), c.second...)
 			})
+		})
+	}
+}
+
+func TestAReloadKeepsTheTokenOfAnOpenAddress(t *testing.T) {
+	for address, want := range map[string]string{":8127": "second", "localhost:8127": "", "off": ""} {
+		before := fmt.Sprintf("http = %q\nhttp_token = 'first'", address)
+		withRig(t, before, func(t *testing.T, r *rig) {
+			a := &Agent{pipeline: r.pipeline, started: settings(t, before)}
+			if _, err := a.Reload(settings(t, strings.Replace(before, "first", "second", 1))); err != nil {
+				t.Fatal(err)
+			}
+			needRestart, err := a.Reload(settings(t, "http = '127.0.0.1:9127'"))
+			if got := r.config.Load().HTTPToken; err != nil || got != want || slices.Contains(needRestart, "http_token") != (want != "") {
+				t.Errorf("at %s the token is %q, and %q need a restart; %v", address, got, needRestart, err)
+			}
 		})
 	}
 }

@@ -81,14 +81,20 @@ func checkHTTP(s, token string) error {
 	if s == Off {
 		return nil
 	}
-	e, err := parseEndpoint(s, 8127)
-	if err != nil {
+	if _, err := parseEndpoint(s, 8127); err != nil {
 		return fmt.Errorf(`%w; "off" turns it off`, err)
 	}
-	if ip, _ := netip.ParseAddr(e.host); token == "" && e.host != "localhost" && !ip.IsLoopback() {
+	if token == "" && NeedsToken(s) {
 		return fmt.Errorf("%s is not a loopback address, so it needs a token: set %s, or the variable %s", quote(s), tokenKey, TokenVariable)
 	}
 	return nil
+}
+
+// NeedsToken reports whether other machines may reach an HTTP address.
+func NeedsToken(address string) bool {
+	e, err := parseEndpoint(address, 0)
+	ip, _ := netip.ParseAddr(e.host)
+	return err == nil && e.host != "localhost" && !ip.IsLoopback()
 }
 
 func checkToken(token string) error {
