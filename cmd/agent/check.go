@@ -105,9 +105,7 @@ func splitArgs(args []string) (flags, operands []string) {
 func readSettings(flags []string, stderr io.Writer) (config.Config, bool) {
 	cfg, err := config.FromArgs(flags, io.Discard)
 	if err != nil {
-		for line := range strings.SplitSeq(err.Error(), "\n") {
-			fmt.Fprintln(stderr, visible.Text(line))
-		}
+		printError(stderr, "", err)
 	}
 	return cfg, err == nil
 }

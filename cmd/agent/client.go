@@ -11,13 +11,12 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"weir/internal/config"
-	"weir/internal/visible"
 )
 
 const clientFlags = `  -http HOST:PORT  The agent's address (default 127.0.0.1:8127).
@@ -37,41 +36,35 @@ func newClient(args []string) (c client, rest []string, err error) {
 	flags := flag.NewFlagSet("", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	address, file := flags.String("http", "", ""), flags.String("config", "", "")
-	for len(args) > 0 {
-		if err := flags.Parse(args); err != nil {
-			return c, nil, err
-		}
-		if args = flags.Args(); len(args) > 0 {
-			rest, args = append(rest, args[0]), args[1:]
-		}
+	given, rest := splitArgs(args)
+	if err := flags.Parse(given); err != nil {
+		message, _, _ := strings.Cut(err.Error(), "=") // the rest may be a secret
+		return c, nil, fmt.Errorf("%s; the flags are -http and -config", message)
 	}
-	cfg := config.Default()
-	if *file != "" {
-		if cfg, err = config.FromArgs([]string{"-config", *file}, io.Discard); err != nil {
-			return c, nil, err
-		}
+	if c.address, c.token, err = config.API(*file); err != nil {
+		return c, nil, err
 	}
-	c.address = cmp.Or(strings.TrimSuffix(strings.TrimPrefix(*address, "http://"), "/"), cfg.HTTP)
-	host, port, err := net.SplitHostPort(c.address)
+	c.address = cmp.Or(strings.TrimSuffix(strings.TrimPrefix(*address, "http://"), "/"), c.address)
+	host, port, _ := net.SplitHostPort(c.address)
 	if c.address == config.Off {
 		return c, nil, errors.New(`the agent's http is "off", so it cannot be asked`)
-	} else if err != nil {
+	} else if _, err := strconv.ParseUint(port, 10, 16); err != nil || strings.ContainsAny(host, "@/?# ") {
 		return c, nil, errors.New("-http must be HOST:PORT")
 	}
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		c.address = net.JoinHostPort("localhost", port)
 	}
 	const patience = 5 * time.Second
-	c.token, c.http = cmp.Or(cfg.HTTPToken, os.Getenv(config.TokenVariable)), &http.Client{
+	c.http = &http.Client{
 		Transport:     &http.Transport{DialContext: (&net.Dialer{Timeout: patience}).DialContext, ResponseHeaderTimeout: patience, DisableKeepAlives: true},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
 	return c, rest, nil
 }
 
-// get returns the body of an answer with status 200, or one of the others given.
-func (c client) get(ctx context.Context, path string, others ...int) (io.ReadCloser, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+c.address+path, nil)
+// get returns the body of an answer of a media type, with status 200 or one of the others given.
+func (c client) get(ctx context.Context, path, mediaType string, others ...int) (io.ReadCloser, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+strings.Replace(c.address, "%", "%25", 1)+path, nil)
 	if err != nil {
 		return nil, errors.New("-http must be HOST:PORT")
 	}
@@ -82,7 +75,8 @@ func (c client) get(ctx context.Context, path string, others ...int) (io.ReadClo
 	if e, ok := errors.AsType[*url.Error](err); ok {
 		return nil, fmt.Errorf("no agent answers at %s; is it running, and is that its -http? %w", c.address, e.Err)
 	}
-	if response.StatusCode == http.StatusOK || slices.Contains(others, response.StatusCode) {
+	isExpected := response.StatusCode == http.StatusOK || slices.Contains(others, response.StatusCode)
+	if isExpected && strings.HasPrefix(response.Header.Get("Content-Type"), mediaType) {
 		return response.Body, nil
 	}
 	defer response.Body.Close()
@@ -92,12 +86,4 @@ func (c client) get(ctx context.Context, path string, others ...int) (io.ReadClo
 	var answer struct{ Error string }
 	_ = json.NewDecoder(io.LimitReader(response.Body, 4096)).Decode(&answer) // it may be no agent at all
 	return nil, fmt.Errorf("%s answers %s: %s", c.address, response.Status, cmp.Or(answer.Error, "is it a Weir agent?"))
-}
-
-// complain prints a command's error, which may hold text from outside, and returns status.
-func complain(std streams, command string, err error, status int) int {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintf(std.err, "weir %s: %s\n", command, visible.Text(line))
-	}
-	return status
 }

@@ -3,8 +3,12 @@ package main
 import (
 	"bufio"
 	"context"
+	"encoding/json"
+	"fmt"
 	"io"
 	"net"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"regexp"
@@ -12,6 +16,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/admin"
+	"weir/internal/agent"
 )
 
 // liveAgent runs the agent as a process, and returns its addresses.
@@ -94,5 +101,58 @@ func TestTailShowsLiveLinesAsText(t *testing.T) {
 	}
 	if interrupt(); <-status != 0 {
 		t.Error("an interrupt is no failure")
+	}
+}
+
+func TestAskingNeedsNoSecretButTheToken(t *testing.T) {
+	t.Setenv("WEIR_HTTP_TOKEN", "secret")
+	_, address := liveAgent(t)
+	t.Setenv("WEIR_HTTP_TOKEN", "")
+	inDirWith(t, fmt.Sprintf(`http = %q
+		http_token = "${TOKEN}"
+		sink = [{type = "json", address = "${UNSET_IN_TESTS}"}]`, address))
+	for token, want := range map[string]string{"secret\n": "healthy\n", "": `weir status: agent.toml:2: http_token: the environment variable "TOKEN"`} {
+		t.Setenv("TOKEN", token)
+		if _, output := ask(t.Context(), "status", "-config", "agent.toml"); !strings.HasPrefix(output, want) || strings.Contains(output, "UNSET") {
+			t.Errorf("with the token %q: %s", token, output)
+		}
+	}
+}
+
+func TestAskingWhatIsNoAgent(t *testing.T) {
+	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		fmt.Fprint(w, `{"status": "ok"}`)
+	}))
+	defer other.Close()
+	at := other.Listener.Addr().String()
+	for _, c := range []struct {
+		args, want string
+		status     int
+	}{
+		{"status -http " + at, "does not answer as a Weir agent", 1},
+		{"tail -http " + at + " -- -a", "is it a Weir agent?", 1},
+		{"tail -http " + at + " -- -a -b", "takes one pattern", 2},
+		{"tail -http " + at + " " + strings.Repeat("a", 1025), "up to 1024 bytes", 2},
+		{"status -http hunter2@" + at, "HOST:PORT", 2},
+		{"status -http 127.0.0.1:hunter2", "HOST:PORT", 2},
+		{"status ---token=hunter2", "the flags are -http and -config", 2},
+	} {
+		if status, output := ask(t.Context(), strings.Fields(c.args)...); status != c.status || !strings.Contains(output, c.want) || strings.Contains(output, "hunter2") {
+			t.Errorf("%.60s exits with %d, saying:\n%s", c.args, status, output)
+		}
+	}
+}
+
+func TestStatusShowsReasonsAndRepeaters(t *testing.T) {
+	var stats agent.Stats
+	must(t, json.Unmarshal([]byte(`{"lines": {"refused_by_reason": {"torn": 2, "late": 0, "bad_value": 7}}, "repeaters": [
+		{"address": "a:1", "protocol": "tcp", "sent": 3, "queued": 4, "dropped": 5, "last_error": "no\u001b"}]}`), &stats))
+	var text strings.Builder
+	must(t, printStatus(&text, admin.Health{Status: "ok"}, stats))
+	for _, want := range []string{"refused     7 bad_value, 2 torn\n", "repeater 1  tcp a:1: 3 packets sent, 4 queued, 5 dropped\n", `failing: no\x1b`} {
+		if !strings.Contains(text.String(), want) {
+			t.Errorf("want %q in:\n%s", want, &text)
+		}
 	}
 }

@@ -86,3 +86,25 @@ func find(name string, stderr io.Writer) (command, bool) {
 }
 
 func isFlag(arg, name string) bool { return arg == "-"+name || arg == "--"+name }
+
+// misplacedCommand returns a command's name that stands after the agent's flags, or "".
+func misplacedCommand(args []string) string {
+	_, operands := splitArgs(args)
+	if len(operands) > 0 && slices.ContainsFunc(commands(), func(c command) bool { return c.name == operands[0] }) {
+		return operands[0]
+	}
+	return ""
+}
+
+// complain prints a command's error and returns status.
+func complain(std streams, command string, err error, status int) int {
+	printError(std.err, "weir "+command+": ", err)
+	return status
+}
+
+// printError is for errors that may hold text from outside.
+func printError(to io.Writer, prefix string, err error) {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(to, prefix+visible.Text(line))
+	}
+}

@@ -68,3 +68,15 @@ func TestVersion(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAgentsWrongCommandLines(t *testing.T) {
+	for args, want := range map[string]string{
+		"-config agent.toml check": "put the command before its flags, as in weir check",
+		"-config x\x1b[2J":         `open x\x1b[2J`,
+	} {
+		var text strings.Builder
+		if status := run(t.Context(), strings.Fields(args), nil, &text, &text); status != 2 || !strings.Contains(text.String(), want) {
+			t.Errorf("%q exits with %d, saying:\n%s", args, status, &text)
+		}
+	}
+}

@@ -7,9 +7,11 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"weir/internal/agent"
 	"weir/internal/explain"
+	"weir/internal/visible"
 )
 
 const explainHelp = `Usage: weir explain [-config FILE] [flags] [LINE...]
@@ -75,7 +77,10 @@ func (e *explanation) all(lines []string, std streams) error {
 		}
 	} else {
 		for _, line := range lines {
-			e.one(0, line)
+			before := e.refused
+			if e.one(0, line); e.refused > before {
+				hintAtFile(line, std.err)
+			}
 		}
 	}
 	switch {
@@ -106,6 +111,16 @@ func (e *explanation) one(number int, line string) {
 func (e *explanation) print(text string) {
 	if e.err == nil {
 		_, e.err = io.WriteString(e.out, text)
+	}
+}
+
+func hintAtFile(line string, stderr io.Writer) {
+	hint := "put < before it to explain its lines"
+	if strings.HasSuffix(line, ".toml") {
+		hint = "put -config before it"
+	}
+	if info, err := os.Stat(line); err == nil && !info.IsDir() {
+		fmt.Fprintf(stderr, "weir explain: %s is a file; %s\n", visible.Text(line), hint)
 	}
 }
 

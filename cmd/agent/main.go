@@ -50,8 +50,11 @@ func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, s
 	if errors.Is(err, flag.ErrHelp) {
 		fmt.Fprint(stdout, overview())
 		return 0
+	} else if name := misplacedCommand(args); name != "" {
+		fmt.Fprintf(stderr, "weir: put the command before its flags, as in weir %s -h\n", name)
+		return 2
 	} else if err != nil {
-		fmt.Fprintln(stderr, err)
+		printError(stderr, "", err)
 		return 2
 	}
 	out, level := logging.NewWriter(stderr), new(slog.LevelVar)
@@ -75,7 +78,7 @@ func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, s
 		err = a.Run(ctx)
 	}
 	if err != nil {
-		fmt.Fprintln(out, "weir:", err)
+		printError(out, "weir: ", err)
 		return 1
 	}
 	return 0

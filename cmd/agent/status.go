@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
+	"slices"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -41,10 +44,16 @@ func runStatus(ctx context.Context, args []string, std streams) int {
 	if err = c.read(ctx, "/healthz", &health); err == nil {
 		err = c.read(ctx, "/stats", &stats)
 	}
+	// Many another server's /healthz says "ok" too.
+	if err == nil && stats.Limits.MaxSeries == 0 {
+		err = fmt.Errorf("%s does not answer as a Weir agent does", c.address)
+	}
+	if err == nil {
+		err = printStatus(std.out, health, stats)
+	}
 	if err != nil {
 		return complain(std, "status", err, 1)
 	}
-	printStatus(std.out, health, stats)
 	if health.Status != "ok" {
 		return 1
 	}
@@ -52,7 +61,7 @@ func runStatus(ctx context.Context, args []string, std streams) int {
 }
 
 func (c client) read(ctx context.Context, path string, into any) error {
-	body, err := c.get(ctx, path, http.StatusServiceUnavailable)
+	body, err := c.get(ctx, path, "application/json", http.StatusServiceUnavailable)
 	if err != nil {
 		return err
 	}
@@ -63,7 +72,7 @@ func (c client) read(ctx context.Context, path string, into any) error {
 	return nil
 }
 
-func printStatus(to io.Writer, health admin.Health, s agent.Stats) {
+func printStatus(to io.Writer, health admin.Health, s agent.Stats) error {
 	if health.Status == "ok" {
 		fmt.Fprintln(to, "healthy")
 	} else {
@@ -73,8 +82,16 @@ func printStatus(to io.Writer, health admin.Health, s agent.Stats) {
 		fmt.Fprintln(to, "  -", visible.Text(problem))
 	}
 	w := tabwriter.NewWriter(to, 0, 0, 2, ' ', 0)
-	defer w.Flush()
 	fmt.Fprintf(w, "\nlines\t%d aggregated, %d relayed, %d refused\n", s.Lines.Aggregated, s.Lines.Relayed, s.Lines.Refused)
+	var reasons []string
+	for _, reason := range slices.Sorted(maps.Keys(s.Lines.Reasons)) {
+		if n := s.Lines.Reasons[reason]; n > 0 {
+			reasons = append(reasons, fmt.Sprint(n, " ", visible.Text(reason)))
+		}
+	}
+	if reasons != nil {
+		fmt.Fprintf(w, "refused\t%s\n", strings.Join(reasons, ", "))
+	}
 	fmt.Fprintf(w, "datagrams\t%d read, %d dropped\n", s.Datagrams.Read, s.Datagrams.Dropped)
 	fmt.Fprintf(w, "series\t%d of %d, in %.1f of %.0f MiB\n",
 		s.Series, s.Limits.MaxSeries, float64(s.Limits.SeriesBytes)/(1<<20), float64(s.Limits.MaxSeriesBytes)/(1<<20))
@@ -89,4 +106,12 @@ func printStatus(to io.Writer, health admin.Health, s agent.Stats) {
 		fmt.Fprintf(w, "sink %d\t%s: %d points %s, %d queued, %d discarded\n",
 			sink.Number, name, sink.Delivered, verb, sink.Queued, sink.Discarded)
 	}
+	for i, r := range s.Repeaters {
+		fmt.Fprintf(w, "repeater %d\t%s: %d packets sent, %d queued, %d dropped\n",
+			i+1, visible.Text(r.Protocol+" "+r.Address), r.Sent, r.Queued, r.Dropped)
+		if r.LastError != "" {
+			fmt.Fprintf(w, "\tfailing: %s\n", visible.Text(r.LastError))
+		}
+	}
+	return w.Flush()
 }

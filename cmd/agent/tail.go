@@ -17,7 +17,7 @@ const tailHelp = `Usage: weir tail [flags] [PATTERN]
 Prints lines as a running agent receives them, good or bad, until interrupted.
 A line is shown if it holds PATTERN. With * or ?, the pattern must fit the line's
 name, or the whole line. What the terminal cannot keep up with is skipped and
-counted; the agent never waits.
+counted; the agent never waits. Put -- before a pattern that starts with a hyphen.
 
 ` + clientFlags + `
 Examples:
@@ -30,6 +30,8 @@ func runTail(ctx context.Context, args []string, std streams) int {
 	c, patterns, err := newClient(args)
 	if err == nil && len(patterns) > 1 {
 		err = errors.New("takes one pattern; put it in quotes")
+	} else if err == nil && len(patterns) == 1 {
+		err = tail.CheckPattern(patterns[0])
 	}
 	if err != nil {
 		return complain(std, "tail", err, 2)
@@ -43,7 +45,7 @@ func runTail(ctx context.Context, args []string, std streams) int {
 func follow(ctx context.Context, c client, query url.Values, std streams) error {
 	ctx, giveUp := context.WithCancel(ctx)
 	defer giveUp()
-	body, err := c.get(ctx, "/v1/tail?"+query.Encode())
+	body, err := c.get(ctx, "/v1/tail?"+query.Encode(), "application/x-ndjson")
 	if err != nil {
 		return err
 	}

@@ -27,6 +27,7 @@ func TestGuard(t *testing.T) {
 		{"", "GET /stats", "Sec-Fetch-Site: same-site", 403},
 		{"", "GET /", "Sec-Fetch-Site: cross-site|Sec-Fetch-Dest: iframe", 403},
 		{"", "GET /", "Sec-Fetch-Site: cross-site|Sec-Fetch-Dest: document", 200},
+		{"", "GET /v1/tail?match=" + strings.Repeat("a", 1025), "", 400},
 		{"secret", "GET /stats", "", 401},
 		{"secret", "GET /", "Authorization: Bearer secre", 401},
 		{"secret", "POST /v1/metrics", "Authorization: Bearer", 401},

@@ -9,7 +9,12 @@ import (
 )
 
 func (s *Server) getTail(w http.ResponseWriter, r *http.Request) {
-	watcher, err := s.agent.Tails.Watch(r.URL.Query().Get("match"))
+	pattern := r.URL.Query().Get("match")
+	if err := tail.CheckPattern(pattern); err != nil {
+		refuse(w, err)
+		return
+	}
+	watcher, err := s.agent.Tails.Watch(pattern)
 	if err != nil {
 		refuse(w, &statusError{http.StatusTooManyRequests, err.Error()})
 		return

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -8,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"weir/flush"
 	"weir/internal/config"
@@ -32,8 +34,14 @@ func Preflight(cfg config.Config) (found []Finding) {
 	}
 	_, err := hostname(cfg)
 	add(Finding{Key: []any{"hostname"}}, err)
-	if info, err := os.Stat(cfg.State); err == nil && !info.IsDir() {
-		add(Finding{Key: []any{"state"}, Flag: "state"}, fmt.Errorf("%s is a file, not a directory", cfg.State))
+	if cfg.State != "" {
+		isWarning, err := tryState(cfg.State)
+		add(Finding{Key: []any{"state"}, Flag: "state", IsWarning: isWarning}, err)
+	}
+	for i, address := range cfg.Listen.TCP {
+		if config.Collide(address, cfg.HTTP) {
+			add(Finding{Key: []any{"listen", "tcp", i}, Flag: "tcp"}, fmt.Errorf("HTTP is served at %s, so %s is taken", cfg.HTTP, address))
+		}
 	}
 	found = append(found, preflightListen(cfg.Listen)...)
 	_, err = parser.New(nil, parserOptions(cfg))
@@ -62,13 +70,55 @@ func preflightListen(l config.Listen) (found []Finding) {
 	}
 	for kind, paths := range [][]string{l.Unixgram, l.Unix} {
 		for i, path := range paths {
-			if _, err := os.Stat(filepath.Dir(path)); err != nil && !strings.HasPrefix(path, "@") {
-				key := []any{"listen", [...]string{"unixgram", "unix"}[kind], i}
-				found = append(found, Finding{Key: key, IsWarning: true, Err: fmt.Errorf("the socket's directory must be there at a start: %w", err)})
+			key := []any{"listen", [...]string{"unixgram", "unix"}[kind], i}
+			if isWarning, err := trySocket(path); err != nil {
+				found = append(found, Finding{Key: key, IsWarning: isWarning, Err: err})
 			}
 		}
 	}
 	return found
+}
+
+// trySocket only warns of what a service manager may mend, by making the directory or the socket.
+func trySocket(path string) (isWarning bool, err error) {
+	const longest = len(syscall.RawSockaddrUnix{}.Path) - 1
+	if len(path) > longest {
+		return false, fmt.Errorf("the path has %d bytes, and a socket's can have at most %d", len(path), longest)
+	} else if strings.HasPrefix(path, "@") {
+		return false, nil
+	}
+	switch info, err := os.Lstat(path); {
+	case err == nil && info.IsDir():
+		return false, fmt.Errorf("%s is a directory; name a socket in it, such as %s", path, filepath.Join(path, "statsd.sock"))
+	case err == nil && info.Mode().Type() != fs.ModeSocket:
+		// A link may lead to a socket that is inherited.
+		return info.Mode().Type() == fs.ModeSymlink, fmt.Errorf("%s is there already, and is not a socket", path)
+	case err == nil:
+		return false, nil
+	case errors.Is(err, syscall.ENOTDIR), os.IsPathSeparator(path[len(path)-1]):
+		return false, fmt.Errorf("%s cannot be the name of a file", path)
+	}
+	if err := mayWrite(filepath.Dir(path)); err != nil {
+		return true, fmt.Errorf("the socket's directory %s must be there at a start, and writable: %w", filepath.Dir(path), err)
+	}
+	return false, nil
+}
+
+// tryState only warns of a directory that cannot be made or written, since the agent runs without it.
+func tryState(path string) (isWarning bool, err error) {
+	dir := filepath.Clean(path)
+	info, err := os.Stat(dir)
+	if err == nil && !info.IsDir() {
+		return false, fmt.Errorf("%s is a file, not a directory", path)
+	}
+	for errors.Is(err, fs.ErrNotExist) && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
+		_, err = os.Stat(dir)
+	}
+	if err = cmp.Or(err, mayWrite(dir)); err != nil {
+		return true, fmt.Errorf("cannot write to %s, so all would be kept in memory: %w", dir, err)
+	}
+	return false, nil
 }
 
 // tryTLS makes a transport, which reads the files and connects only to send.
@@ -88,7 +138,7 @@ func tryFile(path, state string) error {
 		dir := filepath.Dir(path)
 		if _, err = os.Stat(dir); err == nil {
 			err = mayWrite(dir)
-		} else if state != "" && dir == filepath.Clean(state) {
+		} else if state != "" && strings.HasPrefix(filepath.Clean(state)+string(filepath.Separator), dir+string(filepath.Separator)) {
 			return nil
 		}
 	case err == nil && info.IsDir():

@@ -1,4 +1,9 @@
 package agent
 
-// mayWrite cannot tell: on Windows, only opening a file does.
-func mayWrite(string) error { return nil }
+import "os"
+
+// mayWrite can tell only whether a file is there: on Windows, the rest takes opening it.
+func mayWrite(path string) error {
+	_, err := os.Stat(path)
+	return err
+}

@@ -77,6 +77,18 @@ func (e endpoint) overlaps(other endpoint) bool {
 	return e.host == other.host || e.port != 0 && (covers(e.host, other.host) || covers(other.host, e.host))
 }
 
+// Collide reports whether two TCP addresses cannot both be bound.
+func Collide(a, b string) bool {
+	e, errA := parseEndpoint(a, 0)
+	other, errB := parseEndpoint(b, 0)
+	covers := func(all, host string) bool {
+		ip, _ := netip.ParseAddr(host)
+		return all == "0.0.0.0" && (ip.Is4() || host == "localhost")
+	}
+	return errA == nil && errB == nil && e.port != 0 && e.port == other.port &&
+		(e.overlaps(other) || covers(e.host, other.host) || covers(other.host, e.host))
+}
+
 func checkHTTP(s, token string) error {
 	if s == Off {
 		return nil
@@ -131,6 +143,11 @@ func tidyJSONAddress(s *string) error {
 		return checkURL(*s)
 	case regexp.MustCompile(`^([^/\\]{2,}|):\d+(/|\?|$)`).MatchString(*s):
 		return errors.New("looks like HOST:PORT; start a URL with http:// or https://, or a file with ./")
+	// A file's path is shown in logs, so this must not pass for one.
+	case regexp.MustCompile(`^[^/\\]*:[^/\\]*@|^[^./\\].*\?.*=`).MatchString(*s):
+		return errors.New("looks like a URL without its start; start a URL with http:// or https://, or a file with ./")
+	case strings.HasPrefix(*s, "~"):
+		return checkPath(*s)
 	}
 	return nil
 }

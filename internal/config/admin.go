@@ -20,13 +20,12 @@ func (c *checker) admin(cfg *Config) {
 		return
 	}
 	p := at("admin", "address")
-	e, err := parseEndpoint(cfg.Admin.Address, 8126)
-	if err != nil {
+	if _, err := parseEndpoint(cfg.Admin.Address, 8126); err != nil {
 		c.add(p, fmt.Errorf(`%w; "off" turns it off`, err))
 		return
 	}
 	for _, taken := range append([]string{cfg.HTTP}, cfg.Listen.TCP...) {
-		if other, err := parseEndpoint(taken, 0); err == nil && e.port != 0 && e.overlaps(other) {
+		if Collide(cfg.Admin.Address, taken) {
 			c.addf(p, "the agent already listens on %s; the admin port needs one of its own", quote(taken))
 		}
 	}

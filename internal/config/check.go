@@ -24,6 +24,7 @@ func check(cfg *Config, tree table) problems {
 	c.add(at("hostname"), checkHostname(cfg.Hostname))
 	c.add(at("http"), checkHTTP(cfg.HTTP, cfg.HTTPToken))
 	c.add(at(tokenKey), checkToken(cfg.HTTPToken))
+	c.add(at("state"), checkPath(cfg.State))
 	c.add(at("shards"), between(cfg.Shards, 0, 1024))
 	c.add(at("shutdown_timeout"), positive(cfg.ShutdownTimeout))
 	c.listen(cfg.Listen)
@@ -67,6 +68,18 @@ func (c *checker) percentiles(p path, list []float64) {
 func checkHostname(name string) error {
 	if strings.ContainsFunc(name, blank) {
 		return fmt.Errorf("%s has a space or a control character", quote(name))
+	}
+	return nil
+}
+
+// checkPath refuses what only a shell would expand, which would otherwise make
+// a directory named ~ or ${DIR}.
+func checkPath(name string) error {
+	switch {
+	case name == "~" || strings.HasPrefix(name, "~/"):
+		return errors.New("~ is not expanded here; write the whole path")
+	case strings.Contains(name, "${") || strings.HasPrefix(name, "$"):
+		return errors.New("variables are not expanded here; write the whole path")
 	}
 	return nil
 }

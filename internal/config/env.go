@@ -26,7 +26,7 @@ func expand(cfg *Config) (found problems) {
 		})
 	}
 	cfg.Hostname = fill(anywhere, at("hostname"), cfg.Hostname, "")
-	cfg.HTTPToken = cmp.Or(fill(wary, at(tokenKey), cfg.HTTPToken, cfg.Hostname), os.Getenv(TokenVariable))
+	cfg.HTTPToken = cmp.Or(fill(wary, at(tokenKey), cfg.HTTPToken, cfg.Hostname), getenv(TokenVariable))
 	for _, key := range slices.Sorted(maps.Keys(cfg.Tags.Add)) {
 		cfg.Tags.Add[key] = fill(anywhere, at("tags", "add", key), cfg.Tags.Add[key], cfg.Hostname)
 	}
@@ -43,6 +43,10 @@ func expand(cfg *Config) (found problems) {
 	return found
 }
 
+// getenv leaves out the line end that a value brings from a file, such as a
+// secret written with echo or a list of variables saved with CRLF.
+func getenv(name string) string { return strings.TrimRight(os.Getenv(name), "\r\n") }
+
 // lookUp takes what follows a dollar sign.
 func lookUp(name, hostname string) (string, error) {
 	switch last := len(name) - 1; {
@@ -54,7 +58,7 @@ func lookUp(name, hostname string) (string, error) {
 		name = name[1:last]
 	}
 	name, fallback, _ := strings.Cut(name, ":-")
-	value := cmp.Or(os.Getenv(name), fallback)
+	value := cmp.Or(getenv(name), fallback)
 	if name == "HOSTNAME" {
 		// Shells set it without exporting it, and services do not get it at all.
 		if value = cmp.Or(hostname, value); value == "" {

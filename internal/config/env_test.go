@@ -50,3 +50,37 @@ func TestNoErrorRepeatsAToken(t *testing.T) {
 		}
 	}
 }
+
+func TestAVariableLosesItsLineEnd(t *testing.T) {
+	t.Setenv(TokenVariable, "secret\n")
+	t.Setenv("KEY", "key\r\n")
+	cfg := mustParse(t, `sink = [{type = "json", address = "http://h/${KEY}", headers = {A = "${KEY}"}}]`)
+	bare, err := FromArgs(nil, io.Discard)
+	equal(t, err, nil)
+	equal(t, []string{bare.HTTPToken, cfg.HTTPToken, cfg.Sinks[0].Address, cfg.Sinks[0].Headers["A"]}, []string{"secret", "secret", "http://h/key", "key"})
+
+	t.Setenv(TokenVariable, "two words")
+	for _, args := range [][]string{nil, {"-interval", "1s"}} {
+		_, err := FromArgs(args, io.Discard)
+		equal(t, fmt.Sprint(err), "the variable WEIR_HTTP_TOKEN has a space or a control character")
+	}
+}
+
+func TestWhatOnlyLooksLikeAPath(t *testing.T) {
+	const sink = "[[sink]]\ntype = 'json'\naddress = "
+	for text, want := range map[string]string{
+		"state = '~/weir'":                           "f:1: state: ~ is not expanded",
+		"state = '${STATE_DIRECTORY}'":               "f:1: state: variables are not expanded",
+		"listen.unix = ['$RUN/s']":                   "f:1: listen.unix: variables are not expanded",
+		sink + "'https://h'\nca_file = '/${DIR}/ca'": "f:4: sink.ca_file: variables are not expanded",
+		sink + "'~/m.jsonl'":                         "f:3: sink.address: ~ is not expanded",
+		sink + "'u:hunter2@example.com/in'":          "f:3: sink.address: looks like a URL",
+		sink + "'example.com/in?key=hunter2'":        "f:3: sink.address: looks like a URL",
+		"state = '~a/b$'\n" + sink + "'./a:b@c?d=e'": "<nil>",
+		sink + `'C:\weir\a@b.jsonl'`:                 "<nil>",
+	} {
+		if _, err := Parse("f", []byte(text)); !strings.HasPrefix(fmt.Sprint(err), want) || strings.Contains(fmt.Sprint(err), "hunter2") {
+			t.Errorf("%s: got %v, want %s", text, err, want)
+		}
+	}
+}

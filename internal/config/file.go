@@ -13,7 +13,16 @@ const maxFileSize Size = 1 << 20
 
 // Parse returns the checked settings of a file of at most 1 MiB. It adds no
 // default sink. Each line of an error reads "name:line: key: what is wrong".
-func Parse(name string, data []byte) (Config, error) {
+func Parse(name string, data []byte) (Config, error) { return parse(name, data, expandAndCheck) }
+
+// A finisher takes the settings as they are written, with the file's tree.
+type finisher func(cfg *Config, tree table) problems
+
+func expandAndCheck(cfg *Config, tree table) problems {
+	return append(expand(cfg), check(cfg, tree)...)
+}
+
+func parse(name string, data []byte, finish finisher) (Config, error) {
 	if Size(len(data)) > maxFileSize {
 		return Config{}, fmt.Errorf("%s: larger than %v, the limit for a settings file", name, maxFileSize)
 	}
@@ -28,7 +37,7 @@ func Parse(name string, data []byte) (Config, error) {
 	cfg := Default()
 	found := decode(tree, &cfg)
 	if len(found) == 0 { // checks on half-read settings would mislead
-		found = append(expand(&cfg), check(&cfg, tree)...)
+		found = finish(&cfg, tree)
 	}
 	if len(found) > 0 {
 		return Config{}, found.report(name, text)
@@ -36,7 +45,7 @@ func Parse(name string, data []byte) (Config, error) {
 	return cfg, nil
 }
 
-func load(name string) (Config, error) {
+func load(name string, finish finisher) (Config, error) {
 	f, err := os.Open(name)
 	if err != nil {
 		return Config{}, fmt.Errorf("-config: %w", err)
@@ -46,5 +55,5 @@ func load(name string) (Config, error) {
 	if err != nil {
 		return Config{}, fmt.Errorf("-config: %w", err)
 	}
-	return Parse(name, data)
+	return parse(name, data, finish)
 }

@@ -54,12 +54,9 @@ func FromArgs(args []string, usage io.Writer) (Config, error) {
 	if err != nil {
 		return Config{}, err
 	}
-	cfg := Default()
-	cfg.HTTPToken = os.Getenv(TokenVariable)
-	if files := given["config"]; files != nil {
-		if cfg, err = load(last(files)); err != nil {
-			return Config{}, err
-		}
+	cfg, err := start(given["config"], expandAndCheck)
+	if err != nil {
+		return Config{}, err
 	}
 	for _, o := range overrides() {
 		if given[o.name] == nil {
@@ -77,6 +74,35 @@ func FromArgs(args []string, usage io.Writer) (Config, error) {
 		cfg.Sinks = []Sink{DefaultSink(Graphite)}
 	}
 	return cfg, nil
+}
+
+// start returns the settings of the last of the files, or else the defaults.
+func start(files []string, finish finisher) (Config, error) {
+	cfg := Default()
+	cfg.HTTPToken = getenv(TokenVariable)
+	if err := checkToken(cfg.HTTPToken); err != nil {
+		return Config{}, fmt.Errorf("the variable %s %w", TokenVariable, err)
+	}
+	if files == nil {
+		return cfg, nil
+	}
+	return load(last(files), finish)
+}
+
+// API returns the address and the token of an agent with the settings in a file,
+// or with none for "". Whoever asks an agent need not have its sinks' secrets, so
+// the other settings' variables and values are not checked.
+func API(file string) (address, token string, err error) {
+	var files []string
+	if file != "" {
+		files = []string{file}
+	}
+	cfg, err := start(files, func(cfg *Config, _ table) problems {
+		found := slices.DeleteFunc(expand(cfg), func(p problem) bool { return p.where[0] != tokenKey })
+		found.add(at(tokenKey), checkToken(cfg.HTTPToken))
+		return found
+	})
+	return cfg.HTTP, cfg.HTTPToken, err
 }
 
 // parseFlags only collects values: package flag would echo one that it

@@ -92,6 +92,8 @@ func (c *checker) socketPaths(p path, paths, taken []string) {
 			c.addf(p.to(i), "has a control character")
 		case slices.ContainsFunc(paths[:i], same) || slices.ContainsFunc(taken, same):
 			c.addf(p.to(i), "%q is listed twice; each socket needs a path of its own", name)
+		default:
+			c.add(p.to(i), checkPath(name))
 		}
 	}
 }

@@ -124,6 +124,9 @@ func (c *checker) sinkHTTP(p path, s *Sink) {
 	}
 	_, err := header.Parse(s.Headers)
 	c.add(p.to("headers"), err)
+	c.add(p.to("ca_file"), checkPath(s.CAFile))
+	c.add(p.to("cert_file"), checkPath(s.CertFile))
+	c.add(p.to("key_file"), checkPath(s.KeyFile))
 	if s.CertFile != "" && s.KeyFile == "" {
 		c.addf(p.to("cert_file"), "needs key_file too")
 	} else if s.CertFile == "" && s.KeyFile != "" {

@@ -21,6 +21,9 @@ func syntaxError(name, text string, err error) error {
 	number := 1 + strings.Count(text[:offset], "\n")
 	line := strings.Split(text, "\n")[number-1]
 
+	if syntax.LastKey == "" && regexp.MustCompile(`^\s*(\{|/\*|\(|module\.exports|//(?s:.*)\n\s*[{(])`).MatchString(text) {
+		return fmt.Errorf("%s:%d: this is not TOML; if it is an Etsy StatsD config, weir import-statsd translates it", name, number)
+	}
 	key, message := syntax.LastKey, syntax.Message
 	if strings.HasPrefix(strings.TrimSpace(line), "[") {
 		key = "" // the last key belongs to the table before

@@ -151,7 +151,8 @@ func inUTF16(text string, order binary.AppendByteOrder) (data []byte) {
 func TestReadLinesAsSaved(t *testing.T) {
 	const text, want = "a:1|c|#k:é🙂\r\n\r\nb:2|g", "1 a:1|c|#k:é🙂;2 ;3 b:2|g;"
 	for _, data := range [][]byte{
-		[]byte(text), []byte("\ufeff" + text),
+		[]byte(text), []byte("\ufeff" + text), []byte(text + "\r\n"),
+		[]byte(strings.ReplaceAll(text, "\n", "")), []byte(strings.ReplaceAll(text, "\r", "")),
 		inUTF16(text, binary.LittleEndian), inUTF16("\ufeff"+text, binary.LittleEndian),
 		inUTF16(text, binary.BigEndian), inUTF16("\ufeff"+text, binary.BigEndian),
 	} {

@@ -20,6 +20,7 @@ const MaxLine = 64 << 10
 func ReadLines(in io.Reader, each func(number int, line string)) error {
 	lines := bufio.NewScanner(decoded(bufio.NewReader(in)))
 	lines.Buffer(nil, MaxLine+len("\r\n"))
+	lines.Split(splitLines())
 	n := 1
 	for ; lines.Scan(); n++ {
 		each(n, strings.TrimLeft(lines.Text(), "\ufeff"))
@@ -30,6 +31,25 @@ func ReadLines(in io.Reader, each func(number int, line string)) error {
 		return fmt.Errorf("cannot read line %d: %w", n, err)
 	}
 	return nil
+}
+
+// splitLines ends a line at LF, CRLF or CR, without waiting to see what follows a CR.
+func splitLines() bufio.SplitFunc {
+	afterCR := false
+	return func(data []byte, atEOF bool) (advance int, line []byte, err error) {
+		start := 0
+		if afterCR && len(data) > 0 && data[0] == '\n' {
+			start = 1
+		}
+		rest := data[start:]
+		if i := bytes.IndexAny(rest, "\r\n"); i >= 0 {
+			afterCR = rest[i] == '\r'
+			return start + i + 1, rest[:i], nil
+		} else if atEOF && len(rest) > 0 {
+			return len(data), rest, nil
+		}
+		return 0, nil, nil
+	}
 }
 
 // decoded knows UTF-16 by its byte-order mark, or by the zero halves of two ASCII characters.

@@ -54,13 +54,24 @@ func (h *Hub) current() []*Watcher {
 	return nil
 }
 
+// CheckPattern returns what is wrong with a pattern.
+func CheckPattern(pattern string) error {
+	if len(pattern) > maxPattern {
+		return fmt.Errorf("a pattern may have up to %d bytes", maxPattern)
+	}
+	return nil
+}
+
 // Watch follows the lines that hold the pattern. With * or ? it is a glob, on a
 // line's name or on all of it.
 func (h *Hub) Watch(pattern string) (*Watcher, error) {
+	if err := CheckPattern(pattern); err != nil {
+		return nil, err
+	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if len(h.current()) == maxWatchers || len(pattern) > maxPattern {
-		return nil, fmt.Errorf("there may be %d tails at a time, each with a pattern of up to %d bytes", maxWatchers, maxPattern)
+	if len(h.current()) == maxWatchers {
+		return nil, fmt.Errorf("there may be %d tails at a time", maxWatchers)
 	}
 	w := &Watcher{hub: h, pattern: pattern, ready: make(chan struct{}, 1)}
 	for piece := range strings.FieldsFuncSeq(pattern, func(r rune) bool { return r == '*' || r == '?' }) {
