@@ -18,7 +18,7 @@ const checkHelp = `Usage: weir check [-config] FILE [flags]
 Checks the settings as a start would, and the files that they name, without
 binding, creating or sending anything. The agent's flags apply; weir -h lists
 them. The status is that of a start: 0 if all is well, 2 for a wrong setting,
-and 1 for a file that cannot be used.
+and 1 for a file or a port that cannot be used.
 
 Examples:
   weir check /etc/weir/agent.toml

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode/utf16"
 )
@@ -34,16 +35,26 @@ func Parse(data []byte) (File, error) {
 	if len(data) > MaxSize {
 		return File{}, &Error{1, 1, "the file is larger than 1 MiB"}
 	}
-	tokens, err := scan(decode(data))
+	text := decode(data)
+	tokens, err := scan(text)
 	if err != nil {
-		return File{}, err
+		return File{}, blameTemplate(err, text)
 	}
 	p := &parser{tokens: tokens}
 	f := p.file()
 	if p.err != nil {
-		return File{}, p.err
+		return File{}, blameTemplate(p.err, text)
 	}
 	return f, nil
+}
+
+// blameTemplate rewords a fault on a line that ERB, Jinja or envsubst was yet to fill in.
+func blameTemplate(e *Error, text string) *Error {
+	line := strings.SplitN(text, "\n", e.Line+1)[e.Line-1]
+	if regexp.MustCompile(`<%|\{%|\{\{.*\}\}|:\s*\$\{`).MatchString(line) {
+		e.Text = "this looks like a template; import the file that is made from it"
+	}
+	return e
 }
 
 // decode returns UTF-8 with LF line ends. A file starts with an ASCII character,
@@ -70,10 +81,7 @@ func decode(data []byte) string {
 }
 
 func (p *parser) file() (f File) {
-	if p.peek().kind == quoted && p.peek().text == "use strict" {
-		p.at++
-		p.take(";")
-	}
+	p.skipDirective()
 	if p.peek().kind == end {
 		p.fail(p.peek(), "the file is empty, or all comments; it needs an object of settings, such as { port: 8125 }")
 		return f
@@ -83,12 +91,18 @@ func (p *parser) file() (f File) {
 	for p.take("(") {
 		continue
 	}
-	isCalled := p.enterFunction(&f)
+	isCalled, returnAt := p.enterFunction(&f)
 	if !p.peek().is("{") {
 		p.fail(p.peek(), "expected the { of an object of settings")
 		return f
 	}
 	f.Object = p.primary()
+	if returnAt > 0 {
+		if p.take(";"); p.at < returnAt {
+			f.Code = append(f.Code, p.peek().line)
+		}
+		p.at = returnAt + 2
+	}
 	for p.take(")") || p.take(";") || isCalled && (p.take("}") || p.take("(")) {
 		continue
 	}
@@ -100,6 +114,13 @@ func (p *parser) file() (f File) {
 		p.fail(t, "the object has ended, but the file goes on")
 	}
 	return f
+}
+
+func (p *parser) skipDirective() {
+	if p.peek().kind == quoted && p.peek().text == "use strict" {
+		p.at++
+		p.take(";")
+	}
 }
 
 func (p *parser) endsAfter(optional string) bool {
@@ -140,19 +161,40 @@ func (p *parser) skipAssignments() {
 	}
 }
 
-// enterFunction moves to what a function without parameters returns.
-func (p *parser) enterFunction(f *File) bool {
+// enterFunction moves to what a function without parameters returns. If that is a
+// variable, it moves to the variable's object, and gives the place of the return.
+func (p *parser) enterFunction(f *File) (isCalled bool, returnAt int) {
 	if !p.take("function", "(", ")", "{") && !p.take(")", "=>", "{") {
-		return false
+		return false, 0
 	}
+	p.skipDirective()
 	first := p.at
 	for !p.peek().is("return") && !p.peek().isCloser() {
 		p.at = p.after(p.at)
 	}
-	if p.at > first {
+	last := p.at
+	if p.take("return") && p.peek().kind == word {
+		if declaration, ok := p.findObject(p.peek().text, first, last); ok {
+			returnAt, last = last, declaration
+		}
+	} else {
+		p.take("(")
+	}
+	if last > first {
 		f.Code = append(f.Code, p.tokens[first].line)
 	}
-	p.take("return")
-	p.take("(")
-	return true
+	return true, returnAt
+}
+
+// findObject moves to the object with which a variable is declared, if there is one.
+func (p *parser) findObject(name string, from, to int) (declaration int, ok bool) {
+	before := p.at
+	for i := from; i < to; i = p.after(i) {
+		p.at = i
+		if (p.take("var") || p.take("let") || p.take("const")) && p.take(name, "=") && p.peek().is("{") {
+			return i, true
+		}
+	}
+	p.at = before
+	return 0, false
 }

@@ -98,6 +98,9 @@ func TestWrappings(t *testing.T) {
 		wide(binary.LittleEndian, "\ufeff{a: 1}"):          nil,
 		wide(binary.BigEndian, "{a: 1}"):                   nil,
 
+		"(function () { 'use strict'; const c = {a: 1}; return c; })()":                  nil,
+		"(function () {\nvar b = {};\nvar c = {a: 1}\nif (b) { c.b = 2 }\nreturn c }())": {2, 4},
+
 		"{ // b: 2\n, a: 1,, }": nil,
 
 		"{a: 1};\n\nconfig.b = 2":                                                     {3},
@@ -132,7 +135,13 @@ func TestErrors(t *testing.T) {
 		"{a: 1}, {b: 2}":                 "1:7: the object has ended",
 		"{} /* a":                        "1:4: this comment is never closed",
 		"# a\n{}":                        "1:1: a comment starts with //",
-		"{a: “b”}":                       "1:5: this character",
+		"{a: “b”}":                       "1:5: this quote is curly",
+		"{a: @b}":                        "1:5: this character",
+		"{\na: <%= @port %>}":            "2:8: this looks like a template",
+		"{a: {{ port }}\n}":              "1:6: this looks like a template",
+		"{a: 1\n{% if b %}\n}":           "2:1: this looks like a template",
+		"{a: ${PORT}}":                   "1:6: this looks like a template",
+		"(function () { return c })()":   "1:23: expected the {",
 		"{a:" + strings.Repeat("[", 100): "1:67: brackets are nested",
 		strings.Repeat(" ", MaxSize+1):   "1:1: the file is larger",
 	} {

@@ -132,6 +132,8 @@ func (s *scanner) token(t *token) (fault string) {
 		return s.regexp(t)
 	case r == '#':
 		return "a comment starts with //, not #"
+	case strings.ContainsRune("“”‘’„", r):
+		return "this quote is curly; use straight quotes"
 	case !strings.ContainsRune("{}[]().,;:?+-*/%<>=!&|^~", r):
 		return "this character cannot stand outside a string"
 	}

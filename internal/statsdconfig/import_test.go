@@ -63,6 +63,9 @@ var examples = []struct {
 		"type = \"json\"\naddress = \"-\"", "[[repeater]]\naddress = \"[::1]:1\"\nprotocol = \"udp\"", "repeater[1]: left", "repeater[2]: left",
 		"graphiteHost: left", "!c:2003",
 	}},
+	{`{graphiteHost: "c", legacyNamespace: false, graphite: {graphitePort: 1}, nodes: []}`, []string{
+		"legacyNamespace: left out: Etsy StatsD ignored it here; it belongs inside", "it belongs outside", "for Etsy's proxy", "c:2003", "!legacy_namespace",
+	}},
 	{`{repeater: [{host: "x", port: 1}]}`, []string{"without the repeater backend", "![[repeater]]"}},
 	{"{\n// The relay,\x1b in Leeds.\n// token: 'hunter2',\n// Its password is hunter2.\ngraphiteHost: 'c', // see https://u:hunter2@h\nflushInterval: 5000 /* as carbon's */}", []string{
 		"# The relay,  in Leeds.\naddress = \"c:2003\"", "# as carbon's\ninterval", "!hunter2",

@@ -142,6 +142,12 @@ func (s *options) whyNot(key string) string {
 		return "Weir does not watch its file; it reloads on SIGHUP"
 	case "console":
 		return "Weir prints one line of JSON a series"
+	case "nodes":
+		return "it is for Etsy's proxy, which Weir does not replace; import the configs of the nodes instead"
+	case "legacyNamespace", "globalPrefix", "globalSuffix", "prefixCounter", "prefixTimer", "prefixGauge", "prefixSet":
+		return "Etsy StatsD ignored it here; it belongs inside graphite: { }"
+	case "graphite.graphiteHost", "graphite.graphitePort", "graphite.prefixStats":
+		return "Etsy StatsD ignored it here; it belongs outside graphite: { }"
 	}
 	if near := s.nearest(key); near != "" {
 		return "Etsy StatsD itself has no such option, and ignored it; was " + near + " meant?"
