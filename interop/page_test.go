@@ -167,8 +167,11 @@ func TestPageBehindTheToken(t *testing.T) {
 func TestPageHoldsExtremes(t *testing.T) {
 	b := startBrowser(t)
 	var nodes []string
-	for i := range 5 {
-		nodes = append(nodes, fmt.Sprintf("'%s:%d'", freeTCP(t), i))
+	for len(nodes) < 5 {
+		// A free port may come twice, and two nodes may not share one.
+		if address := fmt.Sprintf("'%s:", freeTCP(t)); !strings.Contains(strings.Join(nodes, ""), address) {
+			nodes = append(nodes, fmt.Sprint(address, len(nodes), "'"))
+		}
 	}
 	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf(`
 		hostname = %q
