@@ -60,12 +60,11 @@ func (c *cache) offer(f *form, targets []target, series []metric.Series, cost co
 	if cost == fleeting || len(c.key) > table.MaxKey {
 		return
 	}
-	if cost == cheap && len(c.targets) >= cheapAliases {
-		if c.turnedAway++; c.turnedAway < cheapMisses {
-			return
-		}
-		c.clear()
-	} else if len(c.targets)+len(series) > MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
+	if cost == cheap && c.isCrowded() {
+		c.turnedAway++
+		return
+	}
+	if cost == cheap && len(c.targets) >= cheapAliases || len(c.targets)+len(series) > MaxAliases || c.entries.Bytes()+c.aliasBytes >= cacheSize {
 		c.clear()
 	}
 	for i := range series {
@@ -75,6 +74,9 @@ func (c *cache) offer(f *form, targets []target, series []metric.Series, cost co
 	f.aliased, f.first = true, uint32(len(c.targets))
 	c.targets = append(c.targets, targets...)
 }
+
+// isCrowded reports whether plain names are turned away.
+func (c *cache) isCrowded() bool { return len(c.targets) >= cheapAliases && c.turnedAway < cheapMisses }
 
 // insert keeps f for the spelling that find has just missed.
 func (c *cache) insert(f *form) {

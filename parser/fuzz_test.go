@@ -111,10 +111,19 @@ func inspectNow(t *testing.T, payload string, options Options) {
 			t.Fatalf("%q has %d lines so far, but %d were led and %d refused", payload, lines, uncached.leads, uncached.refused)
 		}
 	}
-	if got, want := i.take(), uncached.take(); got != want || i.leads != uncached.leads {
-		t.Errorf("%q is\n%s\nwith %d leads, but without the cache\n%s\nwith %d", payload, got, i.leads, want, uncached.leads)
+	full, crowded := newParser(options)
+	full.cache.targets = crowd[:cheapAliases]
+	full.Parse(buffer)
+	want := uncached.take()
+	for how, found := range map[string]*transcript{"with room in the cache": i, "with a crowded cache": crowded} {
+		if got := found.take(); got != want || found.leads != uncached.leads {
+			t.Errorf("%s, %q is\n%s\nwith %d leads, but without one\n%s\nwith %d", how, payload, got, found.leads, want, uncached.leads)
+		}
 	}
 }
+
+// crowd takes up the places for plain names. One inspection at a time uses it.
+var crowd = make([]target, MaxAliases)
 
 // soup strings together pieces of the grammar.
 func soup(rng *rand.Rand) string {

@@ -24,6 +24,7 @@ type run struct {
 	hashes  [runLength]uint64
 	found   [runLength]*table.Entry[form]
 	samples [runLength]metric.Sample
+	series  metric.Series
 }
 
 // readRun reads up to runLength lines, and returns how many bytes they take.
@@ -42,6 +43,9 @@ func (p *Parser) readRun(text string) int {
 		}
 		if i == len(lines) {
 			break
+		}
+		if r.found[i] == nil && p.cache.isCrowded() && p.passPlain(text, &lines[i], &r.samples[i]) {
+			continue
 		}
 		if p.line(text[lines[i].start:lines[i].end]); p.cache.generation != generation {
 			lines = lines[:i+1] // what was found for the rest is gone
@@ -112,4 +116,27 @@ func (r *run) match(text string, i, lines int) int {
 		s.Weight, s.Alias, s.Op, s.Flags, s.Lead = f.weight, f.alias, f.op, f.flags, true
 	}
 	return i
+}
+
+// passPlain hands on a line of the form name:number|type, if the cache would only
+// turn its name away. Such lines are nearly all that a million series send.
+func (p *Parser) passPlain(text string, c *cuts, s *metric.Sample) bool {
+	if c.suffix == c.end || text[c.values-1] != ':' {
+		return false
+	}
+	r, name := p.resolver, text[c.start:c.values-1]
+	typ, ok := parseType(text[c.suffix+1 : c.end])
+	if !ok || typ == setType || len(r.rules) > 0 || !r.isOwnID(&spelling{name: name, typ: typ}) {
+		return false
+	}
+	if r.policy.addedList != "" {
+		r.text = r.text[:0]
+		name = r.keep(name, r.policy.addedList)
+	}
+	series := &p.run.series
+	series.ID, series.Kind = name, typ.kind()
+	s.Weight, s.Alias, s.Op, s.Flags, s.Lead = 1, 0, typ.op(), typ.flags(), true
+	p.cache.turnedAway++
+	p.sink.AddTo(series, s)
+	return true
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"weir/internal/fleet"
 	"weir/listener"
@@ -100,4 +101,32 @@ func BenchmarkReport(b *testing.B) {
 		}
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*series), "ns/series")
+}
+
+// BenchmarkInterval takes two lines a series all the way to Graphite's text.
+func BenchmarkInterval(b *testing.B) {
+	for _, series := range []int{100_000, 1_000_000} {
+		b.Run(fmt.Sprint(series), func(b *testing.B) {
+			datagrams := mixedLoad("shop.svc07.route%05[3]d.%[1]s:%[2]s\n", series, 2*series)
+			p, err := newPipeline(settings(b, ""), []source{noSocket{}}, io.Discard, slog.New(slog.DiscardHandler))
+			if err != nil {
+				b.Fatal(err)
+			}
+			defer p.stop()
+			interval := func() {
+				for _, d := range datagrams {
+					p.readers[0].Payload(d)
+				}
+				p.readers[0].Pause()
+				for p.flush(p.clock.cutShort(), false); p.sinks.stats()[0].Queued > 0; {
+					time.Sleep(time.Millisecond)
+				}
+			}
+			interval()
+			for b.Loop() {
+				interval()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*series), "ns/series")
+		})
+	}
 }
