@@ -21,6 +21,7 @@ type document struct {
 
 type valueSet struct {
 	name, description string
+	plain             string // the name without its suffix, if it has one
 	shape
 	keys   []string
 	values [][2]int // ranges of text
@@ -134,7 +135,7 @@ func (s *valueSet) appendDescriptor(dst []byte) []byte {
 	dst = append(dst, '{')
 	for _, member := range [...][2]string{
 		{"name", s.name}, {"type", s.name}, {"metricKind", s.kind}, {"valueType", s.valueType},
-		{"unit", s.unit}, {"description", jsontext.Valid(s.description)},
+		{"unit", s.unit}, {"description", jsontext.Valid(s.description)}, {"displayName", s.plain},
 	} {
 		if member[1] != "" {
 			dst = jsontext.String(jsontext.Key(dst, member[0]), member[1])

@@ -12,8 +12,8 @@ import (
 // These types are a reader's view, written from the specification.
 type readDocument struct {
 	MetricDescriptors []struct {
-		Name, Type, MetricKind, ValueType, Unit, Description string
-		Labels                                               []struct{ Key string }
+		Name, Type, MetricKind, ValueType, Unit, Description, DisplayName string
+		Labels                                                            []struct{ Key string }
 	}
 	MetricValueSets []struct {
 		MetricName   string

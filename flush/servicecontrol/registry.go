@@ -4,6 +4,8 @@ import (
 	"hash/maphash"
 	"strconv"
 	"strings"
+
+	"weir/metric"
 )
 
 // maxNames bounds a registry at about 36 MiB.
@@ -14,7 +16,7 @@ const maxNames = 1 << 20
 type registry struct {
 	limit  int
 	seed   maphash.Seed
-	shapes map[uint64]uint64
+	shapes map[uint64]uint64 // the lowest byte is the source
 }
 
 func newRegistry(limit int) registry {
@@ -27,7 +29,7 @@ func newRegistry(limit int) registry {
 // To forget a name would let it change its shape. So a full registry gives new
 // metrics the suffix that spells out their shape, which needs no memory.
 func (r *registry) claim(name string, s shape) string {
-	want := maphash.Comparable(r.seed, s)
+	want := maphash.Comparable(r.seed, s)<<8 | uint64(s.source)
 	for attempt := 0; ; attempt++ {
 		candidate := name + s.suffix(attempt)
 		key := maphash.String(r.seed, candidate)
@@ -40,6 +42,13 @@ func (r *registry) claim(name string, s shape) string {
 			return candidate
 		}
 	}
+}
+
+// mayShare reports whether a receiver can give a metric its plain name back. A set
+// reads as a gauge, so only the suffix keeps those two apart.
+func (r *registry) mayShare(plain string, s shape) bool {
+	holder := metric.Kind(r.shapes[maphash.String(r.seed, plain)] & 0xff)
+	return s.source != metric.Set && (s.source != metric.Gauge || holder != metric.Set)
 }
 
 // spelledOut is the first attempt whose suffix has all of a shape.

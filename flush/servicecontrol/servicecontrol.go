@@ -77,9 +77,13 @@ func (e *encoder) point(p *metric.Point, period *metric.Period) {
 	}
 	name, list := tags.Split(p.ID)
 	s := e.shapeOf(p, &d, list)
-	name = e.names.claim(e.host.Prefix+cmp.Or(jsontext.Valid(d.Name), name), s)
+	plain := e.host.Prefix + cmp.Or(jsontext.Valid(d.Name), name)
+	name = e.names.claim(plain, s)
 	r := row{list: list, labels: e.host.Tag(list), columns: d.Columns, span: e.spanOf(p, s.kind, period)}
 	e.doc.end(e.appendValue(e.doc.begin(name, s, d.Description, &r), p, &d, s.valueType))
+	if name != plain && e.names.mayShare(plain, s) {
+		e.doc.sets[e.doc.open].plain = plain
+	}
 	if p.Kind == metric.Timer {
 		e.events(p, name, s.kind, &r)
 	}

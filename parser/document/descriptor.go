@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"maps"
 	"math"
+	"strings"
 
 	"weir/metric"
 	"weir/tags"
@@ -38,6 +39,20 @@ func typeNames() []string {
 type definition struct {
 	kind, valueType   int
 	unit, description string
+	display           string
+}
+
+// plain returns a name without the suffix that Weir gives the later of two metrics
+// that share one. Which is the later differs between senders.
+func (d definition) plain(name string) string {
+	if suffix, ok := strings.CutPrefix(name, d.display); ok && d.display != "" {
+		for kind := range metric.Event + 1 {
+			if strings.HasPrefix(suffix+"/", "/"+kind.String()+"/") {
+				return d.display
+			}
+		}
+	}
+	return name
 }
 
 // define reads a document's descriptors. They hold for the rest of the body,
@@ -52,7 +67,7 @@ func (r *reader) define(list *node) {
 			"labels", "displayName", "metadata", "launchStage", "monitoredResourceTypes")
 		d := definition{
 			o.get("metricKind").enum(kindNames()), o.get("valueType").enum(typeNames()),
-			o.get("unit").text(maxUnit), o.get("description").text(maxDescription),
+			o.get("unit").text(maxUnit), o.get("description").text(maxDescription), o.get("displayName").text(maxDescription),
 		}
 		if d.kind > gaugeKind && (d.valueType == boolType || d.valueType == stringType) {
 			o.get("metricKind").fail("a %s metric must be a GAUGE", typeNames()[d.valueType])

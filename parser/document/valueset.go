@@ -25,7 +25,7 @@ func (r *reader) metricValue(n *node, name string) Value {
 	union := []string{"boolValue", "int64Value", "doubleValue", "stringValue", "distributionValue", "moneyValue"}
 	o := n.fields(append(union, "labels", "startTime", "endTime")...)
 	defined := r.definitions[name]
-	d := metric.Descriptor{Name: name, Description: defined.description, Unit: defined.unit, Cumulative: defined.kind == cumulativeKind}
+	d := metric.Descriptor{Name: defined.plain(name), Description: defined.description, Unit: defined.unit, Cumulative: defined.kind == cumulativeKind}
 	v := Value{Name: name, Tags: o.get("labels").tags(), Kind: metric.Counter}
 	v.Start, v.End = period(o.get("startTime"), o.get("endTime"))
 	if defined.kind == gaugeKind {
@@ -101,6 +101,7 @@ func (r *reader) relate(first int) {
 		id.name = name
 		isNumber := v.Kind == metric.Counter || v.Kind == metric.Gauge && v.Descriptor.Type != metric.Bool
 		if !isCompanion || !isNumber || len(unweighted[id]) == 0 {
+			v.Name = v.Descriptor.Name
 			r.values = append(r.values, v)
 			continue
 		}
