@@ -32,6 +32,10 @@ type statusError struct {
 func (e *statusError) Error() string { return e.text }
 
 func (s *Server) postMetrics(w http.ResponseWriter, r *http.Request) {
+	if s.open.Load() > maxConnections/2 {
+		// Hosts post too often to go idle, so the first would keep all others out for good.
+		w.Header().Set("Connection", "close")
+	}
 	select {
 	case s.reading <- struct{}{}:
 		defer func() { <-s.reading }()

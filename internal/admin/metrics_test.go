@@ -70,3 +70,19 @@ func TestRoutes(t *testing.T) {
 		}
 	}
 }
+
+func TestSendersGiveUpTheirConnectionsWhenManyAreOpen(t *testing.T) {
+	s := serve(t, Agent{Ingest: func(fleet.Origin, []byte, error) error { return nil }}, io.Discard)
+	for _, isCrowded := range []bool{false, true} {
+		if isCrowded {
+			s.open.Add(maxConnections * 3 / 4)
+		}
+		response, err := http.Post("http://"+s.Addr()+"/v1/metrics", "application/json", strings.NewReader("[]"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if response.Body.Close(); response.StatusCode != http.StatusOK || response.Close != isCrowded {
+			t.Errorf("with %d open: %s, and Close is %v", s.open.Load(), response.Status, response.Close)
+		}
+	}
+}
