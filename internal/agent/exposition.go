@@ -50,6 +50,7 @@ func (e *exposition) input(s Stats) {
 	e.begin("requests_refused_total", "JSON requests refused.").add(s.Requests.Refused)
 	e.begin("requests_repeated_total", "Reports that had been taken before.").add(s.Requests.Repeated)
 	e.begin("values_late_total", "Hosts' values that came after fleet.wait.").add(s.Requests.Late)
+	e.begin("values_refused_total", "Hosts' values that a centre could not merge, or had no room for.").add(s.Requests.Unfit)
 }
 
 func (e *exposition) sinks(sinks []SinkStats) {

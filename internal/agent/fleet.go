@@ -18,7 +18,7 @@ func (p *pipeline) flushFleet(isStop bool) (out []outgoing, saved [][]byte) {
 		} else {
 			intervals = p.centre.TakeDue(time.Now(), p.opened) // the centre's own flush must come first
 		}
-		if p.nextFleet != nil {
+		if saved = p.centre.Save(); p.nextFleet != nil {
 			p.nextFleet.Stop()
 		}
 		if due, ok := p.centre.Next(p.opened); ok {
@@ -26,11 +26,15 @@ func (p *pipeline) flushFleet(isStop bool) (out []outgoing, saved [][]byte) {
 		}
 	})
 	for _, in := range intervals {
-		whole, part, chunks := in.Flush(isStop && p.state != nil)
+		whole, part, chunks := in.Flush(isStop && p.state != nil, p.logClash)
 		p.page.Record(whole)
 		out, saved = append(out, outgoing{whole: whole, part: part}), append(saved, chunks...)
 	}
 	return out, saved
+}
+
+func (p *pipeline) logClash(id, problem string) {
+	p.log.Warn("cannot merge all of a series", "series", id, "problem", problem)
 }
 
 func (p *pipeline) onFleetDue() {
@@ -48,8 +52,7 @@ func (p *pipeline) onFleetDue() {
 // holdForFleet returns what of the agent's own series can go at once: at a centre, none.
 func (p *pipeline) holdForFleet(period metric.Period, whole, part []*metric.Block) (_, _ []*metric.Block) {
 	p.ingester.Between(func() {
-		if p.centre.IsOn() {
-			p.centre.Hold(period, whole, part)
+		if p.centre.Hold(period, whole, part) {
 			whole, part = nil, nil
 		}
 	})

@@ -26,8 +26,13 @@ type report struct {
 // hostFlush returns what a new host sends if it gets the lines now, and is stopped.
 func hostFlush(t *testing.T, name string, lines ...string) report {
 	t.Helper()
+	return hostFlushWith(t, name, "", lines...)
+}
+
+func hostFlushWith(t *testing.T, name, config string, lines ...string) report {
+	t.Helper()
 	host := new(rig)
-	host.start(t, fmt.Sprintf("hostname = %q\nsink = [{type = 'json', format = 'servicecontrol'}]", name))
+	host.start(t, fmt.Sprintf("hostname = %q\nshards = 1\nsink = [{type = 'json', format = 'servicecontrol'}]\n%s", name, config))
 	time.Sleep(time.Millisecond)
 	host.send(lines...)
 	host.stop()
@@ -137,15 +142,17 @@ func TestACentreRestartsWithinItsWait(t *testing.T) {
 }
 
 func TestARefusedReportLeavesNoTrace(t *testing.T) {
-	withRig(t, "fleet.wait = '15s'\nlimits.max_series = 1", func(t *testing.T, r *rig) {
-		r.until(11)
-		const value = `{"name":"%s","type":"counter","end":"2027-01-15T08:00:%d0Z","values":{"count":1}}`
+	withRig(t, "interval = '1s'\nfleet.wait = '1s'", func(t *testing.T, r *rig) {
+		const value = `{"name":"%s","type":"counter","end":"2027-01-15T08:00:%02dZ","values":{"count":1}}`
+		var body []byte
+		for second := range 20 {
+			body = fmt.Appendf(body, value, "early", second+1)
+		}
 		origin := fleet.Origin{Sender: "a", Boot: "b", Sequence: 1}
-		err := r.ingest(origin, fmt.Appendf(nil, value+value+value, "early", 1, "x", 2, "y", 2), nil)
-		expect(t, fmt.Sprint(err), "limits.max_series")
+		expect(t, fmt.Sprint(r.ingest(origin, body, nil)), "too many intervals")
 		r.receive(t, report{origin, fmt.Sprintf(value, "again", 1)})
-		got := r.until(40)
-		expect(t, got, "counts.again 1 1800000010")
+		got := r.until(25)
+		expect(t, got, "counts.again 1 1800000001")
 		expectNone(t, got, "early")
 	})
 }

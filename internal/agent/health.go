@@ -30,6 +30,9 @@ func (p *pipeline) health() (problems []string) {
 	if n := now.Requests.Late - before.Requests.Late; n > 0 {
 		add("%d of the hosts' values have just come too late for fleet.wait", n)
 	}
+	if n, e := now.Requests.Conflicts-before.Requests.Conflicts, now.Requests.Examples.Conflict; n > 0 {
+		add("%d of the hosts' values could not be merged just now, such as %.200q from %q: %s", n, e.Name, e.Sender, e.Problem)
+	}
 	for _, why := range []shard.Refusal{shard.SeriesLimit, shard.MemoryLimit, shard.RelayLimit} {
 		name, text := shardReason(why)
 		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {

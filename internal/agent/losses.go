@@ -2,6 +2,7 @@ package agent
 
 import (
 	"weir/internal/cardinality"
+	"weir/internal/ingest"
 	"weir/internal/shard"
 	"weir/parser"
 )
@@ -19,8 +20,7 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 		"refused connections because there are too many", "connections", "setting", "listen.max_connections")
 	warn(before.Connections.AcceptErrors, now.Connections.AcceptErrors, "cannot accept connections; is the limit on open files too low?", "failures")
 	warn(before.Lines.Reasons[torn], now.Lines.Reasons[torn], "refused lines: a connection ended inside them", "lines", "reason", torn)
-	warn(before.Requests.Late, now.Requests.Late,
-		"hosts' values came after their interval was flushed, or from a clock that is ahead", "values", "setting", "fleet.wait")
+	r.logReports(before.Requests, now.Requests)
 	warn(before.Limits.Evicted, now.Limits.Evicted, "idle series have made room for new ones", "series")
 	warn(before.Limits.Folded, now.Limits.Folded,
 		"memory is short, so timers and sets are estimated sooner", "series", "setting", "limits.max_memory")
@@ -34,6 +34,18 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 		r.refused.Store(&kept)
 		r.log.Warn("there was no room for some series", "causes", report.String())
 	}
+}
+
+// logReports names a host for each trouble, since a fleet has many.
+func (r *reporter) logReports(before, now ingest.Stats) {
+	warn := func(n uint64, message string, e ingest.Example) {
+		if n > 0 {
+			r.log.Warn(message, "values", n, "sender", e.Sender, "example", e.Name, "problem", e.Problem)
+		}
+	}
+	warn(now.Late-before.Late, "hosts' values came after fleet.wait, or from a clock that is ahead", now.Examples.Late)
+	warn(now.Conflicts-before.Conflicts, "refused hosts' values that cannot be merged", now.Examples.Conflict)
+	warn(now.Overlong-before.Overlong, "a host's interval is longer than the centre's, which makes rates too high", now.Examples.Overlong)
 }
 
 func (r *reporter) logRefusals(before, now Stats) {

@@ -78,7 +78,7 @@ func (r *reporter) report(now Stats, period metric.Period, flushed *shard.Flushe
 	for _, b := range flushed.Series {
 		points += b.Len()
 	}
-	r.figures.each(points, now.Sinks, func(name string, value float64) { add(metric.Gauge, name, value) })
+	r.figures.each(max(points, now.fleetPoints), now.Sinks, func(name string, value float64) { add(metric.Gauge, name, value) })
 	ownFigures(before, now, func(kind metric.Kind, name string, value uint64) { add(kind, r.prefix+name, float64(value)) })
 	for id, value := range r.earlier { // of what has not occurred since
 		wholes.Add(&metric.Point{ID: id, Meta: r.meta, Kind: metric.Counter, Origin: metric.Own, Value: value})
@@ -107,6 +107,7 @@ func ownFigures(before, now Stats, add func(kind metric.Kind, name string, value
 	}
 	rare("requests.repeated", before.Requests.Repeated, now.Requests.Repeated)
 	rare("requests.values_late", before.Requests.Late, now.Requests.Late)
+	rare("requests.values_refused", before.Requests.Unfit, now.Requests.Unfit)
 	rare("connections.refused", before.Connections.Refused, now.Connections.Refused)
 	rare("series_deleted", before.SeriesDeleted, now.SeriesDeleted)
 	repeaterFigures(before, now, add)

@@ -70,6 +70,9 @@ func (set *sinkSet) plan(cfg config.Config, c config.Sink, address, hostname str
 }
 
 func warnOfSharedNames(log *slog.Logger, cfg config.Config, hostname string, c config.Sink, addresses ...string) {
+	if cfg.Fleet.Wait > 0 {
+		return // its names are the whole fleet's
+	}
 	if c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && slices.ContainsFunc(addresses, func(a string) bool { return isRemote(a, hostname) }) {
 		log.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
 	}

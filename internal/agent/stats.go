@@ -42,7 +42,8 @@ type Stats struct {
 	Limits         Limits            `json:"limits"`
 	Runtime        Runtime           `json:"runtime"`
 
-	packets uint64 // datagrams, and reads from streams
+	packets     uint64 // datagrams, and reads from streams
+	fleetPoints int    // in a centre's latest flush of the hosts' series and its own
 }
 
 // Connections accounts for TCP and Unix streams.
@@ -94,8 +95,8 @@ type Lines struct {
 }
 
 func (p *pipeline) stats() Stats {
-	shards := p.shards.Stats()
-	s := Stats{Requests: p.ingester.Stats(), Series: shards.Series, RefusedSamples: map[string]uint64{}, Lines: Lines{
+	shards, hosts := p.shards.Stats(), p.centre.Stats()
+	s := Stats{Requests: p.ingester.Stats(), Series: shards.Series + hosts.Series, fleetPoints: hosts.Points, RefusedSamples: map[string]uint64{}, Lines: Lines{
 		Received: shards.Routed, Aggregated: shards.Aggregated, Relayed: shards.Relayed,
 		Reasons: map[string]uint64{}, bad: shards.Refused[shard.Late],
 	}}
@@ -122,8 +123,8 @@ func (p *pipeline) stats() Stats {
 	s.Repeaters, s.SeriesDeleted = p.repeaters.stats(), p.deleted.Load()
 	limits := p.config.Load().Limits
 	s.Sinks, s.Limits = p.sinks.stats(), Limits{
-		MaxSeries: limits.MaxSeries, SeriesBytes: shards.Bytes, MaxSeriesBytes: seriesShare(limits.MaxMemory),
-		Evicted: shards.Evicted, Folded: shards.Folded, Coarsened: shards.Coarsened,
+		MaxSeries: limits.MaxSeries, SeriesBytes: shards.Bytes + hosts.Bytes, MaxSeriesBytes: seriesShare(limits.MaxMemory),
+		Evicted: shards.Evicted, Folded: shards.Folded + hosts.Folded, Coarsened: shards.Coarsened + hosts.Coarsened,
 	}
 	return s
 }

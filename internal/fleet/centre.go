@@ -15,12 +15,17 @@ import (
 // maxAhead is how far ahead a host's clock may be.
 const maxAhead = time.Minute
 
-// Centre holds the intervals that still wait for reports. One goroutine at a time may use it.
+// ErrTooManyOpen is a shard.ErrFull that passes with time.
+var ErrTooManyOpen = fmt.Errorf("%w: too many intervals are open, so some clocks must be ahead", shard.ErrFull)
+
+// Centre holds the intervals that still wait for reports. One goroutine at a time
+// may use it, but for Stats.
 type Centre struct {
 	wait    time.Duration
 	options shard.Options
 	open    map[int64]*Interval // by stamp
 	closed  time.Time           // the latest stamp that has been flushed
+	census  census
 }
 
 // Configure takes effect for the intervals to come. Without a wait, the agent is no centre.
@@ -48,7 +53,7 @@ func (c *Centre) SeriesFor(end, now time.Time) (*shard.Group, error) {
 	case !now.Before(stamp.Add(c.wait)) || !stamp.After(c.closed) && c.closed.Sub(now) < maxAhead:
 		return nil, nil
 	case len(c.open) >= int(c.wait/length)+8:
-		return nil, fmt.Errorf("%w: too many intervals are open, so some clocks must be ahead", shard.ErrFull)
+		return nil, ErrTooManyOpen
 	default:
 		in = c.intervalAt(stamp)
 	}
@@ -62,8 +67,9 @@ func (c *Centre) intervalAt(stamp time.Time) *Interval {
 		length := c.options.Interval
 		in = &Interval{
 			Period: metric.Period{Start: stamp.Add(-length), End: stamp, Stamp: stamp, Interval: length},
-			series: shard.NewGroup(c.options),
+			series: shard.NewGroup(c.options), census: &c.census,
 		}
+		c.census.add(in.series)
 		if c.open == nil {
 			c.open = map[int64]*Interval{}
 		}
@@ -73,10 +79,16 @@ func (c *Centre) intervalAt(stamp time.Time) *Interval {
 }
 
 // Hold keeps the centre's own flush until the hosts' is due, so that a series
-// that both have is flushed once.
-func (c *Centre) Hold(period metric.Period, whole, part []*metric.Block) {
+// that both have is flushed once. It reports false if there is nothing to wait for.
+func (c *Centre) Hold(period metric.Period, whole, part []*metric.Block) bool {
+	if !c.IsOn() && len(c.open) == 0 {
+		c.closed = period.Stamp // in case a reload makes it a centre
+		c.census.forget()
+		return false
+	}
 	in := c.intervalAt(period.Stamp)
 	in.whole, in.part = whole, part
+	return true
 }
 
 // Next returns when the first interval up to a stamp is due, if there is one.

@@ -13,6 +13,7 @@ import (
 type Interval struct {
 	metric.Period
 	series      *shard.Group // the hosts'
+	census      *census
 	isRunning   bool
 	whole, part []*metric.Block // the centre's own, as in shard.Flushed
 }
@@ -25,21 +26,18 @@ func (in *Interval) start() {
 }
 
 // Flush ends the interval, and returns its points as shard.Flushed does. If the
-// next process may go on with it, it can return chunks for Restore too.
-func (in *Interval) Flush(save bool) (whole, part []*metric.Block, saved [][]byte) {
+// next process may go on with it, it can return chunks for Restore too. It tells
+// onClash of each series that could not be merged with the centre's own.
+func (in *Interval) Flush(save bool, onClash func(id, problem string)) (whole, part []*metric.Block, saved [][]byte) {
 	in.start()
 	defer in.series.Stop()
 	scope := shard.SaveNothing
 	if save {
 		scope = shard.SaveAll
 	}
+	series := in.series.Stats().Series
 	hosts := in.series.Flush(in.Period, scope)
-	add := func(isOwn bool, data []byte) {
-		var w wire.Writer
-		w.Time(in.Stamp)
-		w.Bool(isOwn)
-		saved = append(saved, append(w, data...))
-	}
+	add := func(isOwn bool, data []byte) { saved = append(saved, chunkOf(in.Stamp, isOwn, data)) }
 	for _, chunk := range hosts.Saved.Series {
 		add(false, chunk)
 	}
@@ -49,18 +47,41 @@ func (in *Interval) Flush(save bool) (whole, part []*metric.Block, saved [][]byt
 			add(true, data)
 		}
 	}
-	if whole = merge(hosts.Series, in.whole); slices.Equal(hosts.Series, hosts.Part) && slices.Equal(in.whole, in.part) {
+	whole = merge(hosts.Series, in.whole, onClash)
+	if in.census.retire(in.series, series, whole); slices.Equal(hosts.Series, hosts.Part) && slices.Equal(in.whole, in.part) {
 		return whole, whole, saved
 	}
-	return whole, merge(hosts.Part, in.part), saved
+	return whole, merge(hosts.Part, in.part, func(_, _ string) {}), saved
+}
+
+func chunkOf(stamp time.Time, isOwn bool, data []byte) []byte {
+	var w wire.Writer
+	w.Time(stamp)
+	w.Bool(isOwn)
+	return append(w, data...)
+}
+
+// Save returns the chunk that keeps a next process with a longer wait from opening
+// an interval again. One host's values would then replace the fleet's.
+func (c *Centre) Save() [][]byte {
+	if !c.IsOn() || c.closed.IsZero() {
+		return nil
+	}
+	return [][]byte{chunkOf(c.closed, true, nil)}
 }
 
 // Restore takes a chunk that an earlier process saved, before the first report.
 func (c *Centre) Restore(chunk []byte, now time.Time) error {
 	r := wire.NewReader(chunk)
 	stamp, isOwn, data := r.Time(), r.Bool(), r.Rest()
-	if r.Err() != nil || !c.IsOn() || !now.Before(stamp.Add(c.wait)) || stamp.Sub(now) > c.options.Interval+2*maxAhead {
-		return r.Err() // the stop has flushed all that it will ever have
+	if r.Err() != nil || !c.IsOn() || stamp.Sub(now) > c.options.Interval+2*maxAhead {
+		return r.Err()
+	}
+	if len(data) == 0 || !now.Before(stamp.Add(c.wait)) { // all that it will ever have is flushed
+		if stamp.After(c.closed) {
+			c.closed = stamp
+		}
+		return nil
 	}
 	in := c.intervalAt(stamp)
 	if !isOwn {

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,7 +16,7 @@ type key struct {
 
 // merge returns the points of the hosts and of the centre, each series once.
 // Counters and timers add up. Of any other, the hosts' stands.
-func merge(hosts, own []*metric.Block) []*metric.Block {
+func merge(hosts, own []*metric.Block, onClash func(id, problem string)) []*metric.Block {
 	if len(hosts) == 0 || len(own) == 0 {
 		return slices.Concat(hosts, own)
 	}
@@ -30,7 +31,10 @@ func merge(hosts, own []*metric.Block) []*metric.Block {
 		for p := range b.Points() {
 			if other := left[key{p.Kind, p.ID}]; other != nil {
 				delete(left, key{p.Kind, p.ID})
-				p = sum(p, other)
+				var problem string
+				if p, problem = combine(p, other); problem != "" {
+					onClash(p.ID, problem)
+				}
 			}
 			merged.Add(p)
 		}
@@ -53,10 +57,27 @@ func clone(p *metric.Point) *metric.Point {
 	return &c
 }
 
-func sum(p, own *metric.Point) *metric.Point {
+// combine returns one point for two, and says so if that leaves values out.
+func combine(p, own *metric.Point) (_ *metric.Point, problem string) {
 	if own.Descriptor != nil && own.Descriptor.Cumulative {
-		return own // a running total cannot take in one interval's values
+		return own, "it is cumulative, so the hosts that send it as a delta are left out"
 	}
+	if theirs, ours := unitOf(p), unitOf(own); theirs != "" && ours != "" && theirs != ours {
+		return p, fmt.Sprintf("the hosts send it in %q, so the centre's own values in %q are left out", theirs, ours)
+	}
+	return sum(p, own), ""
+}
+
+func unitOf(p *metric.Point) string {
+	if d := p.Descriptor; d != nil && d.Unit != "" && d.Unit != "1" {
+		return d.Unit
+	} else if p.Flags&metric.Millis != 0 {
+		return "ms"
+	}
+	return ""
+}
+
+func sum(p, own *metric.Point) *metric.Point {
 	total := *p
 	switch {
 	case strings.Contains(p.ID, "="+tags.Average):

@@ -23,7 +23,7 @@ const minTolerance = time.Minute
 const minStreams = 100_000
 
 // Stats are running totals. Every value of an accepted request is aggregated,
-// relayed, dropped or late, unless the request is a repeat.
+// relayed, dropped, late or unfit, unless the request is a repeat.
 type Stats struct {
 	Accepted   uint64 `json:"accepted"`
 	Refused    uint64 `json:"refused"`
@@ -32,11 +32,23 @@ type Stats struct {
 	Relayed    uint64 `json:"values_relayed"`
 	Dropped    uint64 `json:"values_dropped"` // by a rule, or events without a sink
 	Late       uint64 `json:"values_late"`    // for an interval that a centre has flushed, or one too far ahead
+	Unfit      uint64 `json:"values_refused"` // that a centre has left out of a report
+
+	// The rest is for the log.
+	Conflicts uint64                                     `json:"-"` // unfit values, but for those that a limit kept out
+	Overlong  uint64                                     `json:"-"` // values for more than the centre's interval
+	Examples  struct{ Late, Conflict, Overlong Example } `json:"-"`
+}
+
+// An Example is the latest value of its sort.
+type Example struct {
+	Sender, Name, Problem string
 }
 
 // Ingester may be used from any goroutine.
 type Ingester struct {
 	shards    *shard.Group
+	interval  time.Duration
 	tolerance time.Duration
 	noEvents  bool
 	riders    []string // keys that are no part of an identity
@@ -66,6 +78,7 @@ func (in *Ingester) Between(do func()) {
 // Configure takes a parser with its options, and the number of running totals to follow.
 func (in *Ingester) Configure(p *parser.Parser, o parser.Options, maxStreams int) {
 	in.parser, in.tolerance, in.noEvents = p, max(o.Interval, minTolerance), o.NoEvents
+	in.interval = o.Interval
 	in.riders = slices.Concat(o.MetaKeys, o.ExemplarKeys)
 	in.streams.SetLimit(max(maxStreams, minStreams))
 }

@@ -1,9 +1,13 @@
 package ingest
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"time"
 
+	"weir/internal/fleet"
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/parser"
@@ -11,44 +15,105 @@ import (
 	"weir/tags"
 )
 
-// addReported is add for a host's value at a centre. Nothing but an event is
-// relayed: it would overwrite what the other hosts have sent.
-func (r *request) addReported(v *document.Value) error {
-	if v.Kind == metric.Event {
-		return r.add(v)
+// eventName is the metric under which an agent sends events, as strings.
+const eventName = "event"
+
+// takeReport is takeWhole for a host's flush at a centre. Its values have nothing to do
+// with each other, and the host cannot mend one, so one that does not fit costs no other.
+func (r *request) takeReport(values []document.Value) error {
+	accounts := make([]*uint64, len(values))
+	refused := map[string]error{} // by path; nil for a limit, which the shards account for
+	for i := range values {
+		var err error
+		if accounts[i], err = r.addReported(&values[i]); errors.Is(err, fleet.ErrTooManyOpen) {
+			return err // time mends that
+		} else if err != nil {
+			refused[values[i].Path] = err
+		}
+	}
+	for i := range r.deliveries {
+		r.deliveries[i].OnRefuse = func(in *shard.Input, err error) {
+			if refused[in.Path] = err; r.shards.NoteRefusal(in, err) {
+				refused[in.Path] = nil
+			}
+		}
+	}
+	if _, err := shard.Apply(r.deliveries); err != nil {
+		return err
+	}
+	for i := range values {
+		if err, ok := refused[values[i].Path]; ok {
+			if r.stats.Unfit++; err != nil {
+				r.noteConflict(&values[i], err)
+			}
+		} else if accounts[i] != nil {
+			*accounts[i]++
+		}
+	}
+	return nil
+}
+
+func (r *request) noteConflict(v *document.Value, err error) {
+	problem := err.Error()
+	if e, ok := errors.AsType[*document.Error](err); ok {
+		problem = e.Problem // nobody has the body, to follow a path
+	}
+	r.stats.Conflicts++
+	r.stats.Examples.Conflict = Example{r.origin.Sender, v.Name, problem}
+}
+
+// addReported returns the account of a value, unless that has been counted as dropped.
+// Nothing but an event is relayed: it would overwrite what the other hosts have sent.
+func (r *request) addReported(v *document.Value) (account *uint64, err error) {
+	if v.Kind == metric.Text && v.Name == eventName {
+		v.Kind = metric.Event
 	}
 	// Levels and the sizes of sets cannot be merged, so each host keeps its own.
 	adds := v.Kind == metric.Timer || v.Kind == metric.Counter && !parser.IsReading(v)
 	if !adds && !slices.ContainsFunc(v.Tags, func(t tags.Tag) bool { return t.Key == tags.Host && t.Value != "" }) {
 		v.Tags = append(slices.Clip(v.Tags), tags.Tag{Key: tags.Host, Value: r.origin.Sender})
 	}
-	feeds, err := r.feedsOf(v, false)
+	feeds, err := r.feedsOf(v, v.Kind == metric.Event)
 	if feeds == nil {
-		return err
+		return nil, err
+	} else if v.Kind == metric.Event {
+		return &r.stats.Relayed, r.relay(v, feeds)
 	}
+	if length := v.End.Sub(v.Start); adds && !v.Descriptor.Cumulative && !v.Start.IsZero() && length > r.interval*11/10 {
+		r.stats.Overlong++
+		r.stats.Examples.Overlong = Example{r.origin.Sender, v.Name, fmt.Sprint("it covers ", length.Round(time.Millisecond))}
+	}
+	return r.mergeReported(v, feeds)
+}
+
+func (r *request) mergeReported(v *document.Value, feeds []parser.Feed) (account *uint64, err error) {
 	growth, err := r.growthOf(v)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if growth.Histogram != nil {
-		growth.Histogram = weighted(growth.Histogram)
+		growth.Histogram = weighted(growth.Histogram).Rough()
 	}
-	isLate := false
+	account = &r.stats.Aggregated
 	for i := range feeds {
 		to, err := r.groupFor(v, &feeds[i])
-		if isLate = isLate || to == nil; to != nil {
+		if to != nil {
 			err = r.aggregate(to, v, &growth, &feeds[i])
+		} else if err == nil {
+			account, r.stats.Examples.Late = &r.stats.Late, Example{r.origin.Sender, v.Name, lateness(r.now.Sub(v.End))}
 		}
 		if err != nil {
-			return err
+			return nil, err
 		}
 	}
-	if isLate {
-		r.stats.Late++
-	} else {
-		r.stats.Aggregated++
+	return account, nil
+}
+
+func lateness(age time.Duration) string {
+	if age < 0 {
+		return fmt.Sprintf("it ends in %v", -age.Round(time.Second))
 	}
-	return nil
+	return fmt.Sprintf("it ended %v ago", age.Round(time.Second))
 }
 
 // groupFor returns nil if a value's interval is over.

@@ -37,24 +37,30 @@ func (r *request) apply(values []document.Value) error {
 		}
 	}
 	r.change, r.deliveries = r.streams.Begin(r.now), []shard.Delivery{{To: r.shards}}
-	add := r.add
+	take := r.takeWhole
 	if isReport && r.centre.IsOn() {
-		add = r.addReported
+		take = r.takeReport
 	}
-	for i := range values {
-		if err := add(&values[i]); err != nil {
-			return blame(values[i].Path, err)
-		}
-	}
-	if in, err := shard.Apply(r.deliveries); in != nil {
-		return blame(in.Path, err)
-	} else if err != nil {
+	if err := take(values); err != nil {
 		return err
 	}
 	if r.change.Commit(); isReport {
 		r.ledger.Note(r.origin, r.now)
 	}
 	return nil
+}
+
+func (r *request) takeWhole(values []document.Value) error {
+	for i := range values {
+		if err := r.add(&values[i]); err != nil {
+			return blame(values[i].Path, err)
+		}
+	}
+	in, err := shard.Apply(r.deliveries)
+	if in != nil {
+		return blame(in.Path, err)
+	}
+	return err
 }
 
 func (r *request) deliver(to *shard.Group, in shard.Input) {

@@ -2,7 +2,6 @@ package shard
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 
@@ -22,12 +21,13 @@ type Input struct {
 	// Relayed, if set, is passed on as it is, in place of all that.
 	Relayed *metric.Point
 
-	hash    uint64
-	shard   *shard
-	key     string
-	summary *metric.Summary
-	size    int64 // of Relayed, packed
-	restart bool  // the series gives way to one with this input's descriptor
+	hash      uint64
+	shard     *shard
+	key       string
+	summary   *metric.Summary
+	size      int64 // of Relayed, packed
+	isRefused bool
+	restart   bool // the series gives way to one with this input's descriptor
 }
 
 // Errors of Apply that are no fault of the input.
@@ -40,6 +40,8 @@ var (
 type Delivery struct {
 	To     *Group
 	Inputs []Input
+	// OnRefuse, if set, is told of each input that does not fit, and the others are taken.
+	OnRefuse func(*Input, error)
 }
 
 // Apply takes all of the inputs, each group's into one interval, or none. With an
@@ -48,7 +50,7 @@ func Apply(deliveries []Delivery) (*Input, error) {
 	// As much as possible is done before the shards stand still.
 	for _, d := range deliveries {
 		for i := range d.Inputs {
-			if err := d.To.prepare(&d.Inputs[i]); err != nil {
+			if err := d.To.prepare(&d.Inputs[i]); err != nil && !d.skip(i, err) {
 				return &d.Inputs[i], err
 			}
 		}
@@ -62,13 +64,15 @@ func Apply(deliveries []Delivery) (*Input, error) {
 			continue
 		}
 		defer d.To.pause()()
-		if in, err := d.To.makeRoom(d.Inputs); err != nil {
+		if in, err := d.makeRoom(); err != nil {
 			return in, err
 		}
 	}
 	for _, d := range deliveries {
 		for i := range d.Inputs {
-			d.Inputs[i].shard.take(&d.Inputs[i])
+			if in := &d.Inputs[i]; !in.isRefused {
+				in.shard.take(in)
+			}
 		}
 	}
 	return nil, nil
@@ -89,24 +93,37 @@ func (g *Group) prepare(in *Input) (err error) {
 }
 
 // makeRoom checks the inputs, and has idle series give way if need be.
-func (g *Group) makeRoom(inputs []Input) (*Input, error) {
+func (d Delivery) makeRoom() (*Input, error) {
+	g, inputs, isFull := d.To, d.Inputs, false
 	for {
-		i, err := g.check(inputs)
+		i, err := g.check(inputs, func(i int, err error) bool {
+			return (isFull || !errors.Is(err, ErrFull) || inputs[i].Relayed != nil) && d.skip(i, err)
+		})
 		if err == nil {
 			return nil, nil
 		}
 		// A series that gives way may be one of the inputs', so all are checked again.
-		if !errors.Is(err, ErrFull) || inputs[i].Relayed != nil || !g.evictFor(inputs[i:]) {
+		isFull = !errors.Is(err, ErrFull) || inputs[i].Relayed != nil || !g.evictFor(inputs[i:])
+		if isFull && d.OnRefuse == nil {
 			return &inputs[i], err
 		}
 	}
+}
+
+// skip leaves an input out, if the others may go on without it.
+func (d Delivery) skip(i int, err error) bool {
+	if d.OnRefuse != nil {
+		d.Inputs[i].isRefused = true
+		d.OnRefuse(&d.Inputs[i], err)
+	}
+	return d.OnRefuse != nil
 }
 
 // evictFor frees a place for each input that may need one, and reports whether it freed any.
 func (g *Group) evictFor(inputs []Input) (freed bool) {
 	for i := range inputs {
 		in := &inputs[i]
-		if i == 0 || in.Relayed == nil && in.shard.planFor(in).isNew {
+		if i == 0 || in.Relayed == nil && !in.isRefused && in.shard.planFor(in).isNew {
 			freed = in.shard.evict() || !in.shard.budget.IsFull() && slices.ContainsFunc(g.shards, (*shard).evict) || freed
 		}
 	}
@@ -126,42 +143,6 @@ func (g *Group) pause() (resume func()) {
 	}
 	paused.Wait()
 	return func() { close(resumed) }
-}
-
-func (g *Group) check(inputs []Input) (int, error) {
-	// By key, the series that the inputs so far would make or add to.
-	planned := map[string]*plan{}
-	series, relayed := g.series.Load(), g.relayed.Load()
-	for i := range inputs {
-		in := &inputs[i]
-		if in.Relayed != nil {
-			if g.isLate(in.Series.Kind, in.Series.ID, in.Relayed.Time) {
-				return i, errors.New("it is late: it would overwrite a total that has been flushed")
-			}
-			if relayed >= g.options.MaxRelayed {
-				return i, fmt.Errorf("%w: the interval's relayed points take more than limits.max_relayed allows", ErrFull)
-			}
-			relayed += in.size
-			continue
-		}
-		p := planned[in.key]
-		if p == nil {
-			if p = in.shard.planFor(in); p.isNew {
-				series++
-			}
-			planned[in.key] = p
-		}
-		if in.shard.budget.IsFull() && (p.isNew || len(in.Series.Text) > p.text) {
-			return i, fmt.Errorf("%w: the series take all that limits.max_memory allows", ErrFull)
-		}
-		if p.isNew && series > int64(g.options.MaxSeries) {
-			return i, fmt.Errorf("%w: there would be more series than limits.max_series allows", ErrFull)
-		}
-		if err := p.fit(in); err != nil {
-			return i, err
-		}
-	}
-	return 0, nil
 }
 
 func (s *shard) take(in *Input) {

@@ -23,7 +23,17 @@ type Histogram struct {
 	// wasOnGrid says that the buckets were automatic before they were scaled.
 	wasOnGrid bool
 	// cells is the number of filled buckets, if each is a cell of the grid, or else 0.
-	cells int
+	cells   int
+	isRough bool
+}
+
+// Rough returns the histogram for a Summary that need not be exact. An automatic
+// bucket with a bound inside counts above it, where a value equal to the bound
+// belongs. Buckets of its own may be spread over automatic ones.
+func (h *Histogram) Rough() *Histogram {
+	rough := *h
+	rough.isRough = true
+	return &rough
 }
 
 // tolerance is the share by which two bounds may differ and be the same, as

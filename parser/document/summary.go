@@ -27,7 +27,7 @@ func (h *Histogram) Summary(bounds []float64) (*metric.Summary, error) {
 		slices.ContainsFunc(h.Exemplars, func(e metric.Exemplar) bool { return !numeral.IsFinite(e.Value) }) {
 		return nil, errors.New("its values are too large for a double")
 	}
-	if len(bounds) == 0 && h.Counts != nil && !h.wasOnGrid && !h.onGrid() {
+	if len(bounds) == 0 && h.Counts != nil && !h.isRough && !h.wasOnGrid && !h.onGrid() {
 		return nil, errors.New("it has buckets of its own, which cannot be merged exactly into automatic ones")
 	}
 	s.Moments, s.Weight, s.Exemplars = h.Moments, h.Weight, slices.Clone(h.Exemplars)
@@ -59,11 +59,15 @@ func (h *Histogram) bin(b span, bounds []float64) (int, error) {
 		least = max(least, h.Min)
 	}
 	i := sort.Search(len(bounds), func(i int) bool { return bounds[i] > least })
+	isAbove := func(i int) bool { return bounds[i] >= b.high-slack(b.high) || !h.guessedMax && bounds[i] > h.Max }
 	switch {
-	case i == len(bounds) || bounds[i] >= b.high-slack(b.high) || !h.guessedMax && bounds[i] > h.Max:
+	case i == len(bounds) || isAbove(i):
 		return i, nil
 	case h.Counts == nil:
 		return 0, fmt.Errorf("it has no buckets, so its values cannot be divided at the bound %v", bounds[i])
+	}
+	if _, isCell := b.cell(); h.isRough && (isCell || h.wasOnGrid) {
+		return sort.Search(len(bounds), isAbove), nil
 	}
 	return 0, fmt.Errorf("the bound %v falls inside its bucket [%v, %v), which is not empty", bounds[i], b.low, b.high)
 }

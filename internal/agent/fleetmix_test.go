@@ -1,0 +1,156 @@
+package agent
+
+import (
+	"fmt"
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+
+	"weir/internal/fleet"
+	"weir/internal/logging"
+)
+
+// These tests are of hosts that differ from each other, or from their centre.
+
+func TestKindsThatShareANameMergeWhicheverAHostMetFirst(t *testing.T) {
+	withRig(t, `fleet.wait = "1s"`, func(t *testing.T, r *rig) {
+		kinds := []string{"x:1|c", "x:10|ms|@0.5", "x:7|g"}
+		for i := range kinds {
+			r.receive(t, hostFlush(t, fmt.Sprint("h", i), append(kinds[i:len(kinds):len(kinds)], kinds[:i]...)...))
+		}
+		r.receive(t, hostFlush(t, "a", "u:9|g", "u:m|s"), hostFlush(t, "b", "u:m|s", "u:9|g"))
+		got := r.until(11)
+		expect(t, got, "counts.x 3 ", "timers.x.count 6 ", "gauges.x;host=h0 7 ", "gauges.x;host=h1 7 ", "gauges.x;host=h2 7 ")
+		expectNone(t, got, "x-")
+		// A set arrives as a gauge, which must not replace the real one.
+		expect(t, got, "gauges.u;host=a 9 ", "gauges.u-set;host=a 1 ", "gauges.u;host=b 1 ", "gauges.u-gauge;host=b 9 ")
+	})
+}
+
+func TestAValueThatCannotBeMergedCostsNoOther(t *testing.T) {
+	withRig(t, `fleet.wait = "1s"`, func(t *testing.T, r *rig) {
+		r.receive(t, hostFlush(t, "a", "t:5|ms", "hits:1|c"))
+		before := r.stats().Requests.Aggregated
+		r.receive(t, hostFlushWith(t, "b", "view = [{match = 't', unit = 's'}]", "t:7|ms", "hits:2|c"))
+		if s := r.stats().Requests; s.Unfit != 1 || s.Aggregated != 2*before-1 || s.Refused != 0 {
+			t.Errorf("the accounts are %+v, after %d values of the first host", s, before)
+		}
+		expect(t, fmt.Sprint(r.health()), `"t" from "b": its unit is "s"`)
+		expect(t, r.until(11), "counts.hits 3 ", "t.count 1 ", "requests.values_refused 1 ")
+		expect(t, r.log.take(), "cannot be merged", "sender=b example=t ")
+	})
+}
+
+func TestAFullCentreTakesWhatFits(t *testing.T) {
+	withRig(t, "fleet.wait = '5s'\nlimits.max_series = 40", func(t *testing.T, r *rig) {
+		var flood []string
+		for i := range 100 {
+			flood = append(flood, fmt.Sprintf("login:1|c|#session:%d", i))
+		}
+		a := hostFlush(t, "a", "hits:1|c")
+		r.receive(t, a, hostFlush(t, "b", append(flood, "hits:2|c")...))
+		s := r.fullStats()
+		if n := s.Requests.Unfit; n < 60 || s.RefusedSamples["series_limit"] != n || s.Series != 40 || s.Limits.SeriesBytes < 40*64 {
+			t.Errorf("the accounts are %+v", s)
+		}
+		expect(t, fmt.Sprint(s.Limits.Refused), "tag session on login")
+		expect(t, fmt.Sprint(r.health()), "limits.max_series")
+		expect(t, r.until(15), "counts.hits 3 ")
+		expect(t, r.until(20), "statsd.numStats 41 ", "example.series 40 ") // Etsy counts its lag too
+	})
+}
+
+func TestACentresBucketsDivideAutomaticOnes(t *testing.T) {
+	withRig(t, "fleet.wait = '1s'\nview = [{match = 't', buckets = [10, 100, inf]}]", func(t *testing.T, r *rig) {
+		r.receive(t, hostFlush(t, "a", "t:9|ms", "t:10|ms", "t:11|ms", "t:99|ms", "t:100|ms", "t:500|ms"))
+		expect(t, r.until(11), "t.count 6 ", "bin_10 1 ", "bin_100 3 ", "bin_inf 2 ")
+	})
+}
+
+func TestHostsWithAndWithoutBucketsMergeInEitherOrder(t *testing.T) {
+	withRig(t, `fleet.wait = "1s"`, func(t *testing.T, r *rig) {
+		lines := func(name string) string { return strings.ReplaceAll("T:5|ms\nT:10|ms\nT:70|ms", "T", name) }
+		const view = "view = [{match = '*', buckets = [10, 100]}]"
+		r.receive(t, hostFlush(t, "a", lines("t")), hostFlushWith(t, "b", view, lines("t"), lines("u")), hostFlush(t, "c", lines("u")))
+		expect(t, r.until(11), "t.count 6 ", "t.sum 170 ", "u.count 6 ", "u.sum 170 ")
+	})
+}
+
+func TestEveryEventOfAHostIsPassedOn(t *testing.T) {
+	withRig(t, "fleet.wait = '1s'\nsink = [{type = 'json'}]", func(t *testing.T, r *rig) {
+		r.receive(t, hostFlush(t, "a", "_e{3,1}:one|x", "_e{3,1}:two|y", "_e{3,1}:old|z|d:1700000000"))
+		got := r.until(11)
+		if n := strings.Count(got, `"type":"event"`); n != 3 || r.stats().Requests.Relayed != 3 {
+			t.Errorf("%d events in:\n%s", n, got)
+		}
+	})
+}
+
+func TestACentreNamesTheHostThatIsLateOrHasALongerInterval(t *testing.T) {
+	withRig(t, `fleet.wait = "1s"`, func(t *testing.T, r *rig) {
+		const value = `{"name":"hits","type":"counter","start":"2027-01-15T07:%s:00Z","end":"2027-01-15T%sZ","values":{"count":1}}`
+		r.receive(t,
+			report{fleet.Origin{Sender: "slow", Boot: "b"}, fmt.Sprintf(value, "59", "08:00:10")},
+			report{fleet.Origin{Sender: "tardy", Boot: "b"}, fmt.Sprintf(value, "55", "07:55:10")})
+		r.until(10)
+		expect(t, r.log.take(), `sender=slow example=hits problem="it covers 1m10s"`, `sender=tardy example=hits problem="it ended 4m50s ago"`)
+	})
+}
+
+func TestAClashWithTheCentresOwnSeriesIsLogged(t *testing.T) {
+	withRig(t, `fleet.wait = "1s"`, func(t *testing.T, r *rig) {
+		r.send("t:5|ms")
+		r.receive(t, hostFlushWith(t, "a", "view = [{match = 't', unit = 's'}]", "t:7|ms"),
+			hostFlush(t, "b", "jobs:1|c"), report{fleet.Origin{Sender: "c", Boot: "b"}, fmt.Sprintf(runningTotal, 5)})
+		expect(t, r.until(11), "t.count 1 ", "t.upper 0.007 ", "counts.jobs 5 ")
+		expect(t, r.log.take(), `series=t problem="the hosts send it in`, `series=jobs problem="it is cumulative`)
+	})
+}
+
+func TestAnotherWaitFlushesNoIntervalTwice(t *testing.T) {
+	for name, c := range map[string]struct {
+		before    string
+		isRestart bool
+	}{"a longer one by a restart": {"1s", true}, "a longer one by a reload": {"1s", false}, "the first": {"0s", false}} {
+		t.Run(name, func(t *testing.T) {
+			config := withState(t.TempDir()) + "fleet.wait = '%s'"
+			withRig(t, fmt.Sprintf(config, c.before), func(t *testing.T, r *rig) {
+				tardy := hostFlush(t, "b", "hits:1|c")
+				r.receive(t, hostFlush(t, "a", "hits:50|c"))
+				expect(t, r.until(12), "counts.hits 50 1800000010")
+				if c.isRestart {
+					r.stop()
+					r.start(t, fmt.Sprintf(config, "30s"))
+				} else if err := r.reload(settings(t, fmt.Sprintf(config, "30s"))); err != nil {
+					t.Fatal(err)
+				}
+				r.receive(t, tardy)
+				expectNone(t, r.until(60), "counts.hits 1 ")
+			})
+		})
+	}
+}
+
+func TestAnIntervalThatIsOpenWhenTheWaitEndsIsFlushedOnce(t *testing.T) {
+	withRig(t, `fleet.wait = "30s"`, func(t *testing.T, r *rig) {
+		r.receive(t, hostFlush(t, "a", "hits:50|c"))
+		time.Sleep(time.Second)
+		if err := r.reload(settings(t, "")); err != nil {
+			t.Fatal(err)
+		}
+		r.receive(t, hostFlush(t, "b", "hits:1|c"))
+		expect(t, r.until(10), "counts.hits 51 1800000010")
+	})
+}
+
+func TestACentreIsNotToldToPutItsHostInNames(t *testing.T) {
+	for wait, want := range map[string]bool{"0s": true, "30s": false} {
+		var r rig
+		cfg := settings(t, fmt.Sprintf("fleet.wait = %q", wait))
+		warnOfSharedNames(logging.New(&r.log, slog.LevelInfo), cfg, "centre", cfg.Sinks[0], "carbon.example.com:2003")
+		if got := r.log.take(); strings.Contains(got, "host_in_names") != want {
+			t.Errorf("with a wait of %s, the log has %q", wait, got)
+		}
+	}
+}
