@@ -47,6 +47,7 @@ func Preflight(cfg config.Config) (found []Finding) {
 	_, err = parser.New(nil, parserOptions(cfg))
 	add(Finding{Key: []any{"view"}}, err)
 
+	add(Finding{Key: []any{"fleet", "wait"}, IsWarning: true}, checkFleetWait(cfg))
 	firstJSON := slices.IndexFunc(cfg.Sinks, func(s config.Sink) bool { return s.Type == config.JSON })
 	for i, c := range cfg.Sinks {
 		add(Finding{Key: []any{"sink", i, "address"}, IsWarning: true}, checkWritePath(c))

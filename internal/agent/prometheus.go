@@ -2,6 +2,7 @@ package agent
 
 import (
 	"errors"
+	"fmt"
 	"log/slog"
 	"maps"
 	"net/url"
@@ -96,6 +97,15 @@ func explainPrometheus(c config.Sink, hostname string) func([]*metric.Block) []e
 		}
 		return rows
 	}
+}
+
+// checkFleetWait warns of a centre whose series are too far behind its own figures, which go at once.
+func checkFleetWait(cfg config.Config) error {
+	isPrometheus := func(c config.Sink) bool { return c.Type == config.Prometheus }
+	if time.Duration(cfg.Fleet.Wait) > remotewrite.MaxAge && slices.ContainsFunc(cfg.Sinks, isPrometheus) {
+		return fmt.Errorf("a wait of over %.0f minutes may lose the fleet's samples, since Prometheus refuses those an hour behind its newest", remotewrite.MaxAge.Minutes())
+	}
+	return nil
 }
 
 // checkWritePath warns of the slip that has Prometheus refuse every request for good.

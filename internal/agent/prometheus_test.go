@@ -113,3 +113,13 @@ func TestPreflightOfAPrometheusSink(t *testing.T) {
 	}
 	expect(t, fmt.Sprint(found), "/api/v1/write", "no such file")
 }
+
+func TestPreflightOfACentreThatWaitsTooLongForPrometheus(t *testing.T) {
+	sink := strings.Replace(prometheusSink, ":1'", ":1/api/v1/write'", 1)
+	for config, want := range map[string]int{"'51m'" + sink: 1, "'50m'" + sink: 0, "'1h'": 0} {
+		found := Preflight(settings(t, "interval = '1m'\nfleet.wait = "+config))
+		if len(found) != want || want > 0 && !strings.Contains(fmt.Sprint(found), "over 50 minutes") {
+			t.Errorf("%s: found %v", config, found)
+		}
+	}
+}

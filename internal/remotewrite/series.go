@@ -1,6 +1,7 @@
 package remotewrite
 
 import (
+	"math"
 	"strings"
 	"time"
 
@@ -11,7 +12,7 @@ import (
 
 const (
 	// seriesSize is the bytes of a series and its place in a map, beside its ID.
-	seriesSize = 112
+	seriesSize = 128
 	// maxZeroLead keeps a zero within reach of Prometheus when intervals are long.
 	maxZeroLead = 5 * time.Minute
 	// maxNudge is the milliseconds by which a sample moves to follow the one before.
@@ -21,6 +22,7 @@ const (
 
 type series struct {
 	total     float64
+	rowValue  float64 // of a cumulative counter, at its latest flush
 	histogram *histogram
 	last      int64 // the time of its latest sample, in milliseconds
 	seen      int64 // when it was last flushed, in nanoseconds
@@ -56,7 +58,8 @@ func (t *Totals) point(l *lane, p *metric.Point) {
 		return
 	}
 	if u.isNew = u.series == nil; u.isNew {
-		if u.series = new(series); t.stats.Bytes+u.size(u.id) > t.options.MaxBytes {
+		// The agent's own figures are few, and most wanted when there is no room.
+		if u.series = new(series); p.Origin != metric.Own && t.stats.Bytes+u.size(u.id) > t.options.MaxBytes {
 			t.stats.LeftOut.Full++
 			return
 		}
@@ -86,7 +89,7 @@ func (u *update) setTimes(period *metric.Period) bool {
 		return true
 	}
 	at := time.Unix(0, u.Time)
-	if age := period.End.Sub(at); age > maxAge || age < -maxLead {
+	if age := period.End.Sub(at); age > MaxAge || age < -maxLead {
 		return false
 	}
 	u.at, u.zeroAt = at.UnixMilli(), at.UnixMilli()-1
@@ -125,27 +128,46 @@ func (t *Totals) level(u *update) {
 }
 
 func (t *Totals) counter(u *update) {
+	value := u.scale.of(u.Value)
+	isFinite := numeral.IsFinite(value)
 	// Without a zero before it, increase() would miss the first value.
-	if u.isFresh || u.isNew && !u.isRow {
-		u.total = 0
+	if u.isFresh || !u.isRow && (u.isNew || isFinite && value > 0 && swamps(u.total, value)) {
+		u.total, u.rowValue = 0, 0
 		t.emit(u.series, u.zeroAt, metric.Point{ID: u.id})
 	}
-	value := u.scale.of(u.Value)
-	total := value
-	if !u.isRow {
-		total += u.total
-	}
 	switch {
-	case !numeral.IsFinite(total):
+	case !isFinite:
 		if t.stats.Overflowed++; u.isRow {
 			return
 		}
-	case value < 0 && !u.isRow:
+	case u.isRow:
+		t.growRow(u.series, value)
+	case value < 0:
 		t.stats.LeftOut.Negative++
 	default:
-		u.total = total
+		u.total += value
 	}
 	t.emit(u.series, u.at, metric.Point{ID: u.id, Value: u.total})
+}
+
+// growRow adds what a cumulative counter has gained. It can fall without starting
+// over: by a negative value, or as a roll-up whose members change.
+func (t *Totals) growRow(s *series, value float64) {
+	switch {
+	case value < s.rowValue:
+		t.stats.LeftOut.Negative++
+	case s.total == s.rowValue:
+		s.total = value // without the rounding of a difference
+	default:
+		s.total = finite(s.total + (value - s.rowValue))
+	}
+	s.rowValue = value
+}
+
+// swamps reports whether a total is too large to take a value to within 0.1%.
+// Unless it starts over, one absurd value would hide all that follow.
+func swamps(total, value float64) bool {
+	return math.Abs(total+value-total-value) > math.Abs(value)/1000
 }
 
 func (t *Totals) markStale(id string, s *series, at int64) {

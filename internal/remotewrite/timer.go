@@ -67,7 +67,8 @@ func (t *Totals) timer(u *update) {
 	if n := len(h.cells); !startsOver && n > 0 && x.batch.events > 0 {
 		grown := n + h.lacks(&x.batch)
 		startsOver = grown > maxCells || grown > cap(h.cells) && t.stats.Bytes > t.options.MaxBytes ||
-			float64(h.count)+x.batch.events >= maxEvents || !numeral.IsFinite(h.sum+x.batch.sum)
+			float64(h.count)+x.batch.events >= maxEvents || !numeral.IsFinite(h.sum+x.batch.sum) ||
+			!u.isRow && swamps(h.sum, x.batch.sum)
 	}
 	if startsOver {
 		h.reset()

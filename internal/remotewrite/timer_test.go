@@ -150,13 +150,13 @@ func TestAHistogramStartsOverAtItsLimits(t *testing.T) {
 	}
 	flush(0, 4000, 2, 4000)
 	flush(4000, 96, 1, 4096)
-	flush(0, 100, 1, 4196)
+	flush(3990, 100, 1, 4196)
 	flush(5000, 1, 2, 1)
 	o := testOptions()
 	o.MaxBytes = 1
 	r.totals.Configure(o)
 	flush(5000, 1, 1, 2)
-	flush(0, 10, 2, 10)
+	flush(4990, 10, 2, 10)
 	if r.totals.End(); r.totals.Stats().Bytes != 0 {
 		t.Errorf("%d bytes are left", r.totals.Stats().Bytes)
 	}

@@ -18,9 +18,9 @@ import (
 const (
 	// holdOnce is how long a series that is flushed only with samples may be silent.
 	holdOnce = 10 * time.Minute
-	// Prometheus refuses a whole request for one sample that is an hour behind its
-	// newest, so a relayed point's time must be in this range around now.
-	maxAge, maxLead = 50 * time.Minute, 5 * time.Minute
+	// MaxAge and maxLead are the range around now for a sample's time, since Prometheus
+	// refuses a whole request for one sample that is an hour behind its newest.
+	MaxAge, maxLead = 50 * time.Minute, 5 * time.Minute
 )
 
 // Options are the settings of Totals.
@@ -137,7 +137,7 @@ func (t *Totals) sweep(origin metric.Origin) {
 	l := &t.lanes[origin]
 	hold := max(holdOnce, 2*l.period.Interval)
 	if origin == metric.Relayed {
-		hold = maxAge + maxLead // after which no point can be older than the last
+		hold = MaxAge + maxLead // after which no point can be older than the last
 	}
 	if !l.isOpen && t.now.Sub(l.swept).Abs() < holdOnce {
 		return

@@ -87,6 +87,34 @@ func TestCumulativeCounters(t *testing.T) {
 	r.expect(r.flush(counter("new", 1)), "new_total 6 @30000", "restored_total stale @30000") // its view has changed
 }
 
+func TestACumulativeCountersFallIsNoReset(t *testing.T) {
+	r := newRig(t)
+	flush := func(v float64, start int64) []*metric.Block { return r.flush(cumulative(counter("c", v), start)) }
+	r.expect(flush(100, 1), "c_total 0 @2", "c_total 100 @10000")
+	r.expect(flush(90, 1), "c_total 100 @20000")
+	r.expect(flush(92, 1), "c_total 102 @30000")
+	r.expect(flush(50, 5), "c_total 102 @40000") // a roll-up has lost its oldest member
+	r.expect(flush(51, 5), "c_total 103 @50000")
+	r.expect(flush(-5, 55), "c_total 0 @50002", "c_total 0 @60000")
+	r.expect(flush(-4, 55), "c_total 1 @70000")
+	if n := r.totals.Stats().LeftOut.Negative; n != 3 {
+		t.Errorf("%d falls are counted", n)
+	}
+}
+
+func TestAHugeValueHidesNoLaterOnes(t *testing.T) {
+	for _, huge := range []float64{1e18, math.MaxUint64, 1e300} {
+		r := newRig(t)
+		r.flush(counter("c", huge), timer("t", 1, huge*1000))
+		r.expect(r.flush(counter("c", 1), timer("t", 1, 500)),
+			"c_total 0 @10002", "c_total 1 @20000",
+			"t_seconds histogram: count 0, sum 0 @10002", "t_seconds histogram: count 1, sum 0.5 @20000")
+	}
+	r := newRig(t)
+	r.flush(counter("c", 1e15), counter("full", math.MaxFloat64))
+	r.expect(r.flush(counter("c", 1), counter("full", 1e308)), "c_total 1000000000000001 @20000", "full_total 0 @10002", "full_total 1e+308 @20000")
+}
+
 func TestRelayedPoints(t *testing.T) {
 	r := newRig(t)
 	blocks := r.flush(gauge("a", 1),
@@ -114,6 +142,7 @@ func TestNewSeriesPastTheLimitAreCounted(t *testing.T) {
 	r.expect(r.flush(gauge("a", 1), gauge("b", 2)), "a 1 @10000")
 	r.expect(r.flush(gauge("b", 2)), "a stale @20000")
 	r.expect(r.flush(gauge("b", 2)), "b 2 @30000")
+	r.expect(r.flush(gauge("b", 2), own(gauge("weir.h.series", 1))), "b 2 @40000", "weir_series 1 @40000")
 	if n := r.totals.Stats().LeftOut.Full; n != 2 {
 		t.Errorf("%d are counted", n)
 	}
