@@ -78,6 +78,18 @@ func TestRemoteWriteMarksSeriesStale(t *testing.T) {
 	})
 }
 
+func TestVictoriaMetricsDropsNativeHistogramsWithoutAnError(t *testing.T) {
+	t.Parallel()
+	store := startVictoriaMetrics(t)
+	agent := startPromAgent(t, promSettings(store, "web1", "", ""))
+	agent.send(t, "api.time:30|ms")
+	agent.awaitFlushOf(t, 1)
+	agent.send(t, "later:1|g")
+	store.awaitValues(t, map[string]float64{`later`: 1})
+	store.awaitValues(t, map[string]float64{`absent({__name__=~"api.*"})`: 1})
+	agent.expectNoDiscards(t)
+}
+
 func TestPrometheusKeepsExemplars(t *testing.T) {
 	t.Parallel()
 	store := startPrometheus(t, promFeatures)
