@@ -34,6 +34,10 @@ type accounts struct {
 		Refused int
 		Reasons map[string]int `json:"refused_by_reason"`
 	}
+	Requests struct {
+		Late    int `json:"values_late"`
+		Refused int `json:"values_refused"`
+	}
 	Series  int
 	Runtime struct {
 		Goroutines int
@@ -157,6 +161,8 @@ func (s *subject) settle() (accounts, error) {
 		return a, err
 	case a.Datagrams.Dropped > 0:
 		return a, fmt.Errorf("the kernel dropped %d datagrams", a.Datagrams.Dropped)
+	case a.Requests.Late+a.Requests.Refused > 0:
+		return a, fmt.Errorf("%d values were late, and %d refused", a.Requests.Late, a.Requests.Refused)
 	case lost != nil || total != float64(s.steady):
 		return a, fmt.Errorf("the steady series counted %.0f of %d", total, s.steady)
 	}

@@ -113,6 +113,9 @@ func (s *scale) step(bits uint64) uint {
 func (s *scale) lowerBound(index int) float64 {
 	fraction := math.Float64frombits(math.Float64bits(1) | s.bounds[index%perOctave])
 	exponent := index/perOctave - octaveOfOne
+	if -1022 <= exponent && exponent <= 1023 { // a normal number
+		return math.Float64frombits(uint64(exponent+1023)<<52 | s.bounds[index%perOctave])
+	}
 	bound := math.Ldexp(fraction, exponent)
 	if math.Ldexp(bound, -exponent) < fraction { // a subnormal number, rounded down
 		bound += math.SmallestNonzeroFloat64

@@ -56,7 +56,7 @@ func Listen(address string, log *slog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP (give -http another address, or off): %w", err)
 	}
-	s := &Server{listener: listener, reading: make(chan struct{}, maxReading)}
+	s := &Server{listener: listener, reading: make(chan struct{}, maxReading())}
 	s.http = &http.Server{
 		ConnState:   s.limitConnections,
 		ReadTimeout: timeout, WriteTimeout: 3 * timeout, IdleTimeout: time.Minute,

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -20,8 +21,8 @@ import (
 	"weir/parser/document"
 )
 
-// maxReading is the number of bodies that are held in memory at a time.
-const maxReading = 4
+// maxReading is the number of bodies that are held in memory at a time: enough for a centre to parse on every core.
+func maxReading() int { return min(max(4, runtime.GOMAXPROCS(0)), 16) }
 
 // A statusError is a fault of a request, before its body is parsed.
 type statusError struct {

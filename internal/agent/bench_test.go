@@ -94,6 +94,7 @@ func BenchmarkReport(b *testing.B) {
 	defer centre.stop()
 	origin := fleet.Origin{Sender: "host", Boot: "boot"}
 	for b.Loop() {
+		origin.Sender = fmt.Sprint("web", origin.Sequence/uint64(len(bodies))%1000)
 		for _, body := range bodies {
 			if origin.Sequence++; centre.ingest(origin, body, nil) != nil {
 				b.Fatal("a report was refused")

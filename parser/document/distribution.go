@@ -42,13 +42,16 @@ func (n *node) distribution() (*Histogram, metric.Buckets) {
 
 func (h *Histogram) readCounts(list *node) {
 	var total uint64
+	var text []byte
 	var elements []*fastjson.Value
 	if list.is(fastjson.TypeArray, "an array") {
 		elements = list.tree.GetArray()
 	}
 	for i, tree := range elements {
-		// Most of a report is empty buckets, which are not worth a node each.
-		if i < len(h.Counts) && string(tree.GetStringBytes()) == "0" {
+		// Most of a report is small counts, which are not worth a node each.
+		if text = tree.MarshalTo(text[:0]); i < len(h.Counts) && len(text) == 3 && text[0] == '"' && isDigit(text[1]) {
+			h.Counts[i] = uint64(text[1] - '0')
+			total += h.Counts[i]
 			continue
 		}
 		switch n := (&node{r: list.r, up: list, index: i, tree: tree}); {

@@ -67,7 +67,11 @@ func Parse(body []byte) ([]Value, error) {
 		n.index, index = index, index+1
 		r.object(n)
 	}
-	for raw := range pieces(body) {
+	top := pieces(body)
+	if count == 1 { // which spares a scan of it all
+		top = slices.Values([][]byte{bytes.TrimSpace(body)})
+	}
+	for raw := range top {
 		switch {
 		case r.err != nil:
 			return nil, r.err

@@ -9,10 +9,12 @@ import (
 	"strconv"
 	"unicode"
 	"unicode/utf16"
+
+	"github.com/valyala/fastjson"
 )
 
 // checkSyntax returns the number of JSON values in a body. It runs first because
-// fastjson recurses, and takes malformed numbers and escapes.
+// fastjson's parser recurses, and takes malformed numbers and escapes.
 func checkSyntax(body []byte) (count int, _ *Error) {
 	for at := skip(body, 0, false); at < len(body); count++ {
 		size, depth, _ := measure(body[at:])
@@ -20,8 +22,8 @@ func checkSyntax(body []byte) (count int, _ *Error) {
 		if depth > MaxDepth {
 			return 0, syntaxError(body, at, fmt.Sprintf("this value nests more than %d deep", MaxDepth))
 		}
-		if !json.Valid(raw) {
-			err := json.Unmarshal(raw, new(json.RawMessage))
+		if fastjson.ValidateBytes(raw) != nil {
+			err := json.Unmarshal(raw, new(json.RawMessage)) // which is slower, but says where
 			if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 				at += max(int(syntax.Offset)-1, 0)
 			}
