@@ -51,6 +51,20 @@ func leadingDecimal(s string) (v float64, n int) {
 	return float64(digits) / float64(scale), n
 }
 
+// decimals are the numbers of a run of lines, as shortDecimal reads them.
+type decimals struct {
+	words   [runLength]uint64
+	values  [runLength]float64
+	lengths [runLength]int
+}
+
+// readEach is the portable twin of the assembly behind read.
+func (d *decimals) readEach(n int) {
+	for i, word := range d.words[:n] {
+		d.values[i], d.lengths[i] = shortDecimal(word)
+	}
+}
+
 // shortDecimal is leadingDecimal for up to seven bytes, given the next eight as
 // a little-endian word; n is 8 if the number may go on. It has no branch, since
 // the lengths of numbers are random and a wrong guess costs more than all this.

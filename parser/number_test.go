@@ -39,7 +39,8 @@ func TestDecimalsRoundCorrectly(t *testing.T) {
 func TestShortDecimalAgreesWithItsTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 6))
 	const alphabet = "0123456789012345678909..|/:-e\x00\x80\xb0\xba\xff"
-	for range 500_000 {
+	var d decimals
+	for round := range 500_000 {
 		var text [8]byte
 		for i := range text {
 			text[i] = alphabet[rng.IntN(len(alphabet))]
@@ -47,6 +48,11 @@ func TestShortDecimalAgreesWithItsTwin(t *testing.T) {
 		want, wantN := leadingDecimal(string(text[:]))
 		if got, n := shortDecimal(binary.LittleEndian.Uint64(text[:])); n != wantN || 0 < n && n < 8 && got != want {
 			t.Fatalf("%q is %v in %d bytes, want %v in %d", text, got, n, want, wantN)
+		}
+		i := round % runLength
+		d.words[i] = binary.LittleEndian.Uint64(text[:])
+		if d.read(i + 1); d.lengths[i] != wantN || 0 < wantN && wantN < 8 && d.values[i] != want {
+			t.Fatalf("in a run, %q is %v in %d bytes, want %v in %d", text, d.values[i], d.lengths[i], want, wantN)
 		}
 	}
 }

@@ -20,11 +20,12 @@ const runLength = table.MaxGuess
 // effect. Lines take each step together: a short loop keeps its variables in
 // registers, and lets the waits for the cache's memory overlap.
 type run struct {
-	lines   [runLength]cuts
-	hashes  [runLength]uint64
-	found   [runLength]*table.Entry[form]
-	samples [runLength]metric.Sample
-	series  metric.Series
+	lines    [runLength]cuts
+	decimals decimals
+	hashes   [runLength]uint64
+	found    [runLength]*table.Entry[form]
+	samples  [runLength]metric.Sample
+	series   metric.Series
 }
 
 // readRun reads up to runLength lines, and returns how many bytes they take.
@@ -83,12 +84,17 @@ func (p *Parser) findValues(text string, lines []cuts) {
 // readValues reads each line's number, and marks the spelling around it. A line
 // of another form gets an empty spelling, which is in no cache.
 func (r *run) readValues(text string, lines []cuts) {
+	const tooLong = 0x3030303030303030
+	d := &r.decimals
+	for i := range lines {
+		if d.words[i] = tooLong; int(lines[i].values)+8 <= len(text) {
+			d.words[i] = borrow.Word(text, int(lines[i].values))
+		}
+	}
+	d.read(len(lines))
 	for i := range lines {
 		c := &lines[i]
-		value, n := 0.0, 8
-		if int(c.values)+8 <= len(text) {
-			value, n = shortDecimal(borrow.Word(text, int(c.values)))
-		}
+		value, n := d.values[i], d.lengths[i]
 		if n == 8 {
 			value, n = leadingDecimal(text[c.values:])
 		}

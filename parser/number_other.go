@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package parser
+
+func (d *decimals) read(n int) { d.readEach(n) }
