@@ -36,3 +36,21 @@ func TestWhatIsNotWorthCaching(t *testing.T) {
 		t.Errorf("got %q with %d aliases", got, len(found.aliases))
 	}
 }
+
+func TestCachedLinesStayRightAmongManyPlainNames(t *testing.T) {
+	p, found := newParser(Options{})
+	for i := range cheapAliases {
+		p.Parse(fmt.Appendf(nil, "plain.%d:1|c", i))
+	}
+	found.take()
+	for round := range 2 * blindRuns {
+		p.Parse(fmt.Appendf(nil, "new.%d:1|c", round))
+		p.Parse([]byte("plain.1:2|c\ntagged:3|c|#k:v"))
+		if got, want := found.take(), fmt.Sprintf("counter new.%d +1, counter plain.1 +2, counter tagged;k=v +3", round); got != want {
+			t.Fatalf("got %q, want %q", got, want)
+		}
+	}
+	if p.Parse([]byte("plain.1:2|c")); p.run.blind != 0 {
+		t.Error("the cache is not back in use")
+	}
+}

@@ -9,7 +9,11 @@ import (
 	"weir/metric"
 )
 
-const runLength = table.MaxGuess
+const (
+	runLength = table.MaxGuess
+	// blindRuns is how many runs do without the cache after one that it mostly turned away.
+	blindRuns = 15
+)
 
 // run is the short cut for lines of the forms
 //
@@ -26,6 +30,7 @@ type run struct {
 	found    [runLength]*table.Entry[form]
 	samples  [runLength]metric.Sample
 	series   metric.Series
+	blind    int // runs left
 }
 
 // readRun reads up to runLength lines, and returns how many bytes they take.
@@ -34,8 +39,15 @@ func (p *Parser) readRun(text string) int {
 	lines := r.lines[:cutLines(text[:min(len(text), math.MaxInt32)], r.lines[:])]
 	p.findValues(text, lines)
 	r.readValues(text, lines)
-	p.cache.hashAll(text, lines, r.hashes[:])
-	p.cache.entries.Guess(r.hashes[:len(lines)], r.found[:])
+	if r.blind > 0 && p.cache.isCrowded() {
+		r.blind--
+		clear(r.found[:])
+	} else {
+		p.cache.hashAll(text, lines, r.hashes[:])
+		p.cache.entries.Guess(r.hashes[:len(lines)], r.found[:])
+		r.blind = blindRuns
+	}
+	turnedAway := p.cache.turnedAway
 
 	for i, generation := 0, p.cache.generation; i < len(lines); i++ {
 		from := i
@@ -51,6 +63,9 @@ func (p *Parser) readRun(text string) int {
 		if p.line(text[lines[i].start:lines[i].end]); p.cache.generation != generation {
 			lines = lines[:i+1] // what was found for the rest is gone
 		}
+	}
+	if 4*(p.cache.turnedAway-turnedAway) <= 3*len(lines) {
+		r.blind = 0
 	}
 	end := int(lines[len(lines)-1].end)
 	if end < len(text) && text[end] == '\r' {

@@ -43,7 +43,7 @@ func (a *aliases) define(alias metric.Alias, to address) {
 	a.addresses = append(a.addresses[:i], address{to.hash, strings.Clone(to.key), strings.Clone(to.meta), to.descriptor})
 }
 
-// warm loads the series of the samples, as table.Warm does for those without an alias.
+// warm loads the series of the samples, as table.Guess does for those without an alias.
 //
 //go:noinline
 func (a *aliases) warm(samples []record) (sink epoch) {

@@ -6,12 +6,13 @@ import (
 	"time"
 
 	"weir/internal/borrow"
+	"weir/internal/table"
 	"weir/metric"
 )
 
 // window is the number of samples that go through each step together. Memory
 // is the cost here, and a short loop over many lets its misses overlap.
-const window = 64
+const window = table.MaxGuess
 
 // pass is the state of applying one batch.
 type pass struct {
@@ -19,9 +20,10 @@ type pass struct {
 	batch  *batch
 	offset int // of the window
 	// The names that are still to come.
-	names  []name
-	text   string
-	warmed int
+	names []name
+	text  string
+	// guesses has the likely entries of the next few names.
+	guesses []*entry
 
 	tally tally
 	// later holds the window's samples for timers and other aggregates.
@@ -41,6 +43,7 @@ func (s *shard) apply(b *batch, l *lane) {
 			}
 		}
 	}
+	clear(s.guesses[:])
 	if !l.own {
 		s.counts.add(b.lines, &p.tally)
 	}
@@ -83,8 +86,9 @@ func (s *shard) find(p *pass, i int) *entry {
 	aliases, index := &p.lane.aliases, indexOf(sample.alias)
 	var at address
 	var text string
+	var e *entry
 	if sample.alias == unaliased || sample.op == define {
-		at, text = s.nextName(p)
+		e, text = s.nextName(p, &at)
 	} else {
 		at = aliases.addresses[index]
 	}
@@ -96,7 +100,9 @@ func (s *shard) find(p *pass, i int) *entry {
 		s.relay(p, p.batch.sample(i, &s.sample), at, text)
 		return nil
 	}
-	e := s.table.Find(at.hash, at.key)
+	if e == nil || e.Key() != at.key {
+		e = s.table.Find(at.hash, at.key)
+	}
 	if e == nil || e.Value.epoch != s.epoch {
 		var why Refusal
 		if e, why = s.admit(e, at, p.lane.own); e == nil {
@@ -123,20 +129,21 @@ func (s *shard) find(p *pass, i int) *entry {
 	return e
 }
 
-func (s *shard) nextName(p *pass) (at address, text string) {
-	if p.warmed == 0 {
+// nextName sets at, and returns the entry that most likely has its key, if any.
+func (s *shard) nextName(p *pass, at *address) (guess *entry, text string) {
+	if len(p.guesses) == 0 {
 		var hashes [window]uint64
-		p.warmed = min(window, len(p.names))
-		for i := range p.warmed {
+		p.guesses = s.guesses[:min(window, len(p.names))]
+		for i := range p.guesses {
 			hashes[i] = p.names[i].hash
 		}
-		s.table.Warm(hashes[:p.warmed])
+		s.table.Guess(hashes[:len(p.guesses)], p.guesses)
 	}
-	n := p.names[0]
-	at = address{n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen], n.descriptor}
-	rest := p.text[len(at.key)+len(at.meta):]
-	p.names, p.text, p.warmed = p.names[1:], rest[n.textLen:], p.warmed-1
-	return at, rest[:n.textLen]
+	n := &p.names[0]
+	at.hash, at.key, at.meta, at.descriptor = n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen], n.descriptor
+	guess, rest := p.guesses[0], p.text[len(at.key)+len(at.meta):]
+	p.names, p.text, p.guesses = p.names[1:], rest[n.textLen:], p.guesses[1:]
+	return guess, rest[:n.textLen]
 }
 
 // admit brings a series into the open interval, or says why there is no room

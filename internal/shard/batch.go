@@ -81,8 +81,13 @@ func (b *batch) addRecord(s *metric.Sample) {
 
 // addName copies a series. Its key is its kind and its ID.
 func (b *batch) addName(hash uint64, s *metric.Series) {
-	b.names = append(b.names, name{s.Descriptor, hash, uint16(1 + len(s.ID)), uint16(len(s.Meta)), uint32(len(s.Text))})
-	b.text = append(append(append(append(b.text, byte(s.Kind)), s.ID...), s.Meta...), s.Text...)
+	// Field by field, since a copy of narrow stores would stall the processor.
+	b.names = append(b.names, name{})
+	n := &b.names[len(b.names)-1]
+	n.descriptor, n.hash, n.keyLen, n.metaLen, n.textLen = s.Descriptor, hash, uint16(1+len(s.ID)), uint16(len(s.Meta)), uint32(len(s.Text))
+	if b.text = append(append(b.text, byte(s.Kind)), s.ID...); len(s.Meta)+len(s.Text) > 0 {
+		b.text = append(append(b.text, s.Meta...), s.Text...)
+	}
 }
 
 func (b *batch) reset() {

@@ -68,7 +68,7 @@ func (r *Router) Alias(series *metric.Series) metric.Alias {
 	l := r.lanes[shard]
 	alias := makeAlias(shard, l.given)
 	l.given++
-	r.addNamed(shard, hash, series, &metric.Sample{Alias: alias, Op: define})
+	r.addNamed(shard, hash, series, &metric.Sample{Op: define}, alias)
 	return alias
 }
 
@@ -112,15 +112,14 @@ func (r *Router) makeRoom(shard int) *batch {
 // AddTo is Add for a sample without an alias.
 func (r *Router) AddTo(series *metric.Series, s *metric.Sample) {
 	hash, shard := r.group.place(series)
-	sample := *s
-	sample.Alias = unaliased
-	r.addNamed(shard, hash, series, &sample)
+	r.addNamed(shard, hash, series, s, unaliased)
 }
 
-func (r *Router) addNamed(shard int, hash uint64, series *metric.Series, s *metric.Sample) {
+func (r *Router) addNamed(shard int, hash uint64, series *metric.Series, s *metric.Sample, alias metric.Alias) {
 	b := r.makeRoom(shard)
 	b.addName(hash, series)
 	b.add(s)
+	b.samples[len(b.samples)-1].alias = alias
 }
 
 // Publish passes on the samples in batches that are not full yet.

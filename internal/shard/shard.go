@@ -29,7 +29,9 @@ type shard struct {
 	refused refused
 
 	counts counts
-	sample metric.Sample // scratch
+	// Scratch.
+	sample  metric.Sample
+	guesses [window]*entry
 }
 
 func newShard(g *Group) *shard {

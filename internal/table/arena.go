@@ -9,7 +9,8 @@ const (
 	chunkSize = 64 << 10
 	align     = 8
 	perChunk  = chunkSize / align // positions in a chunk
-	cacheLine = 64
+	// A large arena takes its chunks from slabs, which can be in huge pages.
+	slabSize, slabsFrom = 4 << 20, 16 << 20
 )
 
 // Entry is a value in a table. Its key follows it in memory, so an
@@ -34,18 +35,12 @@ func (e *Entry[V]) lastByte() byte {
 // from one, so that a slot in use is never zero.
 type arena[V any] struct {
 	chunks [][]byte
+	slab   []byte // what is left of the latest
 }
 
 func (a *arena[V]) at(position uint32) *Entry[V] {
 	position--
 	return (*Entry[V])(unsafe.Pointer(&a.chunks[position/perChunk][position%perChunk*align]))
-}
-
-// touch reads from an entry's first cache line and from the next.
-func (a *arena[V]) touch(position uint32) byte {
-	position--
-	chunk, offset := a.chunks[position/perChunk][:chunkSize], position%perChunk*align
-	return chunk[offset] + chunk[(offset+cacheLine)%chunkSize]
 }
 
 func (a *arena[V]) size(text int) int {
@@ -79,7 +74,13 @@ func (a *arena[V]) grow() {
 		a.chunks = append(a.chunks, spare[0][:0])
 		return
 	}
-	a.chunks = append(a.chunks, make([]byte, 0, chunkSize))
+	if len(a.slab) == 0 && n*chunkSize >= slabsFrom {
+		a.slab = make([]byte, slabSize)
+		preferHugePages(a.slab)
+	} else if len(a.slab) == 0 {
+		a.slab = make([]byte, chunkSize)
+	}
+	a.chunks, a.slab = append(a.chunks, a.slab[:0:chunkSize]), a.slab[chunkSize:]
 }
 
 func (a *arena[V]) all(yield func(*Entry[V]) bool) {

@@ -25,7 +25,6 @@ func testChunkEnd[V comparable](t *testing.T, value V) {
 			if position == 0 || a.at(position) != e || uintptr(unsafe.Pointer(e))%align != 0 {
 				t.Fatalf("length %d: entry %p has position %d", length, e, position)
 			}
-			a.touch(position) // must stay inside the chunk
 			e.Value = value
 			added = append(added, e)
 		}

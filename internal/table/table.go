@@ -50,6 +50,7 @@ func (t *Table[V]) Insert(hash uint64, key string) *Entry[V] {
 	if t.len++; t.len > len(t.slots)/2 {
 		old := t.slots
 		t.slots = make([]uint64, 2*len(old))
+		preferHugePages(t.slots)
 		for _, slot := range old {
 			if slot != 0 {
 				t.place(slot)
@@ -70,30 +71,12 @@ func (t *Table[V]) place(slot uint64) {
 	t.slots[i&mask] = slot
 }
 
-// Warm loads the memory that Find will need for each hash. These loads do not
-// depend on one another, so their cache misses overlap, where those of one
-// Find after another would queue up. It overwrites hashes, and returns a
-// number of no meaning that keeps the loads from being optimised away.
-//
-//go:noinline
-func (t *Table[V]) Warm(hashes []uint64) (sink byte) {
-	mask := uint64(len(t.slots) - 1)
-	for i, hash := range hashes {
-		hashes[i] = t.slots[hash&mask]
-	}
-	for _, slot := range hashes {
-		if slot != 0 {
-			sink += t.entries.touch(uint32(slot))
-		}
-	}
-	return sink
-}
-
 // MaxGuess is the most hashes that Guess takes.
 const MaxGuess = 64
 
 // Guess sets found[i] to the entry that most likely has hashes[i], or to nil if
-// none has. The caller compares the key. As in Warm, the cache misses overlap.
+// none has. The caller compares the key. These loads do not depend on one another,
+// so their cache misses overlap, where those of one Find after another would queue up.
 func (t *Table[V]) Guess(hashes []uint64, found []*Entry[V]) {
 	slots, mask := t.slots, uint64(len(t.slots)-1)
 	found = found[:len(hashes)]

@@ -169,24 +169,22 @@ func TestClearKeepsMemoryForReuse(t *testing.T) {
 	}
 }
 
-func TestWarmChangesNoEntry(t *testing.T) {
-	for _, size := range []int{0, 1, 10_000} {
-		table, hashes := numbered(size), make([]uint64, size+100)
-		for n := range hashes {
-			hashes[n] = spread(n)
-		}
-		table.Warm(hashes)
-		for n := range hashes {
-			if e := table.Find(spread(n), strconv.Itoa(n)); (e != nil) != (n < size) || e != nil && e.Value != n {
-				t.Fatalf("size %d: key %d gives %v", size, n, e)
-			}
+func TestEntriesInSlabsStayApart(t *testing.T) {
+	table, pad := New[int](), strings.Repeat("x", 20<<10)
+	const size = (slabsFrom + 2*slabSize) / (20 << 10)
+	for n := range size {
+		table.Insert(spread(n), pad+strconv.Itoa(n)).Value = n
+	}
+	for n := range size {
+		if e := table.Find(spread(n), pad+strconv.Itoa(n)); e == nil || e.Value != n {
+			t.Fatalf("key %d is lost", n)
 		}
 	}
 }
 
 // BenchmarkFind looks keys up at random, in batches, in a table too large for the caches.
 func BenchmarkFind(b *testing.B) {
-	const size, batch, format = 1 << 20, 128, "shop.svc.route%07d.latency"
+	const size, batch, format = 1 << 20, MaxGuess, "shop.svc.route%07d.latency"
 	table, seed := New[[4]float64](), maphash.MakeSeed()
 	for n := range size {
 		key := fmt.Sprintf(format, n)
@@ -199,11 +197,10 @@ func BenchmarkFind(b *testing.B) {
 	}
 	for _, warm := range []bool{false, true} {
 		b.Run(fmt.Sprint("warm=", warm), func(b *testing.B) {
-			var scratch [batch]uint64
+			var found [batch]*Entry[[4]float64]
 			for i := 0; b.Loop(); i = (i + 1) % size {
 				if warm && i%batch == 0 {
-					copy(scratch[:], hashes[i:])
-					table.Warm(scratch[:])
+					table.Guess(hashes[i:i+batch], found[:])
 				}
 				table.Find(hashes[i], keys[i]).Value[0]++
 			}
