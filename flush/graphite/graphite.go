@@ -142,11 +142,22 @@ func (e *encoder) line(prefix, name, last, list string, value float64) {
 }
 
 func (e *encoder) beginLine(prefix, name, last, list string) []byte {
-	path := append(append(append(e.path[:0], e.host.Prefix...), prefix...), name...)
-	if last != "" {
-		path = append(append(path, '.'), last...)
+	if e.naming == Tagged && list == "" { // most lines, which are spared a copy
+		return append(e.appendPath(e.out, prefix, name, last), ' ')
 	}
-	path = append(path, e.suffix...)
-	e.path = path
-	return e.appendName(e.out, borrow.String(path), list, e.meta)
+	e.path = e.appendPath(e.path[:0], prefix, name, last)
+	return e.appendName(e.out, borrow.String(e.path), list, e.meta)
+}
+
+func (e *encoder) appendPath(dst []byte, prefix, name, last string) []byte {
+	if e.host.Prefix != "" {
+		dst = append(dst, e.host.Prefix...)
+	}
+	if dst = append(append(dst, prefix...), name...); last != "" {
+		dst = append(append(dst, '.'), last...)
+	}
+	if e.suffix != "" {
+		dst = append(dst, e.suffix...)
+	}
+	return dst
 }

@@ -55,3 +55,15 @@ func TestIsFinite(t *testing.T) {
 		}
 	}
 }
+
+func TestShortDecimalsAreAsStrconvWritesThem(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 100_000 {
+		v := math.Round(random.NormFloat64()*math.Pow10(random.IntN(17))) / math.Pow10(random.IntN(5))
+		for _, v := range []float64{v, math.Nextafter(v, 2*v)} {
+			if got, want := string(Append(nil, v)), strconv.FormatFloat(v, 'f', -1, 64); got != want && v != 0 {
+				t.Fatalf("got %s, want %s", got, want)
+			}
+		}
+	}
+}
