@@ -8,8 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"weir/internal/agent"
 	"weir/internal/config"
+	"weir/internal/preflight"
+	"weir/internal/sinks"
 	"weir/internal/visible"
 )
 
@@ -44,7 +45,7 @@ func runCheck(_ context.Context, args []string, std streams) int {
 		return 2
 	}
 	status := 0
-	for _, f := range agent.Preflight(cfg) {
+	for _, f := range preflight.Run(cfg) {
 		origin := config.Origin(flags, f.Flag, f.Key...)
 		if f.IsWarning {
 			origin += ": warning"
@@ -61,7 +62,7 @@ func runCheck(_ context.Context, args []string, std streams) int {
 
 func summarise(cfg config.Config) string {
 	l := cfg.Listen
-	var parts, sinks []string
+	var parts, titles []string
 	for _, c := range []struct {
 		n    int
 		noun string
@@ -76,9 +77,9 @@ func summarise(cfg config.Config) string {
 		}
 	}
 	for _, s := range cfg.Sinks {
-		sinks = append(sinks, agent.SinkTitle(s))
+		titles = append(titles, sinks.Title(s))
 	}
-	parts = append(parts, fmt.Sprintf("flushes every %v: %s", time.Duration(cfg.Interval), strings.Join(sinks, ", ")))
+	parts = append(parts, fmt.Sprintf("flushes every %v: %s", time.Duration(cfg.Interval), strings.Join(titles, ", ")))
 	return "ok: " + strings.Join(parts, "; ")
 }
 

@@ -33,7 +33,7 @@ func launch(t *testing.T, config string) (a *Agent, stop func() string) {
 		if err := <-done; err != nil {
 			t.Error(err)
 		}
-		return log.take()
+		return log.Take()
 	}
 }
 

@@ -86,7 +86,7 @@ func BenchmarkReport(b *testing.B) {
 	}
 	host.readers[0].Pause()
 	host.stop()
-	bodies := bytes.Split(bytes.TrimSpace([]byte(documents.take())), []byte("\n"))
+	bodies := bytes.Split(bytes.TrimSpace([]byte(documents.Take())), []byte("\n"))
 	centre, err := newPipeline(settings(b, "fleet.wait = '15m'"), nil, io.Discard, quiet)
 	if err != nil {
 		b.Fatal(err)
@@ -119,7 +119,7 @@ func BenchmarkInterval(b *testing.B) {
 					p.readers[0].Payload(d)
 				}
 				p.readers[0].Pause()
-				for p.flush(p.clock.cutShort(), false); p.sinks.stats()[0].Queued > 0; {
+				for p.flush(p.clock.cutShort(), false); p.sinks.Stats()[0].Queued > 0; {
 					time.Sleep(time.Millisecond)
 				}
 			}

@@ -116,7 +116,7 @@ func (c *textCase) run(t *testing.T, r *rig) {
 		}
 	}
 	if bad := strconv.FormatUint(r.stats().Lines.bad, 10); bad != c.bad {
-		t.Errorf("%s bad lines, want %s\n%s", bad, c.bad, r.log.take())
+		t.Errorf("%s bad lines, want %s\n%s", bad, c.bad, r.log.Take())
 	}
 }
 

@@ -100,7 +100,7 @@ func TestClock(t *testing.T) {
 					t.Error("the interval ended early")
 				}
 				note(clock.cutShort())
-				if warned := log.take() != ""; strings.Join(got, " ") != c.want || warned != c.warns {
+				if warned := log.Take() != ""; strings.Join(got, " ") != c.want || warned != c.warns {
 					t.Errorf("got %s (warned: %v), want %s", got, warned, c.want)
 				}
 			})

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/sinks"
 	"weir/metric"
 )
 
@@ -47,7 +48,7 @@ func (f *etsyFigures) begin(period metric.Period) {
 func (f *etsyFigures) lagSeconds() int64 { return int64(f.lag.Round(time.Second) / time.Second) }
 
 // each gives the gauges of a flush of so many series, in Etsy's units.
-func (f *etsyFigures) each(series int, sinks []SinkStats, visit func(name string, value float64)) {
+func (f *etsyFigures) each(series int, all []sinks.Stats, visit func(name string, value float64)) {
 	add := func(name string, value int64) { visit(f.prefix+name, float64(value)) }
 	if f.hasLag = f.hasFlushed; f.hasLag {
 		add(lagName, f.lagSeconds())
@@ -56,8 +57,8 @@ func (f *etsyFigures) each(series int, sinks []SinkStats, visit func(name string
 	f.hasFlushed = true
 	add("numStats", int64(series))
 	add("processing_time", time.Since(f.began).Milliseconds())
-	if i := slices.IndexFunc(sinks, func(s SinkStats) bool { return s.Type == config.Graphite }); i >= 0 {
-		sink := sinks[i]
+	if i := slices.IndexFunc(all, func(s sinks.Stats) bool { return s.Type == config.Graphite }); i >= 0 {
+		sink := all[i]
 		add("graphiteStats.calculationtime", int64(sink.LastEncodeSeconds*1000))
 		add("graphiteStats.last_exception", max(sink.LastFailure.Unix(), 0))
 		add("graphiteStats.last_flush", latest(sink.LastSuccess, f.started).Unix())

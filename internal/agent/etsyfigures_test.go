@@ -44,7 +44,7 @@ func (s *slowOutput) Write(p []byte) (int, error) {
 func TestEtsysFiguresOfASinkInTrouble(t *testing.T) {
 	withRig(t, "", func(t *testing.T, r *rig) {
 		r.stop()
-		r.stdout.take()
+		r.stdout.Take()
 		var err error
 		if r.pipeline, err = newPipeline(settings(t, ""), []source{r}, &slowOutput{buffer: &r.stdout}, r.pipeline.log); err != nil {
 			t.Fatal(err)
@@ -52,7 +52,7 @@ func TestEtsysFiguresOfASinkInTrouble(t *testing.T) {
 		r.next()
 		r.next()
 		time.Sleep(5 * time.Second)
-		expect(t, r.stdout.take(), "last_exception 1800000010 1800000020", "last_flush 1800000012 1800000020",
+		expect(t, r.stdout.Take(), "last_exception 1800000010 1800000020", "last_flush 1800000012 1800000020",
 			"flush_time 20") // the write's 2 s, and a pause of under 100 ms
 	})
 }

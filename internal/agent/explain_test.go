@@ -72,3 +72,14 @@ func compareExplain(t *testing.T, r *rig, line string) {
 		t.Errorf("%q: explain finds %d bad lines, and the agent %d in two sends", line, bad, got)
 	}
 }
+
+func TestExplainShowsTheNodes(t *testing.T) {
+	e, err := NewExplainer(settings(t, "[[sink]]\ntype = 'graphite'\nroute = 'carbon_ch'\nprotocol = 'pickle'\n"+
+		"addresses = ['10.0.0.1:2004:a', '10.0.0.2:2004:b', '10.0.0.3:2004']"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	reports := e.Explain("a.b.c 1 1700000000\nfoo.bar 2 1700000000")
+	expect(t, reports[0].String(), "graphite to a carbon_ch cluster of 3, replication 1", "a.b.c  1  to 10.0.0.1:2004:a\n")
+	expect(t, reports[1].String(), "foo.bar  2  to 10.0.0.3:2004\n")
+}

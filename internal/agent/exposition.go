@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"weir/internal/sinks"
 )
 
 // exposition writes the agent's own figures in Prometheus's text format.
@@ -53,28 +55,28 @@ func (e *exposition) input(s Stats) {
 	e.begin("values_refused_total", "Hosts' values that a centre could not merge, or had no room for.").add(s.Requests.Unfit)
 }
 
-func (e *exposition) sinks(sinks []SinkStats) {
+func (e *exposition) sinks(all []sinks.Stats) {
 	labels := func(i int, more ...string) []string {
-		return append([]string{"sink", strconv.Itoa(sinks[i].Number), "type", sinks[i].Type, "address", sinks[i].Address}, more...)
+		return append([]string{"sink", strconv.Itoa(all[i].Number), "type", all[i].Type, "address", all[i].Address}, more...)
 	}
-	each := func(name, help string, value func(SinkStats) any) {
+	each := func(name, help string, value func(sinks.Stats) any) {
 		e.begin("sink_"+name, help)
-		for i, s := range sinks {
+		for i, s := range all {
 			e.add(value(s), labels(i)...)
 		}
 	}
-	each("up", "Whether the latest attempt worked.", func(s SinkStats) any { return oneIf(s.LastError == "") })
-	each("failures_total", "Attempts that failed.", func(s SinkStats) any { return s.Failures })
-	each("delivered_points_total", "Points delivered.", func(s SinkStats) any { return s.Delivered })
-	each("overflowed_values_total", "Values left out for not being finite.", func(s SinkStats) any { return s.Overflowed })
-	each("queued_points", "Points that wait.", func(s SinkStats) any { return s.Queued })
-	each("queue_age_seconds", "Time since the oldest of them was flushed.", func(s SinkStats) any { return s.OldestAge })
-	each("queue_memory_bytes", "The backlog in memory.", func(s SinkStats) any { return s.MemoryBytes })
-	each("spool_bytes", "The backlog on disk.", func(s SinkStats) any { return s.DiskBytes })
-	each("spool_degraded", "Whether flushes cannot go to disk.", func(s SinkStats) any { return oneIf(s.SpoolDegraded) })
-	e.totals(sinks, labels)
+	each("up", "Whether the latest attempt worked.", func(s sinks.Stats) any { return oneIf(s.LastError == "") })
+	each("failures_total", "Attempts that failed.", func(s sinks.Stats) any { return s.Failures })
+	each("delivered_points_total", "Points delivered.", func(s sinks.Stats) any { return s.Delivered })
+	each("overflowed_values_total", "Values left out for not being finite.", func(s sinks.Stats) any { return s.Overflowed })
+	each("queued_points", "Points that wait.", func(s sinks.Stats) any { return s.Queued })
+	each("queue_age_seconds", "Time since the oldest of them was flushed.", func(s sinks.Stats) any { return s.OldestAge })
+	each("queue_memory_bytes", "The backlog in memory.", func(s sinks.Stats) any { return s.MemoryBytes })
+	each("spool_bytes", "The backlog on disk.", func(s sinks.Stats) any { return s.DiskBytes })
+	each("spool_degraded", "Whether flushes cannot go to disk.", func(s sinks.Stats) any { return oneIf(s.SpoolDegraded) })
+	e.totals(all, labels)
 	e.begin("sink_discarded_points_total", "Points given up.")
-	for i, s := range sinks {
+	for i, s := range all {
 		d := s.Discards
 		reasons := map[string]uint64{
 			"queue_full": d.QueueFull, "spool_full": d.SpoolFull, "damaged": d.Damaged, "rejected": d.Rejected, "server_error": d.ServerError,
@@ -115,4 +117,27 @@ func oneIf(b bool) int {
 		return 1
 	}
 	return 0
+}
+
+func (e *exposition) totals(all []sinks.Stats, labels func(int, ...string) []string) {
+	if !slices.ContainsFunc(all, func(s sinks.Stats) bool { return s.Totals != nil }) {
+		return
+	}
+	e.begin("sink_totals_bytes", "Memory that a Prometheus sink's running totals take.")
+	for i, s := range all {
+		if s.Totals != nil {
+			e.add(s.Totals.Bytes, labels(i)...)
+		}
+	}
+	e.begin("sink_left_out_points_total", "Points that a Prometheus sink could make no sample of.")
+	for i, s := range all {
+		if s.Totals == nil {
+			continue
+		}
+		out := s.Totals.LeftOut
+		reasons := map[string]uint64{"text": out.Text, "negative": out.Negative, "bad_time": out.BadTime, "totals_full": out.Full}
+		for _, why := range slices.Sorted(maps.Keys(reasons)) {
+			e.add(reasons[why], labels(i, "reason", why)...)
+		}
+	}
 }

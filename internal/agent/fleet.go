@@ -4,13 +4,14 @@ import (
 	"time"
 
 	"weir/internal/fleet"
+	"weir/internal/sinks"
 	"weir/metric"
 )
 
 // flushFleet passes on the intervals whose wait for the hosts is over, and has
 // itself called for the next. A stop takes them all, and returns what to save.
 // The caller holds p.flushing.
-func (p *pipeline) flushFleet(isStop bool) (out []outgoing, saved [][]byte) {
+func (p *pipeline) flushFleet(isStop bool) (out []sinks.Flush, saved [][]byte) {
 	var intervals []*fleet.Interval
 	p.ingester.Between(func() {
 		if isStop {
@@ -28,7 +29,7 @@ func (p *pipeline) flushFleet(isStop bool) (out []outgoing, saved [][]byte) {
 	for _, in := range intervals {
 		whole, part, chunks := in.Flush(isStop && p.state != nil, p.logClash)
 		p.page.Record(whole)
-		out, saved = append(out, outgoing{whole: whole, part: part}), append(saved, chunks...)
+		out, saved = append(out, sinks.Flush{Whole: whole, Part: part}), append(saved, chunks...)
 	}
 	return out, saved
 }
@@ -45,7 +46,7 @@ func (p *pipeline) onFleetDue() {
 	}
 	due, _ := p.flushFleet(false)
 	for _, out := range due {
-		p.sinks.enqueue(out)
+		p.sinks.Enqueue(out)
 	}
 }
 

@@ -36,7 +36,7 @@ func hostFlushWith(t *testing.T, name, config string, lines ...string) report {
 	time.Sleep(time.Millisecond)
 	host.send(lines...)
 	host.stop()
-	return report{fleet.Origin{Sender: name, Boot: fmt.Sprint(time.Now().UnixNano()), Sequence: 1}, host.stdout.take()}
+	return report{fleet.Origin{Sender: name, Boot: fmt.Sprint(time.Now().UnixNano()), Sequence: 1}, host.stdout.Take()}
 }
 
 func (r *rig) receive(t *testing.T, reports ...report) {
@@ -55,7 +55,7 @@ func (r *rig) until(second int64) (text string) {
 	}
 	time.Sleep(time.Until(time.Unix(1_800_000_000+second, 1)))
 	synctest.Wait()
-	return text + "\n" + r.stdout.take()
+	return text + "\n" + r.stdout.Take()
 }
 
 func TestReportsLandOnceInTheIntervalThatTheyDescribe(t *testing.T) {
@@ -80,7 +80,7 @@ func TestReportsLandOnceInTheIntervalThatTheyDescribe(t *testing.T) {
 		if s := r.stats().Requests; s.Repeated != 2 || s.Accepted != 6 || s.Late < 5 {
 			t.Errorf("the accounts are %+v", s)
 		}
-		expect(t, r.log.take(), "fleet.wait")
+		expect(t, r.log.Take(), "fleet.wait")
 	})
 }
 

@@ -2,13 +2,11 @@ package agent
 
 import (
 	"fmt"
-	"log/slog"
 	"strings"
 	"testing"
 	"time"
 
 	"weir/internal/fleet"
-	"weir/internal/logging"
 )
 
 // These tests are of hosts that differ from each other, or from their centre.
@@ -38,7 +36,7 @@ func TestAValueThatCannotBeMergedCostsNoOther(t *testing.T) {
 		}
 		expect(t, fmt.Sprint(r.health()), `"t" from "b": its unit is "s"`)
 		expect(t, r.until(11), "counts.hits 3 ", "t.count 1 ", "requests.values_refused 1 ")
-		expect(t, r.log.take(), "cannot be merged", "sender=b example=t ")
+		expect(t, r.log.Take(), "cannot be merged", "sender=b example=t ")
 	})
 }
 
@@ -94,7 +92,7 @@ func TestACentreNamesTheHostThatIsLateOrHasALongerInterval(t *testing.T) {
 			report{fleet.Origin{Sender: "slow", Boot: "b"}, fmt.Sprintf(value, "59", "08:00:10")},
 			report{fleet.Origin{Sender: "tardy", Boot: "b"}, fmt.Sprintf(value, "55", "07:55:10")})
 		r.until(10)
-		expect(t, r.log.take(), `sender=slow example=hits problem="it covers 1m10s"`, `sender=tardy example=hits problem="it ended 4m50s ago"`)
+		expect(t, r.log.Take(), `sender=slow example=hits problem="it covers 1m10s"`, `sender=tardy example=hits problem="it ended 4m50s ago"`)
 	})
 }
 
@@ -104,7 +102,7 @@ func TestAClashWithTheCentresOwnSeriesIsLogged(t *testing.T) {
 		r.receive(t, hostFlushWith(t, "a", "view = [{match = 't', unit = 's'}]", "t:7|ms"),
 			hostFlush(t, "b", "jobs:1|c"), report{fleet.Origin{Sender: "c", Boot: "b"}, fmt.Sprintf(runningTotal, 5)})
 		expect(t, r.until(11), "t.count 1 ", "t.upper 0.007 ", "counts.jobs 5 ")
-		expect(t, r.log.take(), `series=t problem="the hosts send it in`, `series=jobs problem="it is cumulative`)
+		expect(t, r.log.Take(), `series=t problem="the hosts send it in`, `series=jobs problem="it is cumulative`)
 	})
 }
 
@@ -142,15 +140,4 @@ func TestAnIntervalThatIsOpenWhenTheWaitEndsIsFlushedOnce(t *testing.T) {
 		r.receive(t, hostFlush(t, "b", "hits:1|c"))
 		expect(t, r.until(10), "counts.hits 51 1800000010")
 	})
-}
-
-func TestACentreIsNotToldToPutItsHostInNames(t *testing.T) {
-	for wait, want := range map[string]bool{"0s": true, "30s": false} {
-		var r rig
-		cfg := settings(t, fmt.Sprintf("fleet.wait = %q", wait))
-		warnOfSharedNames(logging.New(&r.log, slog.LevelInfo), cfg, "centre", cfg.Sinks[0], "carbon.example.com:2003")
-		if got := r.log.take(); strings.Contains(got, "host_in_names") != want {
-			t.Errorf("with a wait of %s, the log has %q", wait, got)
-		}
-	}
 }

@@ -32,7 +32,7 @@ func TestAFloodCostsEstablishedSeriesNothingAndIsNamed(t *testing.T) {
 			t.Errorf("the accounts are %+v", s)
 		}
 		expect(t, fmt.Sprint(s.Limits.Refused), "api.user.*.hits", "session")
-		expect(t, r.log.take(), "api.user.*.hits", "session", "idle series have made room")
+		expect(t, r.log.Take(), "api.user.*.hits", "session", "idle series have made room")
 	})
 }
 

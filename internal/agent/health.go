@@ -47,10 +47,10 @@ func (p *pipeline) health() (problems []string) {
 		if s.SpoolDegraded {
 			add("%s cannot use its spool: %s", name, s.SpoolError)
 		}
-		if n := s.lackedRoom() - before.sink(s.id).lackedRoom(); n > 0 {
+		if n := s.LackedRoom() - before.sink(s.ID).LackedRoom(); n > 0 {
 			add("%s has just left out %d points, past its totals_size", name, n)
 		}
-		if n := s.Discarded - before.sink(s.id).Discarded; n > 0 {
+		if n := s.Discarded - before.sink(s.ID).Discarded; n > 0 {
 			add("%s has just discarded %d points", name, n)
 		}
 	}

@@ -1,53 +1,21 @@
 package agent
 
 import (
-	"bytes"
 	"context"
 	"log/slog"
 	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
-	"weir/internal/config"
 	"weir/internal/logging"
+	"weir/internal/testkit"
 	"weir/listener"
 )
 
-// buffer is text that one goroutine writes and another reads.
-type buffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
+type buffer = testkit.Buffer
 
-func (b *buffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *buffer) take() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	defer b.text.Reset()
-	return b.text.String()
-}
-
-func settings(t testing.TB, text string) config.Config {
-	t.Helper()
-	cfg, err := config.Parse("test.toml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	if cfg.Hostname == "" {
-		cfg.Hostname = "web1.example"
-	}
-	if len(cfg.Sinks) == 0 {
-		cfg.Sinks = []config.Sink{config.DefaultSink(config.Graphite)}
-	}
-	return cfg
-}
+var settings, expect = testkit.Settings, testkit.Expect
 
 // rig is a pipeline without sockets, on virtual time.
 type rig struct {
@@ -91,17 +59,7 @@ func (r *rig) next() []string {
 	r.clock.wait(context.Background())
 	r.flush(r.clock.advance(), false)
 	synctest.Wait()
-	return strings.Split(strings.TrimSuffix(r.stdout.take(), "\n"), "\n")
-}
-
-// expect checks that the text has each of the given pieces.
-func expect(t *testing.T, text string, pieces ...string) {
-	t.Helper()
-	for _, piece := range pieces {
-		if !strings.Contains(text, piece) {
-			t.Errorf("%q is not in:\n%s", piece, text)
-		}
-	}
+	return strings.Split(strings.TrimSuffix(r.stdout.Take(), "\n"), "\n")
 }
 
 func (r *rig) Sender() string { return "127.0.0.1:5000" }

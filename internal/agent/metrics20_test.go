@@ -66,7 +66,7 @@ func TestALateCountNeverOverwritesATotal(t *testing.T) {
 		if l := r.stats().Lines; l.Reasons["late"] != 3 || l.bad != 3 {
 			t.Errorf("the accounts are %+v", l)
 		}
-		expect(t, r.log.take(), "reason=late samples=3")
+		expect(t, r.log.Take(), "reason=late samples=3")
 	})
 }
 
@@ -118,7 +118,7 @@ func TestAddedTagsReachTheAgentsOwnFiguresAndRulesDoNot(t *testing.T) {
 				expect(t, line, " 0 ")
 			}
 		}
-		if s := r.stats(); s.Lines.Reasons["dropped"] != 1 || s.Series != 0 || r.log.take() != "" {
+		if s := r.stats(); s.Lines.Reasons["dropped"] != 1 || s.Series != 0 || r.log.Take() != "" {
 			t.Errorf("the accounts are %+v", s)
 		}
 	})

@@ -13,6 +13,7 @@ import (
 	"weir/internal/config"
 	"weir/internal/mgmt"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/metric"
 )
 
@@ -114,7 +115,7 @@ func (c *console) Stats() []mgmt.Field {
 	f.add("uptime", ago(c.began))
 	f.add("messages.last_msg_seen", ago(c.lastSeen()))
 	f.add("messages.bad_lines_seen", s.Lines.bad)
-	if i := slices.IndexFunc(s.Sinks, func(s SinkStats) bool { return s.Type == config.Graphite }); i >= 0 {
+	if i := slices.IndexFunc(s.Sinks, func(s sinks.Stats) bool { return s.Type == config.Graphite }); i >= 0 {
 		sink := s.Sinks[i]
 		f.add("graphite.last_flush", min(ago(sink.LastSuccess), ago(c.began)))
 		f.add("graphite.last_exception", ago(sink.LastFailure))

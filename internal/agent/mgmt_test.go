@@ -66,7 +66,7 @@ func TestListingAndDeletingInAResumedInterval(t *testing.T) {
 	withRig(t, config, func(t *testing.T, r *rig) {
 		r.send("x.c:5|c\nx.t:1:2|ms\nx.g:7|g\nkept:1|c")
 		r.stop()
-		r.stdout.take()
+		r.stdout.Take()
 		r.start(t, config)
 		r.send("x.c:1|c\nx.t:3|ms")
 		c := newConsole(r.pipeline)

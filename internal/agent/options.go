@@ -2,8 +2,6 @@ package agent
 
 import (
 	"cmp"
-	"fmt"
-	"os"
 	"runtime"
 	"slices"
 	"time"
@@ -19,18 +17,8 @@ import (
 // These turn settings into each stage's own options, so that no stage knows
 // the config.
 
-func hostname(cfg config.Config) (string, error) {
-	if cfg.Hostname != "" {
-		return cfg.Hostname, nil
-	}
-	name, err := os.Hostname()
-	if err != nil {
-		return "", fmt.Errorf("cannot read this host's name, so set hostname in the config: %w", err)
-	}
-	return name, nil
-}
-
-func parserOptions(cfg config.Config) parser.Options {
+// ParserOptions returns what the settings say to each parser.
+func ParserOptions(cfg config.Config) parser.Options {
 	var off parser.Dialect
 	d := cfg.Dialects
 	for dialect, on := range map[parser.Dialect]bool{

@@ -48,7 +48,7 @@ func (p *pipeline) newPage(sockets []listener.Source) *page.Page {
 
 func (p *pipeline) pageStatus(listeners []pageListener) pageStatus {
 	cfg := p.config.Load()
-	host, _ := hostname(*cfg) // it worked when these settings were adopted
+	host, _ := cfg.Host() // it worked when these settings were adopted
 	s := pageStatus{
 		Host: host, Interval: p.clock.interval.Milliseconds(), FleetWait: time.Duration(cfg.Fleet.Wait).Milliseconds(),
 		Listeners: listeners, Stats: p.fullStats(),
@@ -56,7 +56,7 @@ func (p *pipeline) pageStatus(listeners []pageListener) pageStatus {
 		Explanations: map[string]string{torn: "its connection ended inside it"},
 	}
 	for _, sink := range s.Stats.Sinks {
-		s.SinkIDs = append(s.SinkIDs, sink.id)
+		s.SinkIDs = append(s.SinkIDs, sink.ID)
 	}
 	for _, why := range parser.Reasons() {
 		s.Explanations[why.String()] = why.Explain()
@@ -72,7 +72,7 @@ func (p *pipeline) pageTotals() page.Totals {
 	s := p.stats()
 	totals := page.Totals{Lines: s.Lines.Received, Refused: s.Lines.Refused, Dropped: s.Datagrams.Dropped, Series: s.Series}
 	for _, sink := range s.Sinks {
-		totals.Backlogs = append(totals.Backlogs, page.Backlog{Sink: sink.id, Points: sink.Queued})
+		totals.Backlogs = append(totals.Backlogs, page.Backlog{Sink: sink.ID, Points: sink.Queued})
 	}
 	return totals
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"weir/internal/config"
 )
 
 func (r *rig) browse(t *testing.T, path string) string {
@@ -86,12 +84,11 @@ func TestPageNamesOfSinksWithoutText(t *testing.T) {
 		cfg := settings(t, `hostname = "web1"
 			sink = [{type = "graphite", address = "127.0.0.1:2004", protocol = "pickle"},
 				{type = "prometheus", address = "https://example.com/api/v1/write"}]`)
-		cfg.Sinks = append(cfg.Sinks, config.Sink{Type: "novel", Address: "https://user:secret@example.com/secret"})
 		r.config.Store(&cfg)
 		r.send("zed:5|g", "zed.hits:1|c|#k:v")
 		expect(t, r.browse(t, "/page/series?kind=counter&id=zed.hits%3Bk=v"), `{"name":"zed_hits_total{`, `k=\"v\"}","value":""}`)
 		expect(t, r.browse(t, "/page/series?kind=gauge&id=zed"), `"lines":[{"name":"stats.gauges.zed","value":"5"}]`,
-			`{"sink":"novel","address":"https://example.com","lines":null,"opaque":true}`)
+			`{"sink":"prometheus","address":"https://example.com",`)
 	})
 }
 

@@ -14,6 +14,7 @@ import (
 	"weir/internal/ingest"
 	"weir/internal/page"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/internal/state"
 	"weir/internal/tail"
 	"weir/listener"
@@ -38,7 +39,7 @@ type pipeline struct {
 	shards      *shard.Group
 	clock       *clock
 	reporter    *reporter
-	sinks       *sinkSet
+	sinks       *sinks.Set
 	state       *state.Dir // nil without one
 	stateErr    error      // why the one in the settings is not in use
 	page        *page.Page // nil without one
@@ -76,7 +77,7 @@ func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slo
 
 // assemble makes the stages and starts them.
 func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.Writer) error {
-	host, err := hostname(cfg)
+	host, err := cfg.Host()
 	if err != nil {
 		return err
 	}
@@ -90,7 +91,7 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	if err != nil {
 		return err
 	}
-	if p.sinks, err = startSinks(cfg, host, stdout, p.log); err != nil {
+	if p.sinks, err = sinks.Start(cfg, host, stdout, p.log); err != nil {
 		return err
 	}
 	p.clock = newClock(time.Duration(cfg.Interval), time.Now, p.log)
@@ -146,12 +147,12 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		p.save(isStop, saved)
 	}
 	for _, out := range due {
-		p.sinks.enqueue(out)
+		p.sinks.Enqueue(out)
 	}
-	p.sinks.enqueue(outgoing{
-		whole:  slices.Concat(flushed.Series, flushed.Relayed, whole),
-		part:   slices.Concat(flushed.Part, flushed.Relayed, part),
-		events: flushed.Events,
+	p.sinks.Enqueue(sinks.Flush{
+		Whole:  slices.Concat(flushed.Series, flushed.Relayed, whole),
+		Part:   slices.Concat(flushed.Part, flushed.Relayed, part),
+		Events: flushed.Events,
 	})
 	p.page.Record(flushed.Series, flushed.Relayed, whole)
 }
@@ -165,7 +166,7 @@ func (p *pipeline) stop() {
 	p.shards.Stop()
 	ctx, cancel := context.WithTimeout(context.Background(), time.Duration(p.config.Load().ShutdownTimeout))
 	defer cancel()
-	if p.sinks.stop(ctx); p.state != nil {
+	if p.sinks.Stop(ctx); p.state != nil {
 		p.state.Close()
 	}
 }

@@ -2,14 +2,10 @@ package agent
 
 import (
 	"fmt"
-	"io"
-	"log/slog"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"weir/internal/config"
 )
 
 func (r *rig) nextText() string { return "\n" + strings.Join(r.next(), "\n") + "\n" }
@@ -29,7 +25,7 @@ func TestOwnFigures(t *testing.T) {
 			"\nweir.web1_example.lines.refused 4 ",
 			"\nweir.web1_example.refused.bad_type 2 ",
 			"\nweir.web1_example.refused.series_limit 1 ")
-		expect(t, r.log.take(), `reason=bad_type lines=2 example="a:2|\x1b[0m"`, `reason=bad_value lines=1 example=a:x|c`,
+		expect(t, r.log.Take(), `reason=bad_type lines=2 example="a:2|\x1b[0m"`, `reason=bad_value lines=1 example=a:x|c`,
 			"datagrams=4", "reason=series_limit samples=1 example=c")
 
 		delivered := r.stats().Sinks[0].Delivered
@@ -37,7 +33,7 @@ func TestOwnFigures(t *testing.T) {
 			"\nstats_counts.statsd.metrics_received 0 1800000020\n",
 			"\nweir.web1_example.refused.bad_type 0 ",
 			fmt.Sprintf("\nweir.web1_example.sinks.1.delivered %d ", delivered))
-		if text := r.log.take(); text != "" {
+		if text := r.log.Take(); text != "" {
 			t.Errorf("a quiet interval logged %s", text)
 		}
 	})
@@ -100,30 +96,4 @@ func TestKnownSeriesAllocateNothingUpToTheShard(t *testing.T) {
 			t.Errorf("2,500 lines allocate %v times", n)
 		}
 	})
-}
-
-func TestRemoteCarbonWithoutTheHostIsWarnedOf(t *testing.T) {
-	for address, want := range map[string]bool{
-		"carbon.example:2003": true, "192.0.2.1:2003": true,
-		"-": false, "localhost:2003": false, "127.0.0.2:2003": false, "[::1]:2003": false, "WEB1.example:2003": false, ":2003": false,
-	} {
-		for _, mode := range []string{config.Off, config.AsTag} {
-			var log buffer
-			cfg := settings(t, fmt.Sprintf(`sink = [{type = "graphite", address = %q, host_in_names = %q}]`, address, mode))
-			sinks, err := startSinks(cfg, cfg.Hostname, io.Discard, slog.New(slog.NewTextHandler(&log, nil)))
-			if err != nil {
-				t.Fatal(err)
-			}
-			sinks.stop(t.Context()) // with nothing queued, it never dials
-			if got := strings.Contains(log.take(), "host_in_names"); got != (want && mode == config.Off) {
-				t.Errorf("%s with %s: warned is %v", address, mode, got)
-			}
-		}
-	}
-}
-
-func TestSinkAddressesShowNoSecrets(t *testing.T) {
-	if got := redact("https://user:secret@example.com:8443/token?key=secret"); got != "https://example.com:8443" {
-		t.Errorf("got %q", got)
-	}
 }

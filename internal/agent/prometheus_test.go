@@ -32,7 +32,7 @@ func (d describer) Append(dst []byte, b *metric.Block) ([]byte, int) {
 // showSamples keeps a sink off the network, on which time could not be virtual.
 func (r *rig) showSamples() {
 	synctest.Wait()
-	r.sinks.current()[0].Reconfigure(describer{remotewrite.NewEncoder("h", false)}, flush.Writer(&r.stdout), flush.SinkOptions{Log: slog.New(slog.DiscardHandler)})
+	r.sinks.Running()[0].Reconfigure(describer{remotewrite.NewEncoder("h", false)}, flush.Writer(&r.stdout), flush.SinkOptions{Log: slog.New(slog.DiscardHandler)})
 }
 
 func TestPrometheusTotalsOutliveReloads(t *testing.T) {
@@ -49,7 +49,7 @@ func TestPrometheusTotalsOutliveReloads(t *testing.T) {
 		}
 		r.mustReload(t, "sink = [{type = 'json'}]")
 		synctest.Wait()
-		expect(t, r.stdout.take(), "a_total stale", "t_seconds stale", "weir_series stale")
+		expect(t, r.stdout.Take(), "a_total stale", "t_seconds stale", "weir_series stale")
 	})
 }
 
@@ -60,7 +60,7 @@ func TestPrometheusGetsOnlyWhatIsNewAfterARestart(t *testing.T) {
 		r.send("a:5|c", "g:7|g")
 		time.Sleep(time.Second)
 		r.stop()
-		expect(t, r.stdout.take(), "a_total 5\n", "a_total stale\n")
+		expect(t, r.stdout.Take(), "a_total 5\n", "a_total stale\n")
 		r.start(t, config)
 		r.showSamples()
 		r.send("a:2|c")
@@ -76,7 +76,7 @@ func TestWhatPrometheusLeavesOutIsReported(t *testing.T) {
 			r.send(fmt.Sprintf("a%d:1|c", i))
 		}
 		r.next()
-		expect(t, r.log.take(), "setting=sink.totals_size", "too far from now")
+		expect(t, r.log.Take(), "setting=sink.totals_size", "too far from now")
 		expect(t, strings.Join(r.health(), "\n"), "past its totals_size")
 		expect(t, string(expose(r.stats(), true)), `reason="bad_time"} 1`)
 	})
@@ -102,24 +102,6 @@ func TestTheManualsPrometheusNames(t *testing.T) {
 		}
 		if !slices.Equal(got, example[2:]) {
 			t.Errorf("%s gives %q, want %q", example[1], got, example[2:])
-		}
-	}
-}
-
-func TestPreflightOfAPrometheusSink(t *testing.T) {
-	found := Preflight(settings(t, strings.Replace(prometheusSink, "http:", "https:", 1)+"ca_file = 'no such file'"))
-	if len(found) != 2 || !found[0].IsWarning || found[1].IsWarning {
-		t.Fatalf("found %v", found)
-	}
-	expect(t, fmt.Sprint(found), "/api/v1/write", "no such file")
-}
-
-func TestPreflightOfACentreThatWaitsTooLongForPrometheus(t *testing.T) {
-	sink := strings.Replace(prometheusSink, ":1'", ":1/api/v1/write'", 1)
-	for config, want := range map[string]int{"'51m'" + sink: 1, "'50m'" + sink: 0, "'1h'": 0} {
-		found := Preflight(settings(t, "interval = '1m'\nfleet.wait = "+config))
-		if len(found) != want || want > 0 && !strings.Contains(fmt.Sprint(found), "over 50 minutes") {
-			t.Errorf("%s: found %v", config, found)
 		}
 	}
 }

@@ -55,7 +55,7 @@ func (p *pipeline) reload(cfg config.Config) error {
 	if p.stopped {
 		return errors.New("the agent is stopping")
 	}
-	host, err := hostname(cfg)
+	host, err := cfg.Host()
 	if err != nil {
 		return err
 	}
@@ -63,11 +63,9 @@ func (p *pipeline) reload(cfg config.Config) error {
 	if err != nil {
 		return err
 	}
-	swapSinks, _, err := p.sinks.prepare(cfg, host)
-	if err != nil {
+	if err := p.sinks.Configure(cfg, host); err != nil {
 		return err
 	}
-	swapSinks()
 	p.adopt(cfg, host, next)
 	return nil
 }
@@ -80,7 +78,7 @@ type parsers struct {
 }
 
 func (p *pipeline) newParsers(cfg config.Config) (all parsers, err error) {
-	all.options = parserOptions(cfg)
+	all.options = ParserOptions(cfg)
 	if all.documents, err = parser.New(nil, all.options); err != nil {
 		return all, err
 	}

@@ -125,7 +125,7 @@ func sinkFigures(before, now Stats, add func(kind metric.Kind, name string, valu
 	type figures struct{ delivered, discarded, overflowed, queued uint64 }
 	totals := map[int]figures{}
 	for _, sink := range now.Sinks {
-		f, was := totals[sink.Number], before.sink(sink.id)
+		f, was := totals[sink.Number], before.sink(sink.ID)
 		if !sink.IsRemoved { // or what it hands over would count twice
 			f.delivered += sink.Delivered - was.Delivered
 		}

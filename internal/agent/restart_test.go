@@ -156,7 +156,7 @@ func TestALaterStartCarriesOnlyWhatLasts(t *testing.T) {
 			{2 * time.Hour, []string{"stats_counts.hits.total 1 ", "gauges.depth 1 "}, []string{"latency"}},
 		} {
 			r.stop()
-			r.stdout.take()
+			r.stdout.Take()
 			time.Sleep(c.away)
 			r.start(t, config)
 			r.send("hits:1|c", "depth:+1|g")
@@ -216,7 +216,7 @@ func TestAStateDirectoryThatCannotBeMadeDegradesToMemory(t *testing.T) {
 	}
 	withRig(t, withState(filepath.Join(file, "state")), func(t *testing.T, r *rig) {
 		r.send("a:1|c")
-		expect(t, lines(r)+r.log.take(), "stats_counts.a 1 ", "keeping everything in memory")
+		expect(t, lines(r)+r.log.Take(), "stats_counts.a 1 ", "keeping everything in memory")
 	})
 }
 
@@ -259,7 +259,7 @@ func TestVersion1Opens(t *testing.T) {
 			"gauges.depth 8 ", "latency.count 11 ", "latency.sum 660 ", "latency.total.histogram.bin_0_05 3 ", "sets.users.count 3 ",
 			"load;mtype=rate;unit=B/s;what=load 5 ", "bytes;mtype=rate;unit=B/s;what=bytes 10 ", "stats_counts.jobs 103 ",
 			"bad_lines_seen 2 ", "lines.refused 2 ", `"meta":{"pid":"7"}`, `"trace_id":"ab"`)
-		expectNone(t, r.log.take(), "ERROR")
+		expectNone(t, r.log.Take(), "ERROR")
 		time.Sleep(time.Minute)
 		r.send("what=sent unit=B mtype=count  1 1800000012")
 		expect(t, lines(r), "refused.late 1 ")

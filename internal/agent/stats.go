@@ -7,6 +7,7 @@ import (
 	"weir/internal/cardinality"
 	"weir/internal/ingest"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/listener"
 	"weir/parser"
 )
@@ -36,7 +37,7 @@ type Stats struct {
 	// RefusedSamples has what the shards refused, also of lines that fed other series.
 	RefusedSamples map[string]uint64 `json:"refused_samples"`
 	Series         int               `json:"series"`
-	Sinks          []SinkStats       `json:"sinks"`
+	Sinks          []sinks.Stats     `json:"sinks"`
 	Repeaters      []RepeaterStats   `json:"repeaters,omitempty"`
 	SeriesDeleted  uint64            `json:"series_deleted"` // through the admin port
 	Limits         Limits            `json:"limits"`
@@ -122,7 +123,7 @@ func (p *pipeline) stats() Stats {
 	}
 	s.Repeaters, s.SeriesDeleted = p.repeaters.stats(), p.deleted.Load()
 	limits := p.config.Load().Limits
-	s.Sinks, s.Limits = p.sinks.stats(), Limits{
+	s.Sinks, s.Limits = p.sinks.Stats(), Limits{
 		MaxSeries: limits.MaxSeries, SeriesBytes: shards.Bytes + hosts.Bytes, MaxSeriesBytes: seriesShare(limits.MaxMemory),
 		Evicted: shards.Evicted, Folded: shards.Folded + hosts.Folded, Coarsened: shards.Coarsened + hosts.Coarsened,
 	}
@@ -130,13 +131,13 @@ func (p *pipeline) stats() Stats {
 }
 
 // sink returns the zero value for one that did not exist yet.
-func (s *Stats) sink(id string) SinkStats {
+func (s *Stats) sink(id string) sinks.Stats {
 	for _, sink := range s.Sinks {
-		if sink.id == id {
+		if sink.ID == id {
 			return sink
 		}
 	}
-	return SinkStats{}
+	return sinks.Stats{}
 }
 
 func (s *Stats) addSource(from listener.Stats) {

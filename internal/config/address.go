@@ -169,3 +169,8 @@ func checkURL(s string) error {
 	}
 	return nil
 }
+
+// IsURL reports whether the sink posts to a server.
+func (s Sink) IsURL() bool {
+	return strings.HasPrefix(s.Address, "http://") || strings.HasPrefix(s.Address, "https://")
+}

@@ -5,38 +5,28 @@ package explain
 
 import (
 	"slices"
-	"strings"
 	"time"
 
-	"weir/flush"
+	"weir/internal/config"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/internal/trace"
 	"weir/metric"
 	"weir/parser"
 )
-
-// Sink is a configured sink, without its transport.
-type Sink struct {
-	Title   string // without secrets
-	IsJSON  bool
-	Encoder func() flush.Encoder
-	// Describe, if set, stands in for an encoder that does not write text.
-	Describe func([]*metric.Block) []Row
-	Nodes    func(name string) []string // of a cluster
-}
 
 // Explainer explains lines for one goroutine.
 type Explainer struct {
 	parser   *parser.Parser
 	recorder recorder
 	shards   shard.Options
-	sinks    []Sink
+	sinks    []sinks.Preview
 }
 
 // New takes the options that an agent would give to its stages.
-func New(p parser.Options, s shard.Options, sinks []Sink) (_ *Explainer, err error) {
+func New(p parser.Options, s shard.Options, previews []sinks.Preview) (_ *Explainer, err error) {
 	s.Shards, s.OnRefuse = 1, func(shard.Refusal, string) {}
-	e := &Explainer{shards: s, sinks: sinks}
+	e := &Explainer{shards: s, sinks: previews}
 	e.parser, err = parser.New(&e.recorder, p)
 	return e, err
 }
@@ -57,11 +47,10 @@ type Output struct {
 	Rows []Row
 }
 
-// A Row is a Graphite name with its value, or a line of JSON as a Name alone.
+// A Row is one of a sink's names.
 type Row struct {
-	Name, Value string
-	IsLater     bool     // it is not flushed before a second interval
-	Nodes       []string // that get it, in a cluster
+	sinks.Row
+	IsLater bool // it is not flushed before a second interval
 }
 
 // Explain returns a report for each line of a payload.
@@ -104,40 +93,27 @@ func (e *Explainer) outputs(feeds []feed) (all []Output) {
 		start = end
 	}
 	for _, s := range e.sinks {
-		rows := s.rows(&flushes[0])
-		for _, later := range s.rows(&flushes[1]) {
-			if !s.IsJSON && !slices.ContainsFunc(rows, func(r Row) bool { return r.Name == later.Name }) {
-				rows = append(rows, Row{Name: later.Name, IsLater: true})
-			}
-		}
-		for i := 0; i < len(rows) && s.Nodes != nil; i++ {
-			rows[i].Nodes = s.Nodes(rows[i].Name)
-		}
-		all = append(all, Output{s.Title, rows})
+		all = append(all, Output{sinks.Title(s.Sink), rows(s, &flushes[0], &flushes[1])})
 	}
 	return all
 }
 
-func (s Sink) rows(f *shard.Flushed) (rows []Row) {
-	blocks := slices.Concat(f.Series, f.Relayed)
-	if s.Describe != nil {
-		return s.Describe(blocks)
+func rows(s sinks.Preview, first, second *shard.Flushed) (all []Row) {
+	blocks := slices.Concat(first.Series, first.Relayed)
+	if s.Type == config.JSON {
+		blocks = append(blocks, first.Events...)
 	}
-	if s.IsJSON {
-		blocks = append(blocks, f.Events...)
+	for _, row := range s.Rows(blocks) {
+		all = append(all, Row{Row: row})
 	}
-	var text []byte
-	encoder := s.Encoder()
-	for _, b := range blocks {
-		text, _ = encoder.Append(text, b)
+	if s.Type == config.JSON {
+		return all
 	}
-	for line := range strings.Lines(string(text)) {
-		row := Row{Name: strings.TrimSuffix(line, "\n")}
-		if !s.IsJSON {
-			words := strings.Split(row.Name, " ")
-			row = Row{Name: strings.TrimSpace(strings.Join(words[:len(words)-2], " ")), Value: words[len(words)-2]}
+	for _, later := range s.Rows(slices.Concat(second.Series, second.Relayed)) {
+		if !slices.ContainsFunc(all, func(r Row) bool { return r.Name == later.Name }) {
+			later.Value = ""
+			all = append(all, Row{later, true})
 		}
-		rows = append(rows, row)
 	}
-	return rows
+	return all
 }

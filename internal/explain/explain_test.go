@@ -11,23 +11,23 @@ import (
 	"time"
 	"unicode/utf16"
 
-	"weir/flush"
-	"weir/flush/graphite"
 	"weir/internal/shard"
+	"weir/internal/sinks"
+	"weir/internal/testkit"
 	"weir/internal/visible"
 	"weir/parser"
 )
 
 func explainer(t testing.TB) *Explainer {
 	t.Helper()
-	encoder := func() flush.Encoder { return graphite.New(flush.Options{}, graphite.Namespace{}, graphite.Carbon2) }
+	cfg := testkit.Settings(t, `sink = [{type = "graphite", naming = "carbon2"}]`)
 	e, err := New(parser.Options{
 		Strict: true, NoEvents: true, Interval: time.Minute, ExemplarKeys: []string{"trace_id"},
 		Rules: []parser.Rule{{Match: "junk.*", Drop: true}, {Match: "odd.*", Key: "x", Tags: map[string]string{"mtype": "odd"}}},
 		Views: []parser.View{{Match: "size", Unit: "By"}, {Match: "tiny", Unit: "ns"}},
 	}, shard.Options{
 		Interval: time.Minute, MaxSeries: 100, MaxBytes: 1 << 26, MaxRelayed: 1 << 20, ExactSamples: 100, ExactMembers: 100,
-	}, []Sink{{Encoder: encoder}})
+	}, sinks.Previews(cfg, cfg.Hostname))
 	if err != nil {
 		t.Fatal(err)
 	}

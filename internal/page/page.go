@@ -37,8 +37,6 @@ type Output struct {
 	Sink    string `json:"sink"`
 	Address string `json:"address"`
 	Lines   []Line `json:"lines"`
-	// IsOpaque says that the names cannot be read from what the sink writes.
-	IsOpaque bool `json:"opaque,omitempty"`
 }
 
 // Line is a name that a series is flushed under, and the value if it has just one.

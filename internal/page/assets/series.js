@@ -78,7 +78,7 @@ const outputs = (data) => panel('Flushed as', data.at ? `at ${clock(data.at)}` :
   o.lines
     ? o.lines.map((line) => h('div', {},
       h('code', {}, line.name, line.nodes && h('div', {class: 'quiet'}, `to ${line.nodes.join(', ')}`)), h('code', {class: 'quiet'}, line.value)))
-    : note(o.opaque ? 'The page cannot read names from this sink’s format.' : 'This sink writes nothing for it.'))));
+    : note('This sink writes nothing for it.'))));
 
 function heading(kind, {name, tags}, state) {
   const {data} = state;

@@ -1,4 +1,4 @@
-package agent
+package sinks
 
 import (
 	"sync"
@@ -40,11 +40,11 @@ func ringOf(c config.Sink) *cluster.Ring {
 }
 
 // planTeam returns the plans of a team's members.
-func (set *sinkSet) planTeam(cfg config.Config, t *team, hostname string) (plans []sinkPlan, err error) {
+func (set *Set) planTeam(cfg config.Config, t *team, hostname string) (plans []plan, err error) {
 	if !t.IsCluster() {
-		p, err := set.plan(cfg, t.Sink, redact(t.Address), hostname)
+		p, err := set.plan(cfg, t.Sink, Place(t.Sink), hostname)
 		p.team = t
-		return []sinkPlan{p}, err
+		return []plan{p}, err
 	}
 	var addresses []string
 	for _, node := range t.ring.Nodes {
@@ -70,18 +70,4 @@ func (t *team) enqueue(shares cluster.Shares) {
 		written.Go(func() { t.members[i].Enqueue(share) })
 	}
 	written.Wait()
-}
-
-// nodeNames returns what tells the nodes of a path, or nil unless the sink is a cluster.
-func nodeNames(c config.Sink) func(path string) []string {
-	ring := ringOf(c)
-	if ring == nil {
-		return nil
-	}
-	return func(path string) (names []string) {
-		for _, i := range ring.Owners([]byte(path)) {
-			names = append(names, ring.Nodes[i].Name)
-		}
-		return names
-	}
 }

@@ -1,4 +1,4 @@
-package agent
+package sinks
 
 import (
 	"bufio"
@@ -25,7 +25,7 @@ import (
 // clusterRig runs Graphite sinks against nodes named by letters. Those in
 // capitals are dead: they reset every connection.
 type clusterRig struct {
-	*sinkSet
+	*Set
 	t           *testing.T
 	state, keys string
 	log         buffer
@@ -97,24 +97,22 @@ func (r *clusterRig) configure(sinks string) {
 func (r *clusterRig) start(sinks string) {
 	r.configure(sinks)
 	var err error
-	if r.sinkSet, err = startSinks(r.cfg, "web1", io.Discard, slog.New(slog.NewTextHandler(&r.log, nil))); err != nil {
+	if r.Set, err = Start(r.cfg, "web1", io.Discard, slog.New(slog.NewTextHandler(&r.log, nil))); err != nil {
 		r.t.Fatal(err)
 	}
 }
 
 func (r *clusterRig) reload(sinks string) {
 	r.configure(sinks)
-	commit, _, err := r.prepare(r.cfg, "web1")
-	if err != nil {
+	if err := r.Configure(r.cfg, "web1"); err != nil {
 		r.t.Fatal(err)
 	}
-	commit()
 }
 
 func (r *clusterRig) halt() {
 	ctx, cancel := context.WithTimeout(r.t.Context(), time.Minute)
 	defer cancel()
-	r.stop(ctx)
+	r.Stop(ctx)
 }
 
 func (r *clusterRig) restart(sinks string) {
@@ -128,14 +126,14 @@ func (r *clusterRig) flushGauges(n int, value float64) {
 		s.Add(&metric.Point{ID: fmt.Sprint("g", r.sent), Kind: metric.Gauge, Value: value})
 		r.sent++
 	}
-	r.enqueue(outgoing{whole: s.Blocks(metric.Period{End: time.Now(), Stamp: time.Now(), Interval: time.Second})})
+	r.Enqueue(Flush{Whole: s.Blocks(metric.Period{End: time.Now(), Stamp: time.Now(), Interval: time.Second})})
 }
 
-func (r *clusterRig) await(what string, isDone func([]SinkStats) bool) {
+func (r *clusterRig) await(what string, isDone func([]Stats) bool) {
 	r.t.Helper()
-	for end := time.Now().Add(time.Minute); !isDone(r.stats()); time.Sleep(time.Millisecond) {
+	for end := time.Now().Add(time.Minute); !isDone(r.Stats()); time.Sleep(time.Millisecond) {
 		if time.Now().After(end) {
-			r.t.Fatalf("waited in vain until %s: %+v\n%s", what, r.stats(), r.log.take())
+			r.t.Fatalf("waited in vain until %s: %+v\n%s", what, r.Stats(), r.log.Take())
 		}
 	}
 }
@@ -144,8 +142,8 @@ func (r *clusterRig) await(what string, isDone func([]SinkStats) bool) {
 func (r *clusterRig) awaitLiving() {
 	r.t.Helper()
 	for range 2 { // a handover is listed after the nodes that it fills
-		r.await("the living have all", func(all []SinkStats) bool {
-			return !slices.ContainsFunc(all, func(s SinkStats) bool {
+		r.await("the living have all", func(all []Stats) bool {
+			return !slices.ContainsFunc(all, func(s Stats) bool {
 				return s.Queued > 0 && (s.IsRemoved || !r.isDead(s.Address))
 			})
 		})
@@ -176,11 +174,11 @@ func (r *clusterRig) expectPlaces(nodes func(path string) []string) {
 	}
 }
 
-// places is nodeNames for the first sink, cluster or not.
+// places tells the nodes of a path for the first sink, cluster or not.
 func (r *clusterRig) places() func(string) []string {
 	c := r.cfg.Sinks[0]
 	if c.IsCluster() {
-		return nodeNames(c)
+		return Previews(r.cfg, "web1")[0].nodes
 	}
 	return func(string) []string {
 		return slices.DeleteFunc(slices.Collect(maps.Values(r.addresses)), func(name string) bool { return !strings.HasPrefix(name, c.Address+":") })
@@ -205,7 +203,7 @@ func TestEachNodeAccountsForItsShare(t *testing.T) {
 			}
 		}
 	}
-	for i, s := range r.stats() {
+	for i, s := range r.Stats() {
 		got, want := [3]uint64{s.Delivered, s.Overflowed, s.Queued}, [3]uint64{shares[s.Address], overflows[s.Address], 0}
 		if i == 2 {
 			want = [3]uint64{2: shares[s.Address]}
@@ -217,13 +215,7 @@ func TestEachNodeAccountsForItsShare(t *testing.T) {
 	if len(r.received) != 1000 {
 		t.Errorf("%d paths arrived", len(r.received))
 	}
-	figures, now := map[string]uint64{}, Stats{Sinks: r.stats()}
-	sinkFigures(Stats{}, now, func(_ metric.Kind, name string, value uint64) { figures[name] = value })
-	if len(figures) != 4 || figures["sinks.1.delivered"]+figures["sinks.1.queued"] != 2020 {
-		t.Errorf("own figures: %v", figures)
-	}
-	expect(t, string(expose(now, false)), fmt.Sprintf(`weir_sink_queued_points{sink="1",type="graphite",address="%s"} %d`, r.node('X'), shares[r.node('X')]))
-	expect(t, r.log.take(), `stay in the spool" sink=graphite address=`+r.node('X'))
+	expect(t, r.log.Take(), `stay in the spool" sink=graphite address=`+r.node('X'))
 }
 
 func TestBacklogsSurviveAChangeOfNodes(t *testing.T) {
@@ -257,10 +249,10 @@ func TestBacklogsSurviveAChangeOfNodes(t *testing.T) {
 				r.flushGauges(0, 1)
 				r.halt()
 				nodes := len(strings.TrimPrefix(c.after, "="))
-				if spools, _ := os.ReadDir(filepath.Join(cmp.Or(r.state, t.TempDir()), "spool")); len(r.stats()) != nodes || r.state != "" && len(spools) != nodes {
-					t.Errorf("left over: %v %+v", spools, r.stats())
+				if spools, _ := os.ReadDir(filepath.Join(cmp.Or(r.state, t.TempDir()), "spool")); len(r.Stats()) != nodes || r.state != "" && len(spools) != nodes {
+					t.Errorf("left over: %v %+v", spools, r.Stats())
 				}
-				expect(t, r.log.take(), "handing over the backlog", "undelivered=0 discarded=0")
+				expect(t, r.log.Take(), "handing over the backlog", "undelivered=0 discarded=0")
 			})
 		}
 	}
@@ -270,10 +262,10 @@ func TestNodesKeepTheirBacklogsWhenOthersComeAndMove(t *testing.T) {
 	r := newClusterRig(t, t.TempDir())
 	r.start("XY")
 	r.flushGauges(1000, 1)
-	old := r.stats()
+	old := r.Stats()
 	for _, change := range []func(string){r.reload, r.restart} {
 		change("=b aYX")
-		if s := r.stats(); len(s) != 4 || s[0].Points+s[1].Points != 0 || s[2].Queued != old[1].Queued || s[3].Queued != old[0].Queued || s[3].Number != 2 {
+		if s := r.Stats(); len(s) != 4 || s[0].Points+s[1].Points != 0 || s[2].Queued != old[1].Queued || s[3].Queued != old[0].Queued || s[3].Number != 2 {
 			t.Errorf("from %+v\nto %+v", old, s)
 		}
 	}
@@ -286,13 +278,13 @@ func TestHandoverWaitsForRoomAndOutlastsARestart(t *testing.T) {
 	r.start("XYZ")
 	r.flushGauges(45_000, 1) // about 700 KiB a node
 	r.reload("XY")
-	r.await("the handover waits", func(s []SinkStats) bool {
+	r.await("the handover waits", func(s []Stats) bool {
 		return s[2].IsRemoved && strings.Contains(s[2].LastError, "over half its limit")
 	})
 	r.flushGauges(1, 1)
 	r.restart("=b XY")
 	var queued uint64
-	for _, s := range r.stats()[1:] {
+	for _, s := range r.Stats()[1:] {
 		if queued += s.Queued; s.Number != 2 || s.Discarded > 0 {
 			t.Errorf("%+v", s)
 		}
@@ -311,7 +303,7 @@ func TestABacklogGoesToTheClusterThatKeptMostNodes(t *testing.T) {
 	r.start("abcX")
 	r.flushGauges(100, 1)
 	r.reload("ad bc")
-	if s := r.stats(); len(s) != 5 || !s[4].IsRemoved || s[4].Number != 2 {
+	if s := r.Stats(); len(s) != 5 || !s[4].IsRemoved || s[4].Number != 2 {
 		t.Errorf("%+v", s)
 	}
 	r.halt()
@@ -323,22 +315,11 @@ func TestARemovedClusterLeavesItsSpoolsToTheNextNewSink(t *testing.T) {
 	r.flushGauges(100, 1)
 	r.reload("XY =b")
 	r.restart("=b")
-	if expect(t, r.log.take(), "no sink claims a spool"); len(r.stats()) != 1 {
-		t.Errorf("%+v", r.stats())
+	if expect(t, r.log.Take(), "no sink claims a spool"); len(r.Stats()) != 1 {
+		t.Errorf("%+v", r.Stats())
 	}
 	r.reload("ac =b")
 	r.awaitLiving()
 	r.expectPlaces(r.places())
 	r.halt()
-}
-
-func TestExplainShowsTheNodes(t *testing.T) {
-	e, err := NewExplainer(settings(t, "[[sink]]\ntype = 'graphite'\nroute = 'carbon_ch'\nprotocol = 'pickle'\n"+
-		"addresses = ['10.0.0.1:2004:a', '10.0.0.2:2004:b', '10.0.0.3:2004']"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	reports := e.Explain("a.b.c 1 1700000000\nfoo.bar 2 1700000000")
-	expect(t, reports[0].String(), "graphite to a carbon_ch cluster of 3, replication 1", "a.b.c  1  to 10.0.0.1:2004:a\n")
-	expect(t, reports[1].String(), "foo.bar  2  to 10.0.0.3:2004\n")
 }

@@ -1,4 +1,4 @@
-package agent
+package sinks
 
 import (
 	"cmp"
@@ -29,7 +29,7 @@ type successors struct {
 }
 
 // findSuccessors takes what match returned, before the heirs get their new identities.
-func findSuccessors(teams []*team, plans []sinkPlan, heirs []sink) successors {
+func findSuccessors(teams []*team, plans []plan, heirs []sink) successors {
 	s := successors{map[string]*team{}, slices.DeleteFunc(slices.Clone(teams), func(t *team) bool { return t.Type != config.Graphite })}
 	kept := map[[2]string]int{} // members, by their old and new settings
 	for i, old := range heirs {
@@ -66,7 +66,7 @@ func (s *successors) claim(old sink) *team {
 }
 
 // handOver makes a sink, or a spare spool, pass what it holds to a team.
-func (set *sinkSet) handOver(s sink, to *team, now time.Time) sink {
+func (set *Set) handOver(s sink, to *team, now time.Time) sink {
 	if !s.isPart() {
 		s.place = formerPlace + s.place
 	}
@@ -82,13 +82,13 @@ func (set *sinkSet) handOver(s sink, to *team, now time.Time) sink {
 		QueueSize: int(to.QueueSize), SpoolSize: int64(to.SpoolSize), SpoolLabel: s.label(now, 0), Log: log,
 	})
 	if queued := s.Stats().Queued; queued > 0 {
-		log.Info("handing over the backlog of a removed sink or node", "points", queued, "to", SinkTitle(to.Sink))
+		log.Info("handing over the backlog of a removed sink or node", "points", queued, "to", Title(to.Sink))
 	}
 	return s
 }
 
 // endHandovers retires the removed sinks that hold nothing more.
-func (set *sinkSet) endHandovers() {
+func (set *Set) endHandovers() {
 	var kept []sink
 	for _, s := range set.current() {
 		if s.isRemoved && isEmpty(s.Stats()) {
@@ -104,7 +104,7 @@ func isEmpty(s flush.Stats) bool { return s.Queued+s.Unconfirmed == 0 }
 
 // A handover is a transport into the queues of a team.
 type handover struct {
-	set  *sinkSet
+	set  *Set
 	to   *team
 	ring *cluster.Ring
 }

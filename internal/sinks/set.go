@@ -1,4 +1,7 @@
-package agent
+// Package sinks runs the sinks that the settings name. It gives each its encoder,
+// transport and spool, hands each its share of a flush, and makes backlogs follow
+// their sinks through reloads and restarts. Delivery itself is package flush's.
+package sinks
 
 import (
 	"context"
@@ -16,23 +19,9 @@ import (
 	"weir/metric"
 )
 
-// outgoing is one flush. Where the last write wins, a sink gets the interval's
+// Flush is one flush. Where the last write wins, a sink gets the interval's
 // whole totals. One that adds up gets the events, and the part that is new.
-type outgoing struct{ whole, part, events []*metric.Block }
-
-// SinkStats accounts for every point that was flushed to one sink, or to one
-// node of a cluster.
-type SinkStats struct {
-	Number  int    `json:"sink"` // of its [[sink]], from 1
-	Type    string `json:"type"`
-	Address string `json:"address"`
-	// IsRemoved marks one that is handing its backlog over to the sink of that number.
-	IsRemoved bool `json:"removed,omitempty"`
-	flush.Stats
-	Totals *remotewrite.Stats `json:"totals,omitempty"` // of a Prometheus sink
-
-	id string // stays the same across reloads, and is never used again
-}
+type Flush struct{ Whole, Part, Events []*metric.Block }
 
 type sink struct {
 	*flush.Sink
@@ -46,9 +35,9 @@ type sink struct {
 	isRemoved bool // it gets no flushes, and hands its backlog over to the team
 }
 
-// sinkSet is the agent's sinks. Its methods may be called from any goroutine, but
-// one prepare must be committed or aborted before the next, and before stop.
-type sinkSet struct {
+// Set is the agent's sinks. Its methods may be called from any goroutine, but
+// one Configure must end before the next, and before Stop.
+type Set struct {
 	stdout io.Writer
 	log    *slog.Logger
 	spools string // the directory of them all, if any
@@ -61,56 +50,55 @@ type sinkSet struct {
 	leaving []leaver
 }
 
-func startSinks(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logger) (*sinkSet, error) {
-	set := &sinkSet{stdout: stdout, log: log}
+// Start opens the sinks, which first deliver what their spools hold.
+func Start(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logger) (*Set, error) {
+	set := &Set{stdout: stdout, log: log}
 	if set.sinks.Store(new([]sink)); cfg.State != "" {
 		set.spools = filepath.Join(cfg.State, "spool")
 	}
-	commit, _, err := set.prepare(cfg, hostname)
-	if err != nil {
+	if err := set.Configure(cfg, hostname); err != nil {
 		return nil, err
 	}
-	commit()
 	return set, nil
 }
 
-func (set *sinkSet) current() []sink { return *set.sinks.Load() }
+func (set *Set) current() []sink { return *set.sinks.Load() }
 
-// enqueue never waits for a receiver, and for a disk at most a second.
-func (set *sinkSet) enqueue(f outgoing) {
+// Running returns the sinks, in the order of Stats.
+func (set *Set) Running() (all []*flush.Sink) {
+	for _, s := range set.current() {
+		all = append(all, s.Sink)
+	}
+	return all
+}
+
+// Enqueue never waits for a receiver, and for a disk at most a second.
+func (set *Set) Enqueue(f Flush) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	set.endHandovers()
 	var written sync.WaitGroup
 	for _, t := range set.teams {
 		if t.IsCluster() {
-			written.Go(func() { t.route(f.whole) })
+			written.Go(func() { t.route(f.Whole) })
 			continue
 		}
 		s := t.members[0]
 		if s.totals != nil {
-			written.Go(func() { s.Enqueue(s.totals.Add(f.part, time.Now())) })
+			written.Go(func() { s.Enqueue(s.totals.Add(f.Part, time.Now())) })
 			continue
 		}
-		blocks := f.whole
+		blocks := f.Whole
 		if s.kind == config.JSON {
-			blocks = slices.Concat(f.events, f.part)
+			blocks = slices.Concat(f.Events, f.Part)
 		}
 		written.Go(func() { s.Enqueue(blocks) })
 	}
 	written.Wait()
 }
 
-func (set *sinkSet) stats() (all []SinkStats) {
-	for _, s := range set.current() {
-		all = append(all, SinkStats{s.team.number, s.kind, s.address, s.isRemoved, s.Stats(), nil, s.id})
-		all[len(all)-1].addTotals(s.totals)
-	}
-	return all
-}
-
-// stop lets the sinks deliver until ctx ends, and then closes their spools.
-func (set *sinkSet) stop(ctx context.Context) {
+// Stop lets the sinks deliver until ctx ends, and then closes their spools.
+func (set *Set) Stop(ctx context.Context) {
 	var stopped sync.WaitGroup
 	for _, s := range set.current() {
 		if s.isRemoved { // first, since they fill the others' queues

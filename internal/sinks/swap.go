@@ -1,9 +1,8 @@
-package agent
+package sinks
 
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"slices"
 	"strconv"
 	"time"
@@ -11,11 +10,10 @@ import (
 	"weir/flush"
 	"weir/internal/config"
 	"weir/internal/spool"
-	"weir/tags"
 )
 
-// A sinkPlan is all that is needed to start a sink, or to change one.
-type sinkPlan struct {
+// A plan is all that is needed to start a sink, or to change one.
+type plan struct {
 	identity
 	address   string // without secrets
 	encoder   flush.Encoder
@@ -31,55 +29,43 @@ type leaver struct {
 	gone  chan struct{}
 }
 
-// prepare does all that can fail in changing to cfg's sinks. Call either commit
-// or abort, once. The state directory stays as it was at the start.
-func (set *sinkSet) prepare(cfg config.Config, hostname string) (commit, abort func(), err error) {
+// Configure changes to cfg's sinks. All that can fail comes first, so after an
+// error nothing has changed. The state directory stays as it was at the start.
+func (set *Set) Configure(cfg config.Config, hostname string) error {
 	var teams []*team
-	var plans []sinkPlan
-	abort = func() {
-		for _, p := range plans {
-			p.transport.Close()
-		}
-	}
+	var plans []plan
 	for i, c := range cfg.Sinks {
 		teams = append(teams, newTeam(cfg, i, hostname))
 		members, err := set.planTeam(cfg, teams[i], hostname)
 		if err != nil {
-			abort()
-			return nil, nil, fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
+			for _, p := range plans {
+				p.transport.Close()
+			}
+			return fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
 		}
 		plans = append(plans, members...)
 	}
-	spare := set.spareSpools()
-	return func() { set.swap(teams, plans, spare, time.Duration(cfg.ShutdownTimeout)) }, abort, nil
+	set.swap(teams, plans, set.spareSpools(), time.Duration(cfg.ShutdownTimeout))
+	return nil
 }
 
-func (set *sinkSet) plan(cfg config.Config, c config.Sink, address, hostname string) (sinkPlan, error) {
+func (set *Set) plan(cfg config.Config, c config.Sink, address, hostname string) (plan, error) {
 	transport, err := openTransport(c, hostname, set.stdout)
 	if err != nil {
-		return sinkPlan{}, err
+		return plan{}, err
 	}
 	log := set.log.With("sink", c.Type, "address", address)
 	if c.Type == config.Graphite && !c.IsCluster() {
 		warnOfSharedNames(log, cfg, hostname, c, c.Address)
 	}
-	return sinkPlan{identity: identify(c), address: address, encoder: newEncoder(cfg, c, hostname), transport: transport, options: flush.SinkOptions{
+	return plan{identity: identify(c), address: address, encoder: newEncoder(cfg, c, hostname), transport: transport, options: flush.SinkOptions{
 		QueueSize: int(c.QueueSize), SpoolSize: int64(c.SpoolSize), Timeout: time.Duration(c.Timeout), Log: log,
-		SingleBlock: c.Type == config.Prometheus || c.Format == config.ServiceControl && isURL(c.Address),
+		SingleBlock: c.Type == config.Prometheus || c.Format == config.ServiceControl && c.IsURL(),
 	}}, nil
 }
 
-func warnOfSharedNames(log *slog.Logger, cfg config.Config, hostname string, c config.Sink, addresses ...string) {
-	if cfg.Fleet.Wait > 0 {
-		return // its names are the whole fleet's
-	}
-	if c.HostInNames == config.Off && cfg.Tags.Add[tags.Host] == "" && slices.ContainsFunc(addresses, func(a string) bool { return isRemote(a, hostname) }) {
-		log.Warn(`hosts that flush one name to one carbon overwrite each other; set host_in_names to "tag" or "prefix"`)
-	}
-}
-
 // swap gives each plan the running sink or the spare spool that matches it.
-func (set *sinkSet) swap(teams []*team, plans []sinkPlan, spare []sink, grace time.Duration) {
+func (set *Set) swap(teams []*team, plans []plan, spare []sink, grace time.Duration) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	for _, t := range set.teams {
@@ -113,7 +99,7 @@ func (set *sinkSet) swap(teams []*team, plans []sinkPlan, spare []sink, grace ti
 }
 
 // run starts a sink, or changes one that runs.
-func (set *sinkSet) run(s *sink, e flush.Encoder, t flush.Transport, o flush.SinkOptions) {
+func (set *Set) run(s *sink, e flush.Encoder, t flush.Transport, o flush.SinkOptions) {
 	if s.Sink != nil {
 		s.Reconfigure(e, t, o)
 		return
@@ -125,7 +111,7 @@ func (set *sinkSet) run(s *sink, e flush.Encoder, t flush.Transport, o flush.Sin
 }
 
 // retire stops a sink in the background.
-func (set *sinkSet) retire(s sink, grace time.Duration) {
+func (set *Set) retire(s sink, grace time.Duration) {
 	ctx, hurry := context.WithTimeout(context.Background(), grace)
 	l := leaver{s.dir, hurry, make(chan struct{})}
 	set.leaving = append(slices.DeleteFunc(set.leaving, leaver.isGone), l)
@@ -152,7 +138,7 @@ func (l leaver) isGone() bool {
 }
 
 // evict cuts short the removed sink, if any, that still has a spool open.
-func (set *sinkSet) evict(dir string) {
+func (set *Set) evict(dir string) {
 	for _, l := range set.leaving {
 		if dir != "" && l.dir == dir {
 			l.hurry()
@@ -162,7 +148,7 @@ func (set *sinkSet) evict(dir string) {
 }
 
 // leaveSpool deals with a spool that no sink has.
-func (set *sinkSet) leaveSpool(dir string) {
+func (set *Set) leaveSpool(dir string) {
 	if found, err := spool.Survey(dir); err == nil && found.Bytes > 0 {
 		set.log.Warn("no sink claims a spool; add a sink of its type to deliver it, or delete it", "directory", dir, "bytes", found.Bytes)
 	} else if err == nil {

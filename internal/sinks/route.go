@@ -1,11 +1,7 @@
-package agent
+package sinks
 
 import (
 	"io"
-	"net"
-	"net/netip"
-	"net/url"
-	"strings"
 
 	"weir/flush"
 	"weir/flush/graphite"
@@ -66,7 +62,7 @@ func openTransport(c config.Sink, hostname string, stdout io.Writer) (flush.Tran
 		return flush.Writer(stdout), nil
 	case c.Type == config.Graphite:
 		return flush.TCP(c.Address), nil
-	case isURL(c.Address):
+	case c.IsURL():
 		o := flush.HTTPOptions{
 			ContentType: json.ContentType, Headers: c.Headers, Gzip: c.Gzip, CAFile: c.CAFile, CertFile: c.CertFile, KeyFile: c.KeyFile,
 		}
@@ -81,23 +77,6 @@ func openTransport(c config.Sink, hostname string, stdout io.Writer) (flush.Tran
 	return flush.File(c.Address)
 }
 
-func isURL(address string) bool {
-	return strings.HasPrefix(address, "http://") || strings.HasPrefix(address, "https://")
-}
-
-// redact cuts a URL down to its host. Services put tokens in every other part.
-func redact(address string) string {
-	if u, err := url.Parse(address); err == nil && isURL(address) {
-		return u.Scheme + "://" + u.Host
-	}
-	return address
-}
-
-// isRemote judges by the spelling alone, since DNS may be down at a start.
-func isRemote(address, hostname string) bool {
-	host, _, _ := net.SplitHostPort(address)
-	if ip, err := netip.ParseAddr(host); err == nil {
-		return !ip.IsLoopback() && !ip.IsUnspecified()
-	}
-	return host != "" && !strings.EqualFold(host, "localhost") && !strings.EqualFold(host, hostname)
+func newRemoteWriter(c config.Sink, hostname string) *remotewrite.Encoder {
+	return remotewrite.NewEncoder(hostname, c.Histograms == config.Classic)
 }

@@ -1,4 +1,4 @@
-package agent
+package sinks
 
 import (
 	"cmp"
@@ -50,7 +50,7 @@ func (id identity) label(at time.Time, position int) string {
 // sinks that are alike in all, then in type and address, and then in type, so that
 // reordering swaps no backlogs and a corrected address inherits one. A node is
 // never paired by type alone, since another node has other paths.
-func match(plans []sinkPlan, old []sink) (heirs, unclaimed []sink) {
+func match(plans []plan, old []sink) (heirs, unclaimed []sink) {
 	heirs = make([]sink, len(plans))
 	for _, alike := range []func(a, b identity) bool{
 		func(a, b identity) bool { return a == b },
@@ -70,7 +70,7 @@ func match(plans []sinkPlan, old []sink) (heirs, unclaimed []sink) {
 
 // spareSpools returns the spools that no sink runs on, as sinks without a Sink.
 // Those used last come first, in the order that their sinks had.
-func (set *sinkSet) spareSpools() []sink {
+func (set *Set) spareSpools() []sink {
 	if set.spools == "" {
 		return nil
 	}
@@ -102,7 +102,7 @@ func (set *sinkSet) spareSpools() []sink {
 func (s sink) sharesSpool(other sink) bool { return s.dir == other.dir }
 
 // newSpool names a directory that is neither there nor promised to a sink.
-func (set *sinkSet) newSpool(kind string, others []sink) string {
+func (set *Set) newSpool(kind string, others []sink) string {
 	for n := 1; set.spools != ""; n++ {
 		s := sink{dir: filepath.Join(set.spools, fmt.Sprint(kind, "-", n))}
 		if _, err := os.Lstat(s.dir); err != nil && !slices.ContainsFunc(others, s.sharesSpool) {

@@ -1,4 +1,4 @@
-package agent
+package sinks
 
 import (
 	"context"
@@ -14,12 +14,17 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/testkit"
 	"weir/metric"
 )
 
+type buffer = testkit.Buffer
+
+var settings, expect = testkit.Settings, testkit.Expect
+
 // sinkRig runs JSON sinks against a server that is down for paths under /dead.
 type sinkRig struct {
-	*sinkSet
+	*Set
 	t             *testing.T
 	url, state    string
 	log, received buffer
@@ -53,23 +58,21 @@ func (r *sinkRig) config(paths string) config.Config {
 
 func (r *sinkRig) start(paths string) {
 	var err error
-	if r.sinkSet, err = startSinks(r.config(paths), "web1", io.Discard, slog.New(slog.NewTextHandler(&r.log, nil))); err != nil {
+	if r.Set, err = Start(r.config(paths), "web1", io.Discard, slog.New(slog.NewTextHandler(&r.log, nil))); err != nil {
 		r.t.Fatal(err)
 	}
 }
 
 func (r *sinkRig) reload(paths string) {
-	commit, _, err := r.prepare(r.config(paths), "web1")
-	if err != nil {
+	if err := r.Configure(r.config(paths), "web1"); err != nil {
 		r.t.Fatal(err)
 	}
-	commit()
 }
 
 func (r *sinkRig) halt() {
 	ctx, cancel := context.WithTimeout(r.t.Context(), time.Minute)
 	defer cancel()
-	r.stop(ctx)
+	r.Stop(ctx)
 }
 
 func (r *sinkRig) restart(paths string) {
@@ -80,7 +83,7 @@ func (r *sinkRig) restart(paths string) {
 func (r *sinkRig) flushPoint() {
 	var s metric.Snapshot
 	s.Add(&metric.Point{ID: "a", Kind: metric.Gauge})
-	r.enqueue(outgoing{part: s.Blocks(metric.Period{End: time.Now(), Interval: time.Second})})
+	r.Enqueue(Flush{Part: s.Blocks(metric.Period{End: time.Now(), Interval: time.Second})})
 }
 
 func TestBacklogsFollowTheirSinks(t *testing.T) {
@@ -92,7 +95,7 @@ func TestBacklogsFollowTheirSinks(t *testing.T) {
 			change(r, "dead-secret2 dead-secret1")
 			r.flushPoint()
 			change(r, "dead-secret1 dead-secret2")
-			if s := r.stats(); s[0].Queued != 2 || s[1].Queued != 1 || name == "reload" && s[0].id != "1" {
+			if s := r.Stats(); s[0].Queued != 2 || s[1].Queued != 1 || name == "reload" && s[0].ID != "1" {
 				t.Errorf("after reordering: %+v", s)
 			}
 			labels, _ := filepath.Glob(filepath.Join(r.state, "spool", "*", "label"))
@@ -103,7 +106,7 @@ func TestBacklogsFollowTheirSinks(t *testing.T) {
 			}
 			change(r, "one two")
 			r.halt()
-			expect(t, r.received.take(), "/one=2 ", "/two=1 ")
+			expect(t, r.received.Take(), "/one=2 ", "/two=1 ")
 		})
 	}
 }
@@ -116,31 +119,31 @@ func TestARemovedSinkKeepsItsSpool(t *testing.T) {
 	r.reload("dead") // perhaps while it is still leaving
 	r.reload("")
 	r.halt()
-	expect(t, r.log.take(), "removed a sink", "undelivered=1")
+	expect(t, r.log.Take(), "removed a sink", "undelivered=1")
 	r.start("")
-	expect(t, r.log.take(), "no sink claims a spool", "json-1")
+	expect(t, r.log.Take(), "no sink claims a spool", "json-1")
 	r.reload("back")
 	r.reload("")
 	r.halt()
-	expect(t, r.received.take(), "/back=1 ")
+	expect(t, r.received.Take(), "/back=1 ")
 	if left, _ := os.ReadDir(filepath.Join(r.state, "spool")); len(left) > 0 {
 		t.Errorf("%v is left", left)
 	}
 }
 
-func TestAnAbortedOrFailedPrepareChangesNothing(t *testing.T) {
+func TestAFailedConfigureChangesNothing(t *testing.T) {
 	r := newSinkRig(t)
 	r.start("old")
 	cfg := r.config("new other")
 	cfg.Sinks[1].Address = filepath.Join(r.state, "missing", "out")
-	_, abort, err := r.prepare(r.config("new"), "web1")
-	if err != nil {
-		t.Fatal(err)
-	}
-	abort()
-	_, _, err = r.prepare(cfg, "web1")
-	expect(t, fmt.Sprint(err), "cannot open the json sink")
+	expect(t, fmt.Sprint(r.Configure(cfg, "web1")), "cannot open the json sink")
 	r.flushPoint()
 	r.halt()
-	expect(t, r.received.take(), "/old=1 ")
+	expect(t, r.received.Take(), "/old=1 ")
+}
+
+func TestSinkAddressesShowNoSecrets(t *testing.T) {
+	if got := Place(config.Sink{Address: "https://user:secret@example.com:8443/token?key=secret"}); got != "https://example.com:8443" {
+		t.Errorf("got %q", got)
+	}
 }

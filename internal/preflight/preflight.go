@@ -1,18 +1,23 @@
-package agent
+// Package preflight finds what would fail at a start, for weir check.
+package preflight
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"weir/flush"
+	"weir/internal/agent"
 	"weir/internal/config"
+	"weir/internal/remotewrite"
 	"weir/parser"
 )
 
@@ -25,14 +30,14 @@ type Finding struct {
 	IsWarning bool
 }
 
-// Preflight tries what it can of a start without binding, creating or sending anything.
-func Preflight(cfg config.Config) (found []Finding) {
+// Run tries what it can of a start without binding, creating or sending anything.
+func Run(cfg config.Config) (found []Finding) {
 	add := func(f Finding, err error) {
 		if f.Err = err; err != nil {
 			found = append(found, f)
 		}
 	}
-	_, err := hostname(cfg)
+	_, err := cfg.Host()
 	add(Finding{Key: []any{"hostname"}}, err)
 	if cfg.State != "" {
 		isWarning, err := tryState(cfg.State)
@@ -43,8 +48,8 @@ func Preflight(cfg config.Config) (found []Finding) {
 			add(Finding{Key: []any{"listen", "tcp", i}, Flag: "tcp"}, fmt.Errorf("HTTP is served at %s, so %s is taken", cfg.HTTP, address))
 		}
 	}
-	found = append(found, preflightListen(cfg.Listen)...)
-	_, err = parser.New(nil, parserOptions(cfg))
+	found = append(found, tryListen(cfg.Listen)...)
+	_, err = parser.New(nil, agent.ParserOptions(cfg))
 	add(Finding{Key: []any{"view"}}, err)
 
 	add(Finding{Key: []any{"fleet", "wait"}, IsWarning: true}, checkFleetWait(cfg))
@@ -53,7 +58,7 @@ func Preflight(cfg config.Config) (found []Finding) {
 		add(Finding{Key: []any{"sink", i, "address"}, IsWarning: true}, checkWritePath(c))
 		switch {
 		case c.Type == config.Graphite || c.Address == config.Stdout:
-		case isURL(c.Address):
+		case c.IsURL():
 			add(Finding{Key: []any{"sink", i, "ca_file"}}, tryTLS(flush.HTTPOptions{CAFile: c.CAFile}))
 			add(Finding{Key: []any{"sink", i, "cert_file"}}, tryTLS(flush.HTTPOptions{CertFile: c.CertFile, KeyFile: c.KeyFile}))
 		case i == firstJSON:
@@ -65,7 +70,7 @@ func Preflight(cfg config.Config) (found []Finding) {
 	return found
 }
 
-func preflightListen(l config.Listen) (found []Finding) {
+func tryListen(l config.Listen) (found []Finding) {
 	if len(l.UDP)+len(l.TCP)+len(l.Unixgram)+len(l.Unix) == 0 {
 		return []Finding{{Key: []any{"listen"}, IsWarning: true, Err: errors.New("there is nothing to listen on, unless sockets are inherited")}}
 	}
@@ -149,6 +154,23 @@ func tryFile(path, state string) error {
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write to %s: %w", path, err)
+	}
+	return nil
+}
+
+// checkFleetWait warns of a centre whose series are too far behind its own figures, which go at once.
+func checkFleetWait(cfg config.Config) error {
+	isPrometheus := func(c config.Sink) bool { return c.Type == config.Prometheus }
+	if time.Duration(cfg.Fleet.Wait) > remotewrite.MaxAge && slices.ContainsFunc(cfg.Sinks, isPrometheus) {
+		return fmt.Errorf("a wait of over %.0f minutes may lose the fleet's samples, since Prometheus refuses those an hour behind its newest", remotewrite.MaxAge.Minutes())
+	}
+	return nil
+}
+
+// checkWritePath warns of the slip that has Prometheus refuse every request for good.
+func checkWritePath(c config.Sink) error {
+	if u, err := url.Parse(c.Address); err == nil && c.Type == config.Prometheus && (u.Path == "" || u.Path == "/") {
+		return errors.New("the URL has no path; Prometheus and VictoriaMetrics take /api/v1/write, Mimir /api/v1/push and Thanos /api/v1/receive")
 	}
 	return nil
 }

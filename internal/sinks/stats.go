@@ -1,0 +1,45 @@
+package sinks
+
+import (
+	"weir/flush"
+	"weir/internal/remotewrite"
+)
+
+// Stats accounts for every point that was flushed to one sink, or to one
+// node of a cluster.
+type Stats struct {
+	Number  int    `json:"sink"` // of its [[sink]], from 1
+	Type    string `json:"type"`
+	Address string `json:"address"`
+	// IsRemoved marks one that is handing its backlog over to the sink of that number.
+	IsRemoved bool `json:"removed,omitempty"`
+	flush.Stats
+	Totals *remotewrite.Stats `json:"totals,omitempty"` // of a Prometheus sink
+
+	// ID stays the same across reloads, and is never used again.
+	ID string `json:"-"`
+}
+
+// Stats returns the accounts of each sink and node.
+func (set *Set) Stats() (all []Stats) {
+	for _, s := range set.current() {
+		all = append(all, Stats{s.team.number, s.kind, s.address, s.isRemoved, s.Stats(), nil, s.id})
+		all[len(all)-1].addTotals(s.totals)
+	}
+	return all
+}
+
+func (s *Stats) addTotals(t *remotewrite.Totals) {
+	if t != nil {
+		s.Totals = new(t.Stats())
+		s.Overflowed += s.Totals.Overflowed
+	}
+}
+
+// LackedRoom returns how many points a sink has had no room for in its totals.
+func (s Stats) LackedRoom() uint64 {
+	if s.Totals == nil {
+		return 0
+	}
+	return s.Totals.LeftOut.Full
+}

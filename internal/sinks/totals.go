@@ -1,0 +1,31 @@
+package sinks
+
+import (
+	"log/slog"
+	"time"
+
+	"weir/internal/config"
+	"weir/internal/remotewrite"
+)
+
+func totalsOptions(c config.Sink, log *slog.Logger) remotewrite.Options {
+	return remotewrite.Options{Bounds: c.Buckets, MaxBytes: int64(c.TotalsSize), Log: log}
+}
+
+// keepTotals gives a Prometheus sink its totals, or keeps those of its forerunner.
+func (s *sink) keepTotals(log *slog.Logger) {
+	switch o := totalsOptions(s.team.Sink, log); {
+	case s.kind != config.Prometheus:
+	case s.totals == nil:
+		s.totals = remotewrite.NewTotals(o, time.Now())
+	default:
+		s.totals.Configure(o)
+	}
+}
+
+// markStale ends the series of a Prometheus sink that gets no more flushes.
+func (s sink) markStale() {
+	if s.totals != nil {
+		s.Enqueue(s.totals.End())
+	}
+}

@@ -1,0 +1,58 @@
+// Package testkit has what the tests of several packages share.
+package testkit
+
+import (
+	"bytes"
+	"strings"
+	"sync"
+	"testing"
+
+	"weir/internal/config"
+)
+
+// Buffer is text that one goroutine writes and another reads.
+type Buffer struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (b *Buffer) Write(p []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.Write(p)
+}
+
+// Take returns what has been written since the last call.
+func (b *Buffer) Take() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	defer b.text.Reset()
+	return b.text.String()
+}
+
+// Settings reads a config file's text. Unless that says otherwise, the host is
+// web1.example and there is one Graphite sink on standard output.
+func Settings(t testing.TB, text string) config.Config {
+	t.Helper()
+	cfg, err := config.Parse("test.toml", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if cfg.Hostname == "" {
+		cfg.Hostname = "web1.example"
+	}
+	if len(cfg.Sinks) == 0 {
+		cfg.Sinks = []config.Sink{config.DefaultSink(config.Graphite)}
+	}
+	return cfg
+}
+
+// Expect checks that the text has each of the given pieces.
+func Expect(t *testing.T, text string, pieces ...string) {
+	t.Helper()
+	for _, piece := range pieces {
+		if !strings.Contains(text, piece) {
+			t.Errorf("%q is not in:\n%s", piece, text)
+		}
+	}
+}
