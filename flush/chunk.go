@@ -6,10 +6,20 @@ import (
 	"time"
 
 	"weir/internal/spool"
+	"weir/metric"
 )
 
 // chunkSize is the length of text past which no more blocks are added to a send.
-const chunkSize = 256 << 10
+// A packer's is packSize, since its sends each wait for an answer and may not overlap.
+const chunkSize, packSize = 256 << 10, 1 << 20
+
+// A packer is an Encoder whose chunks are taken or refused whole, and compressed whole.
+type packer interface {
+	// Joins reports whether a block may share the fate of a chunk's first.
+	Joins(first, next *metric.Block) bool
+	// Pack returns a chunk as it is sent, and may overwrite its text.
+	Pack(text []byte) []byte
+}
 
 // A parcel is a block in a sink's hand.
 type parcel struct {
@@ -36,8 +46,12 @@ type chunk struct {
 // encode makes a chunk of the parcels in hand from an index on, and then of new
 // ones from the queue. Without any, it returns errIdle.
 func (s *Sink) encode(index int) (*chunk, error) {
-	c := &chunk{text: s.spare[:0]}
-	for ; len(c.text) < chunkSize && (len(c.text) == 0 || !s.options.SingleBlock); index++ {
+	c, size := &chunk{text: s.spare[:0]}, chunkSize
+	packer, packs := s.encoder.(packer)
+	if packs {
+		size = packSize
+	}
+	for ; len(c.text) < size && (len(c.text) == 0 || !s.options.SingleBlock); index++ {
 		if index == len(s.hand) {
 			if err := s.take(); err != nil && len(c.parcels) == 0 {
 				return nil, err
@@ -49,12 +63,17 @@ func (s *Sink) encode(index int) (*chunk, error) {
 		if _, repeating := s.transport.(*tcp); p.safe && !repeating {
 			continue // it overtook a chunk that failed
 		}
+		if packs && len(c.parcels) > 0 && !packer.Joins(c.parcels[0].Block, p.Block) {
+			break // it stays in hand for the next chunk
+		}
 		began := time.Now()
 		c.text, p.skipped = s.encoder.Append(c.text, p.Block)
 		p.length, p.encoding, c.parcels = len(c.text)-before, time.Since(began), append(c.parcels, p)
 		runtime.Gosched() // for a reader that shares the core
 	}
-	s.spare = nil
+	if s.spare = nil; packs && len(c.text) > 0 {
+		c.text = packer.Pack(c.text)
+	}
 	s.takeStock()
 	return c, nil
 }

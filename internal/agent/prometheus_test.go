@@ -20,10 +20,10 @@ import (
 const prometheusSink = "\n[[sink]]\ntype = 'prometheus'\naddress = 'http://127.0.0.1:1'\n"
 
 // describer writes the latest sample of each of a block's series as a line.
-type describer struct{ *remotewrite.Encoder }
+type describer struct{ encoder *remotewrite.Encoder }
 
 func (d describer) Append(dst []byte, b *metric.Block) ([]byte, int) {
-	for _, row := range d.Describe([]*metric.Block{b}) {
+	for _, row := range d.encoder.Describe([]*metric.Block{b}) {
 		dst = fmt.Appendln(dst, strings.Replace(row.Series, `{instance="h"}`, "", 1), row.Value)
 	}
 	return dst, 0

@@ -19,15 +19,14 @@ const ContentType = "application/x-protobuf"
 // staleBits are those of the NaN that ends a series.
 const staleBits = 0x7ff0000000000002
 
-// Encoder makes one request of each block from Totals. It is a flush.Encoder for
-// a sink with SingleBlock, since two compressed requests cannot be joined.
+// Encoder makes requests of the blocks from Totals. It is a flush.Encoder.
 type Encoder struct {
 	instance  string
 	isClassic bool
 
 	labels    []tags.Tag
 	exemplars exemplars
-	request   message
+	packed    []byte
 }
 
 // NewEncoder takes the value of the instance label, and whether timers are
@@ -45,13 +44,23 @@ type timeSeries struct {
 	exemplars []exemplar
 }
 
-// Append appends a block's request, compressed.
+// Append adds a block's series to a request.
 func (e *Encoder) Append(dst []byte, b *metric.Block) (out []byte, skipped int) {
-	e.request = e.request[:0]
-	e.each(b, func(s timeSeries) { e.request.timeSeries(&s) })
-	room := snappy.MaxEncodedLen(len(e.request))
-	dst = slices.Grow(dst, room)
-	return dst[:len(dst)+len(snappy.Encode(dst[len(dst):len(dst)+room], e.request))], 0
+	request := message(dst)
+	e.each(b, func(s timeSeries) { request.timeSeries(&s) })
+	return request, 0
+}
+
+// Joins reports whether two blocks may go in one request, which a store refuses whole
+// for one bad sample. So an old flush, or a relayed point, takes no others with it.
+func (e *Encoder) Joins(first, next *metric.Block) bool {
+	return first.End.Equal(next.End) && !isRelayed(first) && !isRelayed(next)
+}
+
+// Pack compresses a request in place.
+func (e *Encoder) Pack(request []byte) []byte {
+	e.packed = snappy.Encode(e.packed[:cap(e.packed)], request)
+	return append(request[:0], e.packed...)
 }
 
 func (e *Encoder) each(b *metric.Block, visit func(timeSeries)) {

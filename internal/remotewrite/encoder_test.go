@@ -13,11 +13,11 @@ import (
 func request(t *testing.T, e *Encoder, b *metric.Block) []byte {
 	t.Helper()
 	body, _ := e.Append([]byte("before"), b)
-	plain, err := snappy.Decode(nil, body[len("before"):])
+	plain, err := snappy.Decode(nil, e.Pack(body))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return plain
+	return plain[len("before"):]
 }
 
 func TestWireFormat(t *testing.T) {

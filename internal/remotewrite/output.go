@@ -9,17 +9,17 @@ import "weir/metric"
 // stale is the flag of a sample that ends its series.
 const stale = metric.Once
 
-// maxRequest is the size of a request, before compression, at which its block is closed.
+// maxRequest is the share of a request, before compression, at which a block is closed.
 const maxRequest = 1 << 20
 
-// output packs samples into blocks, each of which becomes a request.
+// output packs samples into blocks.
 type output struct {
 	snapshot  metric.Snapshot
-	size      int // at most that of the open block's request
+	size      int // at most the open block's share of a request
 	isRelayed bool
 }
 
-// beginRelayed keeps relayed points in requests of their own. The receiver may know
+// beginRelayed keeps relayed points in blocks of their own. The receiver may know
 // a later sample than the agent does, and would refuse all that came with them.
 func (o *output) beginRelayed(isRelayed bool) {
 	if isRelayed != o.isRelayed {
@@ -28,7 +28,17 @@ func (o *output) beginRelayed(isRelayed bool) {
 	}
 }
 
+func isRelayed(b *metric.Block) bool {
+	for p := range b.Points() {
+		return p.Origin == metric.Relayed
+	}
+	return false
+}
+
 func (o *output) add(p *metric.Point) {
+	if o.isRelayed {
+		p.Origin = metric.Relayed
+	}
 	before := o.snapshot.Size()
 	o.snapshot.Add(p)
 	const framing = 384 // with the longest host name

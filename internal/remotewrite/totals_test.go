@@ -189,6 +189,7 @@ func BenchmarkFlush(b *testing.B) {
 		"encoder": func() {
 			for _, block := range samples {
 				request, _ = encoder.Append(request[:0], block)
+				request = encoder.Pack(request)
 			}
 		},
 	} {
