@@ -16,6 +16,7 @@ type plan struct {
 	daemons   []daemon
 	runs      int
 	json      string
+	chart     string
 	checks    checks // if any is asked for, they run instead
 }
 
@@ -45,6 +46,7 @@ func parseFlags(args []string, self string, onError flag.ErrorHandling, usage io
 	)
 	fs.IntVar(&p.runs, "runs", 3, "trials of each daemon in each scenario")
 	fs.StringVar(&p.json, "json", "", "also write every trial to this `file`; - prints them in place of the table")
+	fs.StringVar(&p.chart, "chart", "", "also draw the CPU time a line in this SVG `file`")
 	fs.Func("daemon", "another daemon, as `'NAME REGEXP COMMAND'`; repeatable; see go doc ./bench", extra.add)
 	fs.Func("template", "the template of an earlier -daemon's {config}, as `NAME=FILE`", extra.setTemplate)
 	fs.Func("cumulative", "the `name` of an earlier -daemon that flushes running totals", extra.setCumulative)

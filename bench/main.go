@@ -65,7 +65,10 @@ func run(args []string) error {
 			r.Scenarios = append(r.Scenarios, race(ctx, p, s, host.DaemonCPU))
 		}
 	}
-	return errors.Join(r.write(os.Stdout, p.json), context.Cause(ctx), r.failure())
+	if p.chart != "" {
+		err = os.WriteFile(p.chart, []byte(r.chart()), 0o644)
+	}
+	return errors.Join(err, r.write(os.Stdout, p.json), context.Cause(ctx), r.failure())
 }
 
 func buildWeir(ctx context.Context, binary string) error {

@@ -7,6 +7,9 @@ import (
 	"log/slog"
 	"math"
 	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -50,6 +53,37 @@ func BenchmarkIngest(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*lines), "ns/line")
 		})
 	}
+}
+
+// BenchmarkCores gives each core of -cpu a reader and a shard. Every reader feeds
+// every series, so half of the samples cross to another core with two.
+func BenchmarkCores(b *testing.B) {
+	const lines = 1 << 16
+	cores := runtime.GOMAXPROCS(0)
+	datagrams := mixedLoad("shop.svc07.route%05[3]d.%[1]s:%[2]s\n", 10_000, lines)
+	sources := slices.Repeat([]source{noSocket{}}, cores)
+	p, err := newPipeline(settings(b, fmt.Sprint("shards = ", cores)), sources, io.Discard, slog.New(slog.DiscardHandler))
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer p.stop()
+	feed := func(rounds int) {
+		var readers sync.WaitGroup
+		for _, r := range p.readers {
+			readers.Go(func() {
+				for i := range rounds * len(datagrams) {
+					r.Payload(datagrams[i%len(datagrams)])
+				}
+				r.Pause()
+			})
+		}
+		readers.Wait()
+		p.shards.Sync()
+	}
+	feed(1)
+	b.ResetTimer()
+	feed(b.N)
+	b.ReportMetric(float64(b.N*lines*cores)/b.Elapsed().Seconds()/1e6, "Mlines/s")
 }
 
 func mixedLoad(format string, series, lines int) [][]byte {
