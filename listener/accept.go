@@ -15,13 +15,13 @@ type netAcceptor struct {
 	}
 }
 
-func bindTCP(addr netip.AddrPort, o Options) ([]*Stream, error) {
+func bindTCP(addr netip.AddrPort, o Options) ([]*streamSource, error) {
 	l, err := net.ListenTCP(family("tcp", addr, o), net.TCPAddrFromAddrPort(addr))
 	if err != nil {
 		return nil, cause(err)
 	}
 	bound := netip.AddrPortFrom(addr.Addr(), l.Addr().(*net.TCPAddr).AddrPort().Port())
-	return []*Stream{newStream(netAcceptor{l}, ipEndpoint("tcp", bound), o)}, nil
+	return []*streamSource{newStream(netAcceptor{l}, ipEndpoint("tcp", bound), o)}, nil
 }
 
 func (a netAcceptor) accept() (link, string, error) {

@@ -13,20 +13,20 @@ import (
 // bindNative opens one socket a reader. SO_REUSEPORT alone would let a second
 // agent join the first and take half its traffic, so the first socket binds
 // without it, which fails on a port that anyone holds, and shares afterwards.
-func bindNative(addr netip.AddrPort, o Options) ([]*Socket, error) {
-	var sockets []*Socket
+func bindNative(addr netip.AddrPort, o Options) ([]*datagramSource, error) {
+	var sockets []*datagramSource
 	for i := range o.Readers {
 		s, err := openSocket(addr, o, i == 0)
 		if err != nil {
 			closeAll(sockets)
 			return nil, err
 		}
-		sockets, addr = append(sockets, s), s.Addr()
+		sockets, addr = append(sockets, s), s.addr()
 	}
 	return sockets, nil
 }
 
-func openSocket(addr netip.AddrPort, o Options, first bool) (_ *Socket, err error) {
+func openSocket(addr netip.AddrPort, o Options, first bool) (_ *datagramSource, err error) {
 	family, sa, err := sockaddr(addr)
 	if err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func openSocket(addr netip.AddrPort, o Options, first bool) (_ *Socket, err erro
 	if err != nil {
 		return nil, err
 	}
-	return &Socket{conn: c, endpoint: ipEndpoint("udp", netip.AddrPortFrom(addr.Addr(), port)), buffer: granted}, nil
+	return &datagramSource{conn: c, listening: listening{endpoint: ipEndpoint("udp", netip.AddrPortFrom(addr.Addr(), port))}, buffer: granted}, nil
 }
 
 // bindPort returns the port bound.

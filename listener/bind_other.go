@@ -4,6 +4,6 @@ package listener
 
 import "net/netip"
 
-func bindNative(addr netip.AddrPort, o Options) ([]*Socket, error) {
+func bindNative(addr netip.AddrPort, o Options) ([]*datagramSource, error) {
 	return bindPortable(addr, o)
 }

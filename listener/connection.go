@@ -24,7 +24,7 @@ type link interface {
 
 // A connection is the state of one link's goroutine.
 type connection struct {
-	stream *Stream
+	stream *streamSource
 	link   link
 	peer   string
 	framer framer
@@ -32,7 +32,7 @@ type connection struct {
 	busy   *[busyRead]byte
 }
 
-func newConnection(s *Stream, l link, peer string) *connection {
+func newConnection(s *streamSource, l link, peer string) *connection {
 	c := &connection{stream: s, link: l, peer: peer}
 	c.framer = framer{out: c, framing: newlines, maxLine: maxLine, maxFrame: maxFrame}
 	if s.endpoint.Network == "unix" {

@@ -25,17 +25,17 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func mustOpen[S Source](t *testing.T, listen func(string, Options) ([]S, error), address string, o Options) S {
+func mustOpen[S Source](t *testing.T, listen func(string, Options) ([]Source, error), address string, o Options) S {
 	t.Helper()
 	sources, err := listen(address, o)
 	must(t, err)
 	t.Cleanup(func() { closeAll(sources) })
-	return sources[0]
+	return sources[0].(S)
 }
 
-func eachStream(t *testing.T, o Options, test func(*testing.T, *Stream)) {
-	t.Run("tcp", func(t *testing.T) { test(t, mustOpen(t, ListenTCP, "127.0.0.1:0", o)) })
-	t.Run("unix", func(t *testing.T) { test(t, mustOpen(t, ListenUnix, socketPath(t), o)) })
+func eachStream(t *testing.T, o Options, test func(*testing.T, *streamSource)) {
+	t.Run("tcp", func(t *testing.T) { test(t, mustOpen[*streamSource](t, ListenTCP, "127.0.0.1:0", o)) })
+	t.Run("unix", func(t *testing.T) { test(t, mustOpen[*streamSource](t, ListenUnix, socketPath(t), o)) })
 }
 
 // connect dials s and writes each piece.

@@ -17,7 +17,7 @@ func eachPath(t *testing.T, test func(*testing.T, binder)) {
 }
 
 // eachLoopback also runs it over IPv4 and IPv6, with a socket ready.
-func eachLoopback(t *testing.T, test func(*testing.T, *Socket)) {
+func eachLoopback(t *testing.T, test func(*testing.T, *datagramSource)) {
 	eachPath(t, func(t *testing.T, bind binder) {
 		o := Options{ReceiveBuffer: 1 << 20}
 		t.Run("IPv4", func(t *testing.T) { test(t, mustListen(t, "127.0.0.1:0", o, bind)[0]) })
@@ -36,7 +36,7 @@ func needIPv6(t *testing.T) {
 	c.Close()
 }
 
-func mustListen(t testing.TB, address string, o Options, bind binder) []*Socket {
+func mustListen(t testing.TB, address string, o Options, bind binder) []*datagramSource {
 	t.Helper()
 	sockets, err := listen(address, o, bind)
 	if err != nil {
@@ -111,7 +111,7 @@ func (r *recorder) Pause() {
 }
 
 // drained serves a stopped socket and returns what was queued on it.
-func drained(t *testing.T, s *Socket) []string {
+func drained(t *testing.T, s *datagramSource) []string {
 	t.Helper()
 	r := newRecorder()
 	s.Stop()

@@ -69,7 +69,7 @@ func adopt(fd int, o Options) (Source, error) {
 	}
 	before, _ := c.dropped()
 	e.DroppedBefore = uint64(before)
-	return &Socket{conn: c, endpoint: e, buffer: granted}, nil
+	return &datagramSource{conn: c, listening: listening{endpoint: e}, buffer: granted}, nil
 }
 
 // describe asks the kernel what a descriptor is.

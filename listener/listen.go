@@ -15,20 +15,27 @@ import (
 // those of its addresses that this machine has, and "localhost" is 127.0.0.1
 // and ::1 whatever the resolver says. Port 0 picks one port for all of them.
 // A port that is taken is an error, even if its owner would share it.
-func ListenUDP(address string, o Options) ([]*Socket, error) {
-	return listen(address, o, bindNative)
+func ListenUDP(address string, o Options) ([]Source, error) {
+	return asSources(listen(address, o, bindNative))
 }
 
 // ListenTCP binds a stream of lines for each IP address of a HOST:PORT, or
 // none. It reads the address as ListenUDP does.
-func ListenTCP(address string, o Options) ([]*Stream, error) {
-	return listenIP("tcp", address, o, bindTCP)
+func ListenTCP(address string, o Options) ([]Source, error) {
+	return asSources(listenIP("tcp", address, o, bindTCP))
+}
+
+func asSources[S Source](list []S, err error) (sources []Source, _ error) {
+	for _, s := range list {
+		sources = append(sources, s)
+	}
+	return sources, err
 }
 
 // A binder opens the UDP sockets for one IP address, or none.
-type binder func(netip.AddrPort, Options) ([]*Socket, error)
+type binder func(netip.AddrPort, Options) ([]*datagramSource, error)
 
-func listen(address string, o Options, bind binder) ([]*Socket, error) {
+func listen(address string, o Options, bind binder) ([]*datagramSource, error) {
 	return listenIP("udp", address, o, bind)
 }
 

@@ -10,24 +10,26 @@ import (
 	"testing"
 )
 
-func withPort(host string, s *Socket) string { return fmt.Sprintf("%s:%d", host, s.Addr().Port()) }
+func withPort(host string, s *datagramSource) string {
+	return fmt.Sprintf("%s:%d", host, s.addr().Port())
+}
 
-func dialHost(t *testing.T, host string, s *Socket, payload string) {
+func dialHost(t *testing.T, host string, s *datagramSource, payload string) {
 	t.Helper()
 	send(t, dial(t, netip.MustParseAddrPort(withPort(host, s))), payload)
 }
 
-func wantQueued(t *testing.T, s *Socket, want ...string) {
+func wantQueued(t *testing.T, s *datagramSource, want ...string) {
 	t.Helper()
 	if got := drained(t, s); !slices.Equal(got, want) {
-		t.Errorf("%s got %q, want %q", s.Addr(), got, want)
+		t.Errorf("%s got %q, want %q", s.addr(), got, want)
 	}
 }
 
 func TestTakenPortIsRefused(t *testing.T) {
 	eachPath(t, func(t *testing.T, bind binder) {
 		for _, readers := range [][2]int{{1, 1}, {1, 4}, {4, 1}, {4, 4}} {
-			address := mustListen(t, "127.0.0.1:0", Options{Readers: readers[0]}, bind)[0].Addr().String()
+			address := mustListen(t, "127.0.0.1:0", Options{Readers: readers[0]}, bind)[0].addr().String()
 			_, err := listen(address, Options{Readers: readers[1]}, bind)
 			want := `listen on UDP "` + address + `": the port is in use`
 			if !errors.Is(err, errInUse) || !strings.HasPrefix(err.Error(), want) {
@@ -61,7 +63,7 @@ func TestFailureClosesWhatWasOpened(t *testing.T) {
 		if !errors.Is(err, errInUse) || !strings.Contains(err.Error(), " at [::1]:") {
 			t.Fatalf("got %v, want ::1 in use", err)
 		}
-		mustListen(t, holder[0].Addr().String(), o, bind)
+		mustListen(t, holder[0].addr().String(), o, bind)
 	})
 }
 
@@ -113,18 +115,18 @@ func TestListenOnOtherMachines(t *testing.T) {
 		{"[::1]:8125", map[string]error{"[::1]:8125": os.ErrPermission}, `listen on UDP "[::1]:8125": permission denied`},
 	} {
 		free := uint16(100)
-		sockets, err := listen(c.address, Options{}, func(addr netip.AddrPort, _ Options) ([]*Socket, error) {
+		sockets, err := listen(c.address, Options{}, func(addr netip.AddrPort, _ Options) ([]*datagramSource, error) {
 			if addr.Port() == 0 {
 				addr, free = netip.AddrPortFrom(addr.Addr(), free), free+1
 			}
 			if err := c.fails[addr.String()]; err != nil {
 				return nil, err
 			}
-			return []*Socket{{conn: noConn{}, endpoint: ipEndpoint("udp", addr)}}, nil
+			return []*datagramSource{{conn: noConn{}, listening: listening{endpoint: ipEndpoint("udp", addr)}}}, nil
 		})
 		var bound []netip.AddrPort
 		for _, s := range sockets {
-			bound = append(bound, s.Addr())
+			bound = append(bound, s.addr())
 		}
 		got := fmt.Sprint(bound)
 		if err != nil {

@@ -29,7 +29,7 @@ type portableConn struct {
 
 // bindPortable opens one socket whatever o.Readers says: only Linux spreads
 // unicast datagrams over several.
-func bindPortable(addr netip.AddrPort, o Options) ([]*Socket, error) {
+func bindPortable(addr netip.AddrPort, o Options) ([]*datagramSource, error) {
 	udp, err := net.ListenUDP(family("udp", addr, o), net.UDPAddrFromAddrPort(addr))
 	if err != nil {
 		return nil, cause(err)
@@ -41,21 +41,21 @@ func bindPortable(addr netip.AddrPort, o Options) ([]*Socket, error) {
 	}
 	bound := udp.LocalAddr().(*net.UDPAddr).AddrPort()
 	bound = netip.AddrPortFrom(bound.Addr().Unmap().WithZone(addr.Addr().Zone()), bound.Port())
-	return []*Socket{{conn: &portableConn{socket: udp}, endpoint: ipEndpoint("udp", bound), buffer: size}}, nil
+	return []*datagramSource{{conn: &portableConn{socket: udp}, listening: listening{endpoint: ipEndpoint("udp", bound)}, buffer: size}}, nil
 }
 
-func bindPortableUnixgram(e Endpoint, _ fs.FileMode) (*Socket, error) {
+func bindPortableUnixgram(e Endpoint, _ fs.FileMode) (*datagramSource, error) {
 	c, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: e.Address})
 	if err != nil {
 		return nil, cause(err)
 	}
 	_ = c.SetReadBuffer(4 * maxDatagram) // macOS starts with 4 KiB
-	return &Socket{conn: &portableConn{socket: c}, endpoint: e}, nil
+	return &datagramSource{conn: &portableConn{socket: c}, listening: listening{endpoint: e}}, nil
 }
 
 // serve cannot tell when it has caught up, so the first datagram after a Pause
 // sets a deadline for the next.
-func (c *portableConn) serve(s *Socket, h Handler) error {
+func (c *portableConn) serve(s *datagramSource, h Handler) error {
 	buffer := make([]byte, maxDatagram+1) // the last byte tells of truncation
 	batched := false
 	// The check follows every change of deadline, which may undo an interrupt.
@@ -81,7 +81,7 @@ func (c *portableConn) serve(s *Socket, h Handler) error {
 
 // drain takes three timeouts in a row for an empty queue. One is no proof: on
 // a busy machine a deadline can pass before its read begins.
-func (c *portableConn) drain(s *Socket, h Handler, buffer []byte) error {
+func (c *portableConn) drain(s *datagramSource, h Handler, buffer []byte) error {
 	var spent time.Duration
 	for timeouts := 0; timeouts < 3 && spent < drainLimit; {
 		start := time.Now()
@@ -101,7 +101,7 @@ func (c *portableConn) drain(s *Socket, h Handler, buffer []byte) error {
 	return nil
 }
 
-func deliver(s *Socket, h Handler, b []byte) {
+func deliver(s *datagramSource, h Handler, b []byte) {
 	s.count(1, min(len(b), maxDatagram))
 	if len(b) > maxDatagram {
 		b = s.truncated(b[:maxDatagram])

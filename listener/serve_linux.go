@@ -22,7 +22,7 @@ func newBatchConn(fd int) (*batchConn, error) {
 	return &batchConn{fd: fd, waiter: w}, err
 }
 
-func (c *batchConn) serve(s *Socket, h Handler) error {
+func (c *batchConn) serve(s *datagramSource, h Handler) error {
 	b, err := newBatch(!s.local())
 	if err != nil {
 		return err
@@ -49,7 +49,7 @@ func (c *batchConn) close() error { return errors.Join(c.waiter.close(), unix.Cl
 // A reader is the state of one call to Serve.
 type reader struct {
 	*batchConn
-	socket  *Socket
+	socket  *datagramSource
 	handler Handler
 	pacer   pacer
 	rounds  int // reads with datagrams since the last Pause

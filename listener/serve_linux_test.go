@@ -17,7 +17,7 @@ import (
 func TestOverflowIsCounted(t *testing.T) {
 	const sent = 1000
 	s := mustListen(t, "127.0.0.1:0", Options{ReceiveBuffer: 16 << 10}, bindNative)[0]
-	send(t, dial(t, s.Addr()), numbered(0, sent)...)
+	send(t, dial(t, s.addr()), numbered(0, sent)...)
 	live := s.Stats()
 	read := len(drained(t, s))
 	got := s.Stats()
@@ -28,7 +28,7 @@ func TestOverflowIsCounted(t *testing.T) {
 
 func TestDatagramsDuringTheDrainAreCountedAsDropped(t *testing.T) {
 	s := mustListen(t, "127.0.0.1:0", Options{}, bindNative)[0]
-	c := dial(t, s.Addr())
+	c := dial(t, s.addr())
 	send(t, c, numbered(0, 100)...)
 	s.Stop()
 	if err := s.Serve(hooks{payload: func([]byte) { send(t, c, "late") }}); err != nil {
@@ -54,7 +54,7 @@ func TestReadersShareClientsAndKeepTheirOrder(t *testing.T) {
 	}
 	want := map[string]string{}
 	for _, client := range numbered(0, clients) {
-		send(t, dial(t, sockets[0].Addr()), client+" a", client+" b")
+		send(t, dial(t, sockets[0].addr()), client+" a", client+" b")
 		want[client] = "ab"
 	}
 	for i, s := range sockets {
@@ -63,8 +63,8 @@ func TestReadersShareClientsAndKeepTheirOrder(t *testing.T) {
 			client, letter, _ := strings.Cut(p, " ")
 			got[client] += letter
 		}
-		if len(got) == 0 || s.Addr() != sockets[0].Addr() {
-			t.Errorf("reader %d, at %s, got %d clients", i, s.Addr(), len(got))
+		if len(got) == 0 || s.addr() != sockets[0].addr() {
+			t.Errorf("reader %d, at %s, got %d clients", i, s.addr(), len(got))
 		}
 		for client, letters := range got {
 			if letters != want[client] {
@@ -87,7 +87,7 @@ func TestWildcardAndSpecificAddressClash(t *testing.T) {
 		for _, readers := range []int{1, 4} {
 			o := Options{Readers: readers}
 			holder := mustListen(t, hosts[0]+":0", o, bindNative)
-			second, err := ListenUDP(withPort(hosts[1], holder[0]), o)
+			second, err := listen(withPort(hosts[1], holder[0]), o, bindNative)
 			if !errors.Is(err, errInUse) {
 				t.Errorf("%q with %d readers: got %v, want the port in use", hosts, readers, err)
 			}
@@ -115,10 +115,10 @@ func TestZoneByNameOrNumber(t *testing.T) {
 func TestRefusalDoesNotEndServe(t *testing.T) {
 	peer := mustListen(t, "127.0.0.1:0", Options{}, bindNative)[0]
 	s := mustListen(t, "127.0.0.1:0", Options{}, bindNative)[0]
-	send(t, dial(t, s.Addr()), "queued")
+	send(t, dial(t, s.addr()), "queued")
 	peer.Close()
 	fd := s.conn.(*batchConn).fd
-	if err := unix.Connect(fd, &unix.SockaddrInet4{Addr: peer.Addr().Addr().As4(), Port: int(peer.Addr().Port())}); err != nil {
+	if err := unix.Connect(fd, &unix.SockaddrInet4{Addr: peer.addr().Addr().As4(), Port: int(peer.addr().Port())}); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := unix.Write(fd, []byte("anyone?")); err != nil {
@@ -182,8 +182,8 @@ func idle(t *testing.T) {
 }
 
 // rawSender returns a function that sends s an empty datagram.
-func rawSender(t *testing.T, s *Socket) func() {
-	f, err := dial(t, s.Addr()).File()
+func rawSender(t *testing.T, s *datagramSource) func() {
+	f, err := dial(t, s.addr()).File()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -195,7 +195,7 @@ func rawSender(t *testing.T, s *Socket) func() {
 func TestNoDescriptorIsLeaked(t *testing.T) {
 	cycle := func() []string {
 		sockets := mustListen(t, "localhost:0", Options{Readers: 2}, bindNative)
-		if _, err := ListenUDP(sockets[0].Addr().String(), Options{}); err == nil {
+		if _, err := ListenUDP(sockets[0].addr().String(), Options{}); err == nil {
 			t.Fatal("bound a taken port")
 		}
 		drained(t, sockets[0])

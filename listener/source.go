@@ -12,12 +12,13 @@ import (
 	"time"
 )
 
-// A Source is a bound socket: a *Socket for datagrams, a *Stream for connections.
+// A Source is a bound socket: for datagrams, or for connections.
 type Source interface {
 	// Serve passes payloads to a Handler until Stop, then passes on what the
 	// kernel holds, and closes the socket.
 	Serve(Handler) error
-	// Stop makes Serve finish, and does not wait for it.
+	// Stop makes Serve finish, and does not wait for it. Any goroutine may call
+	// it, more than once, and before Serve.
 	Stop()
 	// Close releases a source that is never served. On one that is, it is Stop.
 	Close() error
@@ -93,7 +94,7 @@ type Options struct {
 	IPv6Only bool
 	// Mode is the permissions of a Unix socket's file. Zero means 0600.
 	Mode fs.FileMode
-	// MaxConnections limits each Stream's open connections. Zero means 1024.
+	// MaxConnections limits each source's open connections. Zero means 1024.
 	MaxConnections int
 	// IdleTimeout closes a connection that is silent for so long. Zero never does.
 	IdleTimeout time.Duration

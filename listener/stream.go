@@ -30,12 +30,11 @@ type acceptor interface {
 	close() error
 }
 
-// A Stream is a listening TCP or Unix stream socket, with its connections. It
+// A streamSource is a listening TCP or Unix stream socket, with its connections. It
 // drops nothing: while the Handler is busy, the senders wait.
-type Stream struct {
+type streamSource struct {
+	listening
 	acceptor acceptor
-	endpoint Endpoint
-	file     *socketFile // nil unless there is one to remove
 	idle     time.Duration
 	slots    chan struct{} // holds one for each open connection
 	buffers  sync.Pool
@@ -47,14 +46,12 @@ type Stream struct {
 	stopped chan struct{}
 	cutoff  time.Time // of the drain; set before stopped is closed
 
-	mu             sync.Mutex
-	served, closed bool
-	open           map[link]struct{}
+	open map[link]struct{} // under mu
 }
 
-func newStream(a acceptor, e Endpoint, o Options) *Stream {
-	return &Stream{
-		acceptor: a, endpoint: e, idle: o.IdleTimeout,
+func newStream(a acceptor, e Endpoint, o Options) *streamSource {
+	return &streamSource{
+		acceptor: a, listening: listening{endpoint: e}, idle: o.IdleTimeout,
 		slots:   make(chan struct{}, cmp.Or(max(o.MaxConnections, 0), 1024)),
 		buffers: sync.Pool{New: func() any { return new([busyRead]byte) }},
 		stopped: make(chan struct{}),
@@ -62,19 +59,16 @@ func newStream(a acceptor, e Endpoint, o Options) *Stream {
 	}
 }
 
-// Endpoint says where the stream listens, with the port chosen if 0 was asked for.
-func (s *Stream) Endpoint() Endpoint { return s.endpoint }
-
 // Sender names the peer of the payload being handled.
-func (s *Stream) Sender() string { return s.turn.sender }
+func (s *streamSource) Sender() string { return s.turn.sender }
 
 // Serve passes each connection's lines to h in their order, until Stop. It then
 // passes on what the kernel holds, also of connections not yet accepted, closes
 // everything and returns nil. An inherited socket keeps its backlog for the
 // next process.
-func (s *Stream) Serve(h Handler) error {
-	if !s.claim() {
-		return fmt.Errorf("serve %s %s: %w", s.endpoint.Network, s.endpoint.Address, net.ErrClosed)
+func (s *streamSource) Serve(h Handler) error {
+	if err := s.claim(); err != nil {
+		return err
 	}
 	s.turn.handler = h
 	err := s.acceptAll()
@@ -92,7 +86,7 @@ func (s *Stream) Serve(h Handler) error {
 	return nil
 }
 
-func (s *Stream) acceptAll() error {
+func (s *streamSource) acceptAll() error {
 	for patient := true; !s.stopping(); {
 		c, peer, err := s.acceptor.accept()
 		switch {
@@ -116,7 +110,7 @@ func (s *Stream) acceptAll() error {
 }
 
 // acceptBacklog ends even if clients keep connecting.
-func (s *Stream) acceptBacklog() {
+func (s *streamSource) acceptBacklog() {
 	for n := 0; n <= longestBacklog || time.Now().Before(s.cutoff); n++ {
 		c, peer, err := s.acceptor.backlog()
 		switch {
@@ -136,7 +130,7 @@ func (s *Stream) acceptBacklog() {
 }
 
 // takeSlot can wait a little, so that a burst of short connections loses none.
-func (s *Stream) takeSlot(wait bool) bool {
+func (s *streamSource) takeSlot(wait bool) bool {
 	select {
 	case s.slots <- struct{}{}:
 		return true
@@ -156,7 +150,7 @@ func (s *Stream) takeSlot(wait bool) bool {
 }
 
 // start serves a connection that has its slot.
-func (s *Stream) start(l link, peer string) {
+func (s *streamSource) start(l link, peer string) {
 	s.accepted.Add(1)
 	s.mu.Lock()
 	s.open[l] = struct{}{}
@@ -171,16 +165,15 @@ func (s *Stream) start(l link, peer string) {
 	})
 }
 
-// Stop makes Serve finish, and does not wait for it. Any goroutine may call
-// it, more than once, and before Serve.
-func (s *Stream) Stop() {
+// Stop makes Serve finish, and does not wait for it.
+func (s *streamSource) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.stop()
 }
 
 // Close releases a stream that is never served. On one that is, it is Stop.
-func (s *Stream) Close() error {
+func (s *streamSource) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.served {
@@ -192,7 +185,7 @@ func (s *Stream) Close() error {
 }
 
 // Stats may be called from any goroutine. After Serve the figures are final.
-func (s *Stream) Stats() Stats {
+func (s *streamSource) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return Stats{
@@ -202,7 +195,7 @@ func (s *Stream) Stats() Stats {
 	}
 }
 
-func (s *Stream) stopping() bool {
+func (s *streamSource) stopping() bool {
 	select {
 	case <-s.stopped:
 		return true
@@ -211,20 +204,9 @@ func (s *Stream) stopping() bool {
 	}
 }
 
-// claim reports whether the caller is the first to serve an open stream.
-func (s *Stream) claim() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.served || s.closed {
-		return false
-	}
-	s.served = true
-	return true
-}
-
 // The methods below need s.mu.
 
-func (s *Stream) stop() {
+func (s *streamSource) stop() {
 	if s.stopping() || s.closed {
 		return
 	}
@@ -236,7 +218,7 @@ func (s *Stream) stop() {
 	}
 }
 
-func (s *Stream) close() error {
+func (s *streamSource) close() error {
 	if s.closed {
 		return nil
 	}

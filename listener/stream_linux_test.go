@@ -14,7 +14,7 @@ import (
 
 func TestStopEndsASenderThatNeverDoes(t *testing.T) {
 	const line = "a:1|c|@0.25\n"
-	eachStream(t, Options{}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{}, func(t *testing.T, s *streamSource) {
 		t.Parallel()
 		c, written, read := connect(t, s), make(chan int), 0
 		go func() {
@@ -41,7 +41,7 @@ func TestStopEndsASenderThatNeverDoes(t *testing.T) {
 }
 
 func TestSlowHandlerStillGetsWhatTheKernelHeld(t *testing.T) {
-	eachStream(t, Options{}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{}, func(t *testing.T, s *streamSource) {
 		t.Parallel()
 		want, r := numbered(1000, 3000), newRecorder()
 		connect(t, s, strings.Join(want, "\n")).Close()
@@ -56,7 +56,7 @@ func TestSlowHandlerStillGetsWhatTheKernelHeld(t *testing.T) {
 }
 
 func TestClientWaitsOutALackOfDescriptors(t *testing.T) {
-	s, r := mustOpen(t, ListenTCP, "127.0.0.1:0", Options{}), newRecorder()
+	s, r := mustOpen[*streamSource](t, ListenTCP, "127.0.0.1:0", Options{}), newRecorder()
 	connect(t, s, "a:1|c\n")
 	var limit unix.Rlimit
 	must(t, unix.Getrlimit(unix.RLIMIT_NOFILE, &limit))
@@ -77,7 +77,7 @@ func TestOverloadAddsUpAcrossAStop(t *testing.T) {
 	var done atomic.Bool
 	var senders sync.WaitGroup
 	for range 3 {
-		c := dial(t, s.Addr())
+		c := dial(t, s.addr())
 		senders.Go(func() {
 			for ; !done.Load(); sent.Add(1) {
 				if _, err := c.Write([]byte("a:1|c")); err != nil {

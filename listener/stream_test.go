@@ -13,7 +13,7 @@ import (
 )
 
 func TestLinesAcrossReadsAndALastOneWithoutNewline(t *testing.T) {
-	eachStream(t, Options{}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{}, func(t *testing.T, s *streamSource) {
 		r := newRecorder()
 		stop := serve(t, s, r)
 		c := connect(t, s, "a:1|c\nb:")
@@ -30,7 +30,7 @@ func TestLinesAcrossReadsAndALastOneWithoutNewline(t *testing.T) {
 }
 
 func TestOneUnixSocketTakesBothFramings(t *testing.T) {
-	s, r := mustOpen(t, ListenUnix, socketPath(t), Options{}), newRecorder()
+	s, r := mustOpen[*streamSource](t, ListenUnix, socketPath(t), Options{}), newRecorder()
 	defer serve(t, s, r)()
 	framed := connect(t, s, frame("a:1|c"))
 	r.expect(t, "a:1|c")
@@ -43,7 +43,7 @@ func TestOneUnixSocketTakesBothFramings(t *testing.T) {
 }
 
 func TestOverlongLineCostsOnlyItself(t *testing.T) {
-	eachStream(t, Options{}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{}, func(t *testing.T, s *streamSource) {
 		r, longest := newRecorder(), strings.Repeat("x", maxLine)
 		defer serve(t, s, r)()
 		connect(t, s, longest+"\n", longest+"x\n", strings.Repeat(longest, 40), "\na:1|c\n")
@@ -55,7 +55,7 @@ func TestOverlongLineCostsOnlyItself(t *testing.T) {
 }
 
 func TestResetTearsTheLine(t *testing.T) {
-	s, r := mustOpen(t, ListenTCP, "127.0.0.1:0", Options{}), newRecorder()
+	s, r := mustOpen[*streamSource](t, ListenTCP, "127.0.0.1:0", Options{}), newRecorder()
 	stop := serve(t, s, r)
 	c := connect(t, s, "a:1|c\nb:1|c|@0.2")
 	r.expect(t, "a:1|c")
@@ -66,7 +66,7 @@ func TestResetTearsTheLine(t *testing.T) {
 }
 
 func TestIdleConnectionIsClosed(t *testing.T) {
-	eachStream(t, Options{IdleTimeout: 20 * time.Millisecond}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{IdleTimeout: 20 * time.Millisecond}, func(t *testing.T, s *streamSource) {
 		r, c := newRecorder(), connect(t, s, "a:1|c\nb:1")
 		stop := serve(t, s, r)
 		if _, err := c.Read(make([]byte, 1)); !errors.Is(err, io.EOF) {
@@ -82,7 +82,7 @@ func TestIdleConnectionIsClosed(t *testing.T) {
 }
 
 func TestTooManyConnections(t *testing.T) {
-	eachStream(t, Options{MaxConnections: 1}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{MaxConnections: 1}, func(t *testing.T, s *streamSource) {
 		t.Parallel()
 		r := newRecorder()
 		defer serve(t, s, r)()
@@ -112,7 +112,7 @@ func TestTooManyConnections(t *testing.T) {
 // The handler has no lock, so the race detector sees any overlap of its calls.
 func TestManySendersLoseNothingAndKeepTheirOrder(t *testing.T) {
 	const senders, lines = 8, 20_000
-	eachStream(t, Options{}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{}, func(t *testing.T, s *streamSource) {
 		next := map[string]int{}
 		stop := serve(t, s, hooks{payload: func(b []byte) {
 			for _, line := range splitLines(string(b)) {
@@ -144,7 +144,7 @@ func TestManySendersLoseNothingAndKeepTheirOrder(t *testing.T) {
 }
 
 func TestStopTakesTheBacklog(t *testing.T) {
-	eachStream(t, Options{MaxConnections: 1}, func(t *testing.T, s *Stream) {
+	eachStream(t, Options{MaxConnections: 1}, func(t *testing.T, s *streamSource) {
 		connect(t, s, "open\ncut")
 		connect(t, s, "closed\nlast").Close()
 		r := newRecorder()
@@ -177,8 +177,8 @@ func TestSenderNamesThePeer(t *testing.T) {
 			}
 		}
 	}
-	eachStream(t, Options{}, func(t *testing.T, s *Stream) { check(t, s) })
-	eachLoopback(t, func(t *testing.T, s *Socket) { check(t, s) })
+	eachStream(t, Options{}, func(t *testing.T, s *streamSource) { check(t, s) })
+	eachLoopback(t, func(t *testing.T, s *datagramSource) { check(t, s) })
 }
 
 func TestIdleConnectionsAreSmall(t *testing.T) {
@@ -190,7 +190,7 @@ func TestIdleConnectionsAreSmall(t *testing.T) {
 		runtime.ReadMemStats(&m)
 		return int64(m.HeapAlloc + m.StackInuse)
 	}
-	s, done := mustOpen(t, ListenTCP, "127.0.0.1:0", Options{}), make(chan bool)
+	s, done := mustOpen[*streamSource](t, ListenTCP, "127.0.0.1:0", Options{}), make(chan bool)
 	defer serve(t, s, hooks{payload: func([]byte) { done <- true }})()
 	line, before := strings.Repeat("x", 20_000)+"\n", inUse()
 	for range n {

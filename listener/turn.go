@@ -8,7 +8,7 @@ import (
 // roundsPerPause is how many reads may pass without a Pause.
 const roundsPerPause = 16
 
-// A turn lets a Stream's connections use its Handler one at a time.
+// A turn lets a streamSource's connections use its Handler one at a time.
 type turn struct {
 	wanted atomic.Int32 // by how many, the holder included
 	reads  atomic.Uint64

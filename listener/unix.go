@@ -22,13 +22,13 @@ const maxPath = len(syscall.RawSockaddrUnix{}.Path) - 1
 //
 // A socket file that nobody serves is replaced; anything else at the path is an
 // error. The file is removed at the end. On Linux, "@name" is an abstract name.
-func ListenUnix(path string, o Options) ([]*Stream, error) {
-	return listenPath("unix", path, o, func(e Endpoint, mode fs.FileMode) (*Stream, error) {
+func ListenUnix(path string, o Options) ([]Source, error) {
+	return listenPath("unix", path, o, func(e Endpoint, mode fs.FileMode) (*streamSource, error) {
 		return bindUnix(e, mode, o)
 	})
 }
 
-func bindUnix(e Endpoint, mode fs.FileMode, o Options) (*Stream, error) {
+func bindUnix(e Endpoint, mode fs.FileMode, o Options) (*streamSource, error) {
 	config := net.ListenConfig{Control: func(_, _ string, c syscall.RawConn) error { return presetMode(c, mode) }}
 	l, err := config.Listen(context.Background(), "unix", e.Address)
 	if err != nil {
@@ -40,7 +40,7 @@ func bindUnix(e Endpoint, mode fs.FileMode, o Options) (*Stream, error) {
 }
 
 // ListenUnixgram binds a Unix datagram socket, with ListenUnix's rules for the path.
-func ListenUnixgram(path string, o Options) ([]*Socket, error) {
+func ListenUnixgram(path string, o Options) ([]Source, error) {
 	return listenPath("unixgram", path, o, bindUnixgram)
 }
 
@@ -49,10 +49,7 @@ type fileOwner interface {
 	own(*socketFile)
 }
 
-func (s *Stream) own(f *socketFile) { s.file = f }
-func (s *Socket) own(f *socketFile) { s.file = f }
-
-func listenPath[S fileOwner](network, path string, o Options, bind func(Endpoint, fs.FileMode) (S, error)) (_ []S, err error) {
+func listenPath[S fileOwner](network, path string, o Options, bind func(Endpoint, fs.FileMode) (S, error)) (_ []Source, err error) {
 	if slices.ContainsFunc(o.Inherited, func(s Source) bool { return s.Endpoint().coversPath(network, path) }) {
 		return nil, nil
 	}
@@ -74,7 +71,7 @@ func listenPath[S fileOwner](network, path string, o Options, bind func(Endpoint
 	case err != nil:
 		return nil, err
 	case abstract(path):
-		return []S{s}, nil
+		return []Source{s}, nil
 	}
 	info, err := os.Lstat(path)
 	if err == nil {
@@ -85,7 +82,7 @@ func listenPath[S fileOwner](network, path string, o Options, bind func(Endpoint
 		s.Close()
 		return nil, err
 	}
-	return []S{s}, nil
+	return []Source{s}, nil
 }
 
 func abstract(path string) bool { return strings.HasPrefix(path, "@") }

@@ -16,7 +16,7 @@ func presetMode(c syscall.RawConn, mode fs.FileMode) (err error) {
 	return errors.Join(failure, os.NewSyscallError("fchmod", err))
 }
 
-func bindUnixgram(e Endpoint, mode fs.FileMode) (_ *Socket, err error) {
+func bindUnixgram(e Endpoint, mode fs.FileMode) (_ *datagramSource, err error) {
 	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return nil, os.NewSyscallError("socket", err)
@@ -36,5 +36,5 @@ func bindUnixgram(e Endpoint, mode fs.FileMode) (_ *Socket, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Socket{conn: c, endpoint: e}, nil
+	return &datagramSource{conn: c, listening: listening{endpoint: e}}, nil
 }

@@ -14,7 +14,7 @@ import (
 
 type pathBinder func(path string, o Options) (Source, error)
 
-func first[S Source](listen func(string, Options) ([]S, error)) pathBinder {
+func first(listen func(string, Options) ([]Source, error)) pathBinder {
 	return func(path string, o Options) (Source, error) {
 		sources, err := listen(path, o)
 		if err != nil {
@@ -24,7 +24,7 @@ func first[S Source](listen func(string, Options) ([]S, error)) pathBinder {
 	}
 }
 
-func listenPortableUnixgram(path string, o Options) ([]*Socket, error) {
+func listenPortableUnixgram(path string, o Options) ([]Source, error) {
 	return listenPath("unixgram", path, o, bindPortableUnixgram)
 }
 
@@ -152,7 +152,7 @@ func TestLongDatagramKeepsItsWholeLines(t *testing.T) {
 }
 
 func TestUnixDatagramIsReadOrItsSendFails(t *testing.T) {
-	s := mustOpen(t, ListenUnixgram, socketPath(t), Options{})
+	s := mustOpen[*datagramSource](t, ListenUnixgram, socketPath(t), Options{})
 	c, sent := connect(t, s), make(chan uint64)
 	go func() {
 		for n := uint64(0); ; n++ {

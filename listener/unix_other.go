@@ -10,6 +10,6 @@ import (
 // presetMode can do nothing here: the umask rules until the file is there.
 func presetMode(syscall.RawConn, fs.FileMode) error { return nil }
 
-func bindUnixgram(e Endpoint, mode fs.FileMode) (*Socket, error) {
+func bindUnixgram(e Endpoint, mode fs.FileMode) (*datagramSource, error) {
 	return bindPortableUnixgram(e, mode)
 }

@@ -19,7 +19,8 @@ import (
 
 type noSocket struct{}
 
-func (noSocket) Stats() listener.Stats { return listener.Stats{} }
+func (noSocket) Endpoint() listener.Endpoint { return listener.Endpoint{} }
+func (noSocket) Stats() listener.Stats       { return listener.Stats{} }
 
 // BenchmarkIngest feeds datagrams from memory through the parser to the shards.
 // With -cpu 1 it gives the CPU time of both.

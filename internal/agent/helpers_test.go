@@ -63,3 +63,5 @@ func (r *rig) next() []string {
 }
 
 func (r *rig) Sender() string { return "127.0.0.1:5000" }
+
+func (r *rig) Endpoint() listener.Endpoint { return listener.Endpoint{} }

@@ -26,6 +26,7 @@ import (
 type source interface {
 	Stats() listener.Stats
 	Sender() string
+	Endpoint() listener.Endpoint
 }
 
 // pipeline takes payloads at its readers and delivers points at its sinks.
@@ -85,7 +86,9 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.offer))
 	p.ingester, p.reporter.etsy = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
 	for _, source := range p.sources {
-		p.readers = append(p.readers, p.newReader(p.shards.Router(), source.Sender, &p.tails))
+		r, network := p.newReader(p.shards.Router(), source.Sender, &p.tails), source.Endpoint().Network
+		r.isStream = network == "tcp" || network == "unix"
+		p.readers = append(p.readers, r)
 	}
 	parsers, err := p.newParsers(cfg)
 	if err != nil {

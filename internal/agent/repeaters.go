@@ -12,7 +12,6 @@ import (
 
 	"weir/internal/config"
 	"weir/internal/repeater"
-	"weir/listener"
 	"weir/metric"
 )
 
@@ -52,9 +51,8 @@ func (p *pipeline) adoptRepeaters(cfg config.Config) {
 			Network: c.Protocol, Address: c.Address, IsOwn: p.listensOn, Log: p.log.With("repeater", c.Address, "protocol", c.Protocol),
 		}))
 	}
-	for i, r := range p.readers {
+	for _, r := range p.readers {
 		r.repeaters = targets
-		_, r.isStream = p.sources[i].(*listener.Stream)
 	}
 	p.repeaters.targets.Store(&targets)
 	p.repeaters.retire(old, cfg.ShutdownTimeout)
@@ -85,11 +83,10 @@ func (p *pipeline) stopRepeaters() (wait func()) {
 // listensOn sees the loops that the config check cannot: through a name, or an inherited socket.
 func (p *pipeline) listensOn(network string, to netip.AddrPort) bool {
 	return slices.ContainsFunc(p.sources, func(s source) bool {
-		socket, ok := s.(listener.Source)
-		if !ok || socket.Endpoint().Network != network {
+		if s.Endpoint().Network != network {
 			return false
 		}
-		own, _ := netip.ParseAddrPort(socket.Endpoint().Address)
+		own, _ := netip.ParseAddrPort(s.Endpoint().Address)
 		return own.Port() == to.Port() && receives(own.Addr().Unmap(), to.Addr())
 	})
 }

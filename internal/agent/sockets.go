@@ -45,11 +45,11 @@ type binding struct {
 
 func (b *binding) bindAll(cfg config.Listen) ([]listener.Source, error) {
 	b.sources = slices.Clone(b.options.Inherited)
-	bindEach(b, cfg.UDP, listener.ListenUDP)
+	b.bindEach(cfg.UDP, listener.ListenUDP)
 	b.optional = ""
-	bindEach(b, cfg.TCP, listener.ListenTCP)
-	bindEach(b, cfg.Unixgram, listener.ListenUnixgram)
-	bindEach(b, cfg.Unix, listener.ListenUnix)
+	b.bindEach(cfg.TCP, listener.ListenTCP)
+	b.bindEach(cfg.Unixgram, listener.ListenUnixgram)
+	b.bindEach(cfg.Unix, listener.ListenUnix)
 	if b.err != nil {
 		for _, source := range b.sources {
 			source.Close()
@@ -64,7 +64,7 @@ func (b *binding) bindAll(cfg config.Listen) ([]listener.Source, error) {
 	return b.sources, nil
 }
 
-func bindEach[S listener.Source](b *binding, addresses []string, bind func(string, listener.Options) ([]S, error)) {
+func (b *binding) bindEach(addresses []string, bind func(string, listener.Options) ([]listener.Source, error)) {
 	for _, address := range addresses {
 		if b.err != nil {
 			return
@@ -76,10 +76,7 @@ func bindEach[S listener.Source](b *binding, addresses []string, bind func(strin
 			b.log.Warn("going on with the inherited sockets and without the default address", "error", err)
 			continue
 		}
-		for _, source := range sources {
-			b.sources = append(b.sources, source)
-		}
-		b.err = err
+		b.sources, b.err = append(b.sources, sources...), err
 	}
 }
 

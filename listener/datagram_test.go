@@ -22,8 +22,8 @@ func numbered(from, n int) []string {
 // Each burst is awaited, so the reader passes through its naps and blocks, and
 // must have called Pause for even a lone datagram.
 func TestDatagramsArriveInOrder(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
-		r, c := newRecorder(), dial(t, s.Addr())
+	eachLoopback(t, func(t *testing.T, s *datagramSource) {
+		r, c := newRecorder(), dial(t, s.addr())
 		stop := serve(t, s, r)
 		var sent, bytes int
 		for _, n := range []int{1, 1, 63, 64, 65, 1, 128, 200, 2} {
@@ -44,9 +44,9 @@ func TestDatagramsArriveInOrder(t *testing.T) {
 }
 
 func TestEmptyAndLongestDatagramsArriveWhole(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
+	eachLoopback(t, func(t *testing.T, s *datagramSource) {
 		longest := 65507
-		if s.Addr().Addr().Is6() {
+		if s.addr().Addr().Is6() {
 			longest = 65527
 		}
 		random := rand.NewChaCha8([32]byte{})
@@ -56,7 +56,7 @@ func TestEmptyAndLongestDatagramsArriveWhole(t *testing.T) {
 			_, _ = random.Read(b)
 			want = append(want, string(b))
 		}
-		send(t, dial(t, s.Addr()), want...)
+		send(t, dial(t, s.addr()), want...)
 		if got := drained(t, s); !slices.Equal(got, want) {
 			t.Errorf("the %d datagrams received differ from the %d sent", len(got), len(want))
 		}
@@ -67,8 +67,8 @@ func TestEmptyAndLongestDatagramsArriveWhole(t *testing.T) {
 }
 
 func TestStopDrainsTheQueue(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
-		c, want := dial(t, s.Addr()), numbered(0, 300)
+	eachLoopback(t, func(t *testing.T, s *datagramSource) {
+		c, want := dial(t, s.addr()), numbered(0, 300)
 		entered, release := make(chan bool), make(chan bool)
 		var got []string
 		stop := serve(t, s, hooks{payload: func(b []byte) {
@@ -90,8 +90,8 @@ func TestStopDrainsTheQueue(t *testing.T) {
 }
 
 func TestStopBeforeServe(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
-		c, want := dial(t, s.Addr()), numbered(0, 200)
+	eachLoopback(t, func(t *testing.T, s *datagramSource) {
+		c, want := dial(t, s.addr()), numbered(0, 200)
 		send(t, c, want[:100]...)
 		s.Stop()
 		send(t, c, want[100:]...)
@@ -105,7 +105,7 @@ func TestStopBeforeServe(t *testing.T) {
 func TestStopEndsAFlood(t *testing.T) {
 	eachPath(t, func(t *testing.T, bind binder) {
 		s := mustListen(t, "127.0.0.1:0", Options{ReceiveBuffer: 1 << 20}, bind)[0]
-		c, paused := dial(t, s.Addr()), make(chan bool)
+		c, paused := dial(t, s.addr()), make(chan bool)
 		send(t, c, numbered(0, 200)...)
 		var handled uint64
 		stop := serve(t, s, hooks{
@@ -124,8 +124,8 @@ func TestStopEndsAFlood(t *testing.T) {
 }
 
 func TestStatsAreNeverBehindTheHandler(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
-		send(t, dial(t, s.Addr()), numbered(0, 100)...)
+	eachLoopback(t, func(t *testing.T, s *datagramSource) {
+		send(t, dial(t, s.addr()), numbered(0, 100)...)
 		var handled uint64
 		serve(t, s, hooks{payload: func([]byte) {
 			if handled++; s.Stats().Datagrams < handled {
@@ -139,10 +139,10 @@ func TestStatsAreNeverBehindTheHandler(t *testing.T) {
 }
 
 func TestShutdownFromManyGoroutines(t *testing.T) {
-	eachLoopback(t, func(t *testing.T, s *Socket) {
+	eachLoopback(t, func(t *testing.T, s *datagramSource) {
 		r := newRecorder()
 		stop := serve(t, s, r)
-		send(t, dial(t, s.Addr()), "a")
+		send(t, dial(t, s.addr()), "a")
 		await(t, r.out)
 		var group sync.WaitGroup
 		for range 4 {
@@ -164,12 +164,12 @@ func TestEndingFreesThePort(t *testing.T) {
 	eachPath(t, func(t *testing.T, bind binder) {
 		served := mustListen(t, "127.0.0.1:0", Options{}, bind)[0]
 		drained(t, served)
-		closed := mustListen(t, served.Addr().String(), Options{}, bind)[0]
+		closed := mustListen(t, served.addr().String(), Options{}, bind)[0]
 		if err := errors.Join(closed.Close(), closed.Close()); err != nil {
 			t.Fatal(err)
 		}
-		mustListen(t, served.Addr().String(), Options{}, bind)
-		for _, s := range []*Socket{served, closed} {
+		mustListen(t, served.addr().String(), Options{}, bind)
+		for _, s := range []*datagramSource{served, closed} {
 			if err := s.Serve(hooks{}); !errors.Is(err, net.ErrClosed) {
 				t.Errorf("Serve on an ended socket returned %v", err)
 			}
@@ -186,7 +186,7 @@ func (c *countedDrops) dropped() (uint32, bool) { return c.count, true }
 
 func TestDropCountOutgrowsTheKernels(t *testing.T) {
 	c := &countedDrops{}
-	s := &Socket{conn: c}
+	s := &datagramSource{conn: c}
 	for _, total := range []uint64{7, 1<<32 - 1, 1<<32 + 5, 1<<32 + 5, 1<<33 + 1} {
 		c.count = uint32(total)
 		if got := s.Stats().Dropped; got != total {
@@ -199,7 +199,7 @@ func TestDropCountOutgrowsTheKernels(t *testing.T) {
 func BenchmarkReceive(b *testing.B) {
 	run := func(b *testing.B, bind binder, size int) {
 		s := mustListen(b, "127.0.0.1:0", Options{ReceiveBuffer: 1 << 20}, bind)[0]
-		c, payload := dial(b, s.Addr()), make([]byte, size)
+		c, payload := dial(b, s.addr()), make([]byte, size)
 		const window = 128 // fits a stock buffer
 		var sent, handled int
 		var sending time.Duration

@@ -3,20 +3,18 @@ package listener
 import (
 	"bytes"
 	"fmt"
-	"net"
 	"net/netip"
-	"sync"
 	"sync/atomic"
 )
 
 // maxDatagram has room for the longest UDP payload over IPv4 or IPv6.
 const maxDatagram = 64 << 10
 
-// A conn is one way to read a bound socket. Socket calls dropped, interrupt
+// A conn is one way to read a bound socket. Its source calls dropped, interrupt
 // and close one at a time, and none of them after close.
 type conn interface {
 	// serve reads until s is stopping, and then reads what is queued.
-	serve(s *Socket, h Handler) error
+	serve(s *datagramSource, h Handler) error
 	// interrupt ends serve's wait for a datagram.
 	interrupt()
 	// dropped returns the kernel's count, which wraps, if there is one.
@@ -26,30 +24,24 @@ type conn interface {
 	close() error
 }
 
-// A Socket is a bound UDP or Unix datagram socket. The kernel queues datagrams
+// A datagramSource is a bound UDP or Unix datagram socket. The kernel queues datagrams
 // for it from the moment it is bound.
-type Socket struct {
-	conn     conn
-	endpoint Endpoint
-	file     *socketFile // nil unless there is one to remove
-	buffer   int
+type datagramSource struct {
+	listening
+	conn   conn
+	buffer int
 
 	datagrams, bytes, tooLong atomic.Uint64
 	stopping                  atomic.Bool
 
-	mu             sync.Mutex // keeps a closed descriptor from being used
-	served, closed bool
-	dropped        uint64
+	dropped uint64 // under mu
 }
 
-// Addr returns a UDP socket's address, with the port chosen if 0 was asked for.
-func (s *Socket) Addr() netip.AddrPort { return s.endpoint.ip }
-
-// Endpoint says where the socket listens.
-func (s *Socket) Endpoint() Endpoint { return s.endpoint }
+// addr returns a UDP socket's address, with the port chosen if 0 was asked for.
+func (s *datagramSource) addr() netip.AddrPort { return s.endpoint.ip }
 
 // Sender names the peer of the datagram being handled.
-func (s *Socket) Sender() string {
+func (s *datagramSource) Sender() string {
 	if s.local() {
 		return s.endpoint.Address
 	}
@@ -57,14 +49,14 @@ func (s *Socket) Sender() string {
 	return netip.AddrPortFrom(from.Addr().Unmap(), from.Port()).String()
 }
 
-func (s *Socket) local() bool { return s.endpoint.Network == "unixgram" }
+func (s *datagramSource) local() bool { return s.endpoint.Network == "unixgram" }
 
 // Serve passes datagrams to h in the order they arrived, until Stop. It then
 // passes on those that the kernel has queued, closes the socket and returns
 // nil. The socket is closed after an error too.
-func (s *Socket) Serve(h Handler) error {
-	if !s.claim() {
-		return fmt.Errorf("serve %s %s: %w", s.endpoint.Network, s.endpoint.Address, net.ErrClosed)
+func (s *datagramSource) Serve(h Handler) error {
+	if err := s.claim(); err != nil {
+		return err
 	}
 	err := s.conn.serve(s, h)
 	s.mu.Lock()
@@ -77,16 +69,15 @@ func (s *Socket) Serve(h Handler) error {
 	return nil
 }
 
-// Stop makes Serve finish, and does not wait for it. Any goroutine may call
-// it, more than once, and before Serve.
-func (s *Socket) Stop() {
+// Stop makes Serve finish, and does not wait for it.
+func (s *datagramSource) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.stop()
 }
 
 // Close releases a socket that is never served. On one that is, it is Stop.
-func (s *Socket) Close() error {
+func (s *datagramSource) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.served {
@@ -97,7 +88,7 @@ func (s *Socket) Close() error {
 }
 
 // Stats may be called from any goroutine. After Serve the figures are final.
-func (s *Socket) Stats() Stats {
+func (s *datagramSource) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.countDrops()
@@ -110,39 +101,28 @@ func (s *Socket) Stats() Stats {
 	}
 }
 
-// claim reports whether the caller is the first to serve an open socket.
-func (s *Socket) claim() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.served || s.closed {
-		return false
-	}
-	s.served = true
-	return true
-}
-
 // count records a batch. It comes before the Handler's turn, so that no later
 // stage is ever ahead of these figures.
-func (s *Socket) count(datagrams, size int) {
+func (s *datagramSource) count(datagrams, size int) {
 	s.datagrams.Add(uint64(datagrams))
 	s.bytes.Add(uint64(size))
 }
 
 // truncated returns the whole lines of a Unix datagram that did not fit.
-func (s *Socket) truncated(b []byte) []byte {
+func (s *datagramSource) truncated(b []byte) []byte {
 	s.tooLong.Add(1)
 	return b[:bytes.LastIndexByte(b, '\n')+1]
 }
 
 // The methods below need s.mu.
 
-func (s *Socket) stop() {
+func (s *datagramSource) stop() {
 	if !s.stopping.Swap(true) && !s.closed {
 		s.conn.interrupt()
 	}
 }
 
-func (s *Socket) close() error {
+func (s *datagramSource) close() error {
 	if s.closed {
 		return nil
 	}
@@ -153,7 +133,7 @@ func (s *Socket) close() error {
 }
 
 // countDrops widens the kernel's 32-bit count.
-func (s *Socket) countDrops() {
+func (s *datagramSource) countDrops() {
 	if s.closed {
 		return
 	}
