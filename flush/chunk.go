@@ -60,7 +60,7 @@ func (s *Sink) encode(index int) (*chunk, error) {
 			}
 		}
 		p, before := s.hand[index], len(c.text)
-		if _, repeating := s.transport.(*tcp); p.safe && !repeating {
+		if p.safe && s.tcp == nil {
 			continue // it overtook a chunk that failed
 		}
 		if packs && len(c.parcels) > 0 && !packer.Joins(c.parcels[0].Block, p.Block) {

@@ -29,11 +29,11 @@ func (w *writer) Send(_ context.Context, chunk []byte) error {
 	return err
 }
 
-func (w *writer) place() any {
+func (w *writer) traits() traits {
 	if reflect.ValueOf(w.w).Comparable() {
-		return w.w
+		return traits{place: w.w}
 	}
-	return w
+	return traits{place: w}
 }
 
 func (w *writer) Close() error { return nil }
@@ -116,7 +116,7 @@ func (f *file) isEmptied() bool {
 	return err == nil && info.Mode().IsRegular() && info.Size() == 0
 }
 
-func (f *file) place() any { return "file " + f.path }
+func (f *file) traits() traits { return traits{place: "file " + f.path} }
 
 func (f *file) isReplaced() bool {
 	named, err := os.Stat(f.path)

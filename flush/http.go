@@ -149,7 +149,9 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 	return withRetryAfter(err, response.Header)
 }
 
-func (p *poster) place() any { return "http " + p.address }
+func (p *poster) traits() traits {
+	return traits{place: "http " + p.address, isStateless: true, announce: func(id spool.ID) { p.block = id }}
+}
 
 func (p *poster) Close() error {
 	p.client.CloseIdleConnections()

@@ -1,12 +1,34 @@
 package flush
 
-import "reflect"
+import (
+	"reflect"
+
+	"weir/internal/spool"
+)
 
 // A route is what a sink can change while it runs.
 type route struct {
 	encoder   Encoder
 	transport Transport
 	options   SinkOptions
+	traits
+}
+
+// traits are all that a sink knows of its transport beyond Send and Close. A
+// transport from another package has the zero value.
+type traits struct {
+	place       any            // equal for those that deliver to one place
+	isStateless bool           // it keeps nothing of a chunk between attempts
+	announce    func(spool.ID) // if set, is told which block the next Send has
+	tcp         *tcp           // if set, success is not final: the receiver has to be asked what arrived
+}
+
+func newRoute(e Encoder, t Transport, o SinkOptions) route {
+	r := route{encoder: e, transport: t, options: o}
+	if own, ok := t.(interface{ traits() traits }); ok {
+		r.traits = own.traits()
+	}
+	return r
 }
 
 // Reconfigure gives a sink another encoder, transport and options, from its next
@@ -16,7 +38,7 @@ func (s *Sink) Reconfigure(e Encoder, t Transport, o SinkOptions) {
 	o = o.withDefaults()
 	s.logger.Store(o.Log)
 	s.queue.Configure(o.forQueue())
-	if unused := s.next.Swap(&route{e, t, o}); unused != nil {
+	if unused := s.next.Swap(new(newRoute(e, t, o))); unused != nil {
 		s.close(unused.transport)
 	}
 	s.rerouted.Ring()
@@ -28,11 +50,11 @@ func (s *Sink) reroute() (moved bool) {
 	if next == nil {
 		return false
 	}
-	moved = !samePlace(s.transport, next.transport)
-	if _, isTCP := next.transport.(*tcp); isTCP && reflect.TypeOf(s.encoder) != reflect.TypeOf(next.encoder) {
+	moved = s.place == nil || s.place != next.place
+	if next.tcp != nil && reflect.TypeOf(s.encoder) != reflect.TypeOf(next.encoder) {
 		moved = true // another protocol can share neither the connection nor the chunk in hand
 	}
-	if _, stateless := next.transport.(*poster); !moved && !stateless {
+	if !moved && !next.isStateless {
 		// The old transport knows how much of the chunk in hand has gone out.
 		s.close(next.transport)
 		s.encoder, s.options = next.encoder, next.options
@@ -48,13 +70,6 @@ func (s *Sink) reroute() (moved bool) {
 		s.queue.SetRepeats(nil)
 	}
 	return moved
-}
-
-func samePlace(a, b Transport) bool {
-	type placed interface{ place() any }
-	x, ok := a.(placed)
-	y, alike := b.(placed)
-	return ok && alike && x.place() == y.place()
 }
 
 func (s *Sink) close(t Transport) {

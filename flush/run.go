@@ -48,8 +48,8 @@ func (s *Sink) run(ctx context.Context) {
 
 // step makes one attempt. Progress means that it settled something.
 func (s *Sink) step(ctx context.Context) (progress bool, err error) {
-	if t, ok := s.transport.(*tcp); ok {
-		return s.stream(ctx, t)
+	if s.tcp != nil {
+		return s.stream(ctx, s.tcp)
 	}
 	err = s.deliver(ctx)
 	return err == nil, err
@@ -59,8 +59,8 @@ func (s *Sink) step(ctx context.Context) (progress bool, err error) {
 func (s *Sink) idle(ctx context.Context) {
 	s.spare = nil
 	var ended <-chan struct{}
-	if t, ok := s.transport.(*tcp); ok && len(s.hand) > 0 && t.link != nil {
-		ended = t.link.ended
+	if s.tcp != nil && len(s.hand) > 0 && s.tcp.link != nil {
+		ended = s.tcp.link.ended
 	}
 	select {
 	case <-s.work:
@@ -111,8 +111,8 @@ func (s *Sink) send(ctx context.Context, c *chunk) error {
 		defer close(reported)
 		s.willRetry(errStuck)
 	})
-	if p, ok := s.transport.(*poster); ok {
-		p.block = c.parcels[len(c.parcels)-1].ID // any before it have no text
+	if s.announce != nil {
+		s.announce(c.parcels[len(c.parcels)-1].ID) // any before it have no text
 	}
 	err := s.transport.Send(ctx, c.text)
 	if !watchdog.Stop() {

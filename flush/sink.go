@@ -69,11 +69,11 @@ func StartSink(e Encoder, t Transport, o SinkOptions) *Sink {
 	o = o.withDefaults()
 	ctx, abort := context.WithCancel(context.Background())
 	s := &Sink{
-		queue: spool.Open(o.SpoolDir, o.forQueue()), route: route{e, t, o},
+		queue: spool.Open(o.SpoolDir, o.forQueue()), route: newRoute(e, t, o),
 		work: ring.NewBell(), rerouted: ring.NewBell(), stopping: make(chan struct{}), done: make(chan struct{}), abort: abort,
 	}
 	s.logger.Store(o.Log)
-	if _, ok := t.(*tcp); ok {
+	if s.tcp != nil {
 		for _, item := range s.queue.Repeats() {
 			s.hand = append(s.hand, &parcel{Item: item, settled: true, safe: true, inherited: true})
 		}

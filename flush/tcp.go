@@ -49,7 +49,7 @@ type tcp struct {
 	stalled time.Time // when they began
 }
 
-func (t *tcp) place() any { return "tcp " + t.address }
+func (t *tcp) traits() traits { return traits{place: "tcp " + t.address, tcp: t} }
 
 func (t *tcp) Send(ctx context.Context, chunk []byte) error {
 	if err := t.connect(ctx); err != nil {
