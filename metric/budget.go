@@ -17,8 +17,8 @@ type Budget struct {
 	Folded, Coarsened uint64
 }
 
-// IsTight reports whether Used is past 60% of Limit. Timers and sets then fold early.
-func (b *Budget) IsTight() bool { return b != nil && b.Used > b.Limit-b.Limit/5*2 }
+// isTight reports whether Used is past 60% of Limit. Timers and sets then fold early.
+func (b *Budget) isTight() bool { return b != nil && b.Used > b.Limit-b.Limit/5*2 }
 
 // IsFull reports whether Used is past 90% of Limit. The owner should then refuse new series.
 func (b *Budget) IsFull() bool { return b != nil && b.Used > b.Limit-b.Limit/10 }

@@ -15,12 +15,12 @@ func spentBudget() *Budget { return &Budget{Limit: 1 << 30, Used: 1 << 30} }
 func TestBudgetThresholds(t *testing.T) {
 	for used, want := range map[int64][2]bool{0: {}, 600: {}, 601: {true}, 900: {true}, 901: {true, true}} {
 		b := Budget{Limit: 1000, Used: used}
-		if got := [2]bool{b.IsTight(), b.IsFull()}; got != want {
+		if got := [2]bool{b.isTight(), b.IsFull()}; got != want {
 			t.Errorf("%d of 1000: tight and full are %v, want %v", used, got, want)
 		}
 	}
 	for _, b := range []*Budget{nil, {Limit: math.MaxInt64, Used: 1 << 40}} {
-		if b.IsTight() || b.IsFull() || b.room() < 1<<29 {
+		if b.isTight() || b.IsFull() || b.room() < 1<<29 {
 			t.Errorf("%v has no room", b)
 		}
 	}

@@ -79,7 +79,7 @@ func (d *Distribution) makeRoom() {
 func (d *Distribution) grow() bool {
 	budget, before := d.layout.Budget, d.valuesSize()
 	size := min(1<<bits.Len(uint(cap(d.pending))), d.layout.Exact)
-	if more := allocated(8*size) + d.folded.size() - before; more > 0 && (budget.IsTight() || more > budget.room()) {
+	if more := allocated(8*size) + d.folded.size() - before; more > 0 && (budget.isTight() || more > budget.room()) {
 		if size = min(size, reserveSamples); d.folded != nil || size <= cap(d.pending) {
 			return false
 		}
@@ -94,7 +94,7 @@ func (d *Distribution) fold(s *Summary, isShort bool) {
 	budget, before := d.layout.Budget, d.valuesSize()
 	allowed := before + budget.room()
 	forCells := allowed - foldedSize - 8*compactPending
-	isShort = isShort || budget.IsTight()
+	isShort = isShort || budget.isTight()
 	if d.folded == nil {
 		if d.folded = (&folded{bins: make([]uint64, len(d.layout.Bounds))}); !isShort {
 			d.folded.sketch = new(sketch)
@@ -177,7 +177,7 @@ func (d *Distribution) Reset() {
 	}
 	before := d.Size()
 	isIdle := d.folded == nil && len(d.pending) <= cap(d.pending)/8
-	if isIdle || d.layout.Budget.IsTight() || cap(d.pending) > d.layout.Exact {
+	if isIdle || d.layout.Budget.isTight() || cap(d.pending) > d.layout.Exact {
 		d.pending = nil
 	}
 	d.pending, d.weight, d.folded, d.exemplars = d.pending[:0], 0, nil, nil

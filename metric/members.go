@@ -74,7 +74,7 @@ func (m *Members) makeRoom() bool {
 	if m.exact.isCrowded() {
 		needed += 8 * len(m.exact.slots)
 	}
-	if needed > before+m.budget.room() || needed > maxRegisters && m.budget.IsTight() {
+	if needed > before+m.budget.room() || needed > maxRegisters && m.budget.isTight() {
 		return false
 	}
 	if m.exact.isCrowded() {

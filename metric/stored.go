@@ -22,8 +22,7 @@ func (b *Block) AppendBinary(dst []byte) ([]byte, error) {
 	w := wire.Writer(dst)
 	w.Uint(storedVersion)
 	for _, t := range [...]time.Time{b.Start, b.End, b.Stamp} {
-		w.Int(t.Unix())
-		w.Uint(uint64(t.Nanosecond()))
+		w.Time(t)
 	}
 	w.Int(int64(b.Interval))
 	w.Uint(uint64(len(b.descriptors)))
@@ -69,11 +68,10 @@ func ParseBlock(data []byte) (*Block, error) {
 	return b, nil
 }
 
+// readTime gives a time as the clock gave it, so that a block equals the one stored.
 func readTime(r *wire.Reader) time.Time {
-	seconds, nanoseconds := r.Int(), r.Uint()
-	r.Require(nanoseconds < uint64(time.Second))
-	if t := time.Unix(seconds, int64(nanoseconds)); !t.IsZero() {
-		return t
+	if t := r.Time(); !t.IsZero() {
+		return t.Local()
 	}
 	return time.Time{}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"weir/internal/borrow"
+	"weir/internal/statistic"
 	"weir/metric"
 	"weir/tags"
 	"weir/tags/unit"
@@ -111,9 +112,9 @@ func (r *resolver) nameFromTags() {
 // makeRoomForStatistics renames the tags that a flush would write over.
 func (r *resolver) makeRoomForStatistics() {
 	b := &r.builder
-	for _, key := range [...][2]string{{tags.Stat, "orig_stat"}, {tags.BinMax, "orig_bin_max"}, {tags.OrigUnit, "orig_orig_unit"}} {
-		if !r.policy.names(key[0]) {
-			b.Add(key[1], b.Remove(key[0]))
+	for _, key := range statistic.Displaced() {
+		if !r.policy.names(key.From) {
+			b.Add(key.To, b.Remove(key.From))
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"weir/internal/statistic"
 	"weir/metric"
 	"weir/tags"
 )
@@ -137,10 +138,14 @@ func (r *resolver) traceTags(kind metric.Kind, to target) {
 
 // traceMetrics20 notes the tags that are no longer as they were written.
 func (r *resolver) traceMetrics20() {
+	moved := map[string]string{tags.OldMType: tags.MType, oldHost: tags.Host}
+	for _, key := range statistic.Displaced() {
+		moved[key.From] = key.To
+	}
 	for _, old := range r.tracer.written {
 		key := old.Key
 		if r.builder.Get(key) == "" {
-			key = cmp.Or(map[string]string{tags.OldMType: tags.MType, oldHost: tags.Host}[key], "orig_"+key)
+			key = cmp.Or(moved[key], key)
 		}
 		if now := (tags.Tag{Key: key, Value: r.builder.Get(key)}); now != old && now.Value != "" {
 			r.tracer.Note("respelt", pair(old)+" becomes "+pair(now))

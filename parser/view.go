@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"weir/internal/glob"
+	"weir/internal/pattern"
 	"weir/metric"
 	"weir/tags"
 	"weir/tags/unit"
@@ -134,9 +134,9 @@ func (v *view) concerns(kind metric.Kind) bool {
 }
 
 func (v *view) matches(name, list string) bool {
-	return glob.Match(v.Match, name) && !slices.ContainsFunc(v.conditions, func(c tags.Tag) bool {
+	return pattern.Glob(v.Match, name) && !slices.ContainsFunc(v.conditions, func(c tags.Tag) bool {
 		value := tags.Get(list, c.Key)
-		return value == "" || !glob.Match(c.Value, value)
+		return value == "" || !pattern.Glob(c.Value, value)
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"weir/internal/statistic"
 	"weir/metric"
 	"weir/tags"
 	"weir/tags/unit"
@@ -35,8 +36,10 @@ func newNaming(v View, u unit.Unit, valueType metric.ValueType) (n naming, err e
 	}
 	for _, column := range v.Columns {
 		key := string(disarm(tags.AppendKey(nil, column), 0))
-		if n.kind == metric.Timer && (key == tags.Stat || key == tags.BinMax || key == tags.OrigUnit) {
-			key = "orig_" + key // a sink writes these itself
+		for _, displaced := range statistic.Displaced() {
+			if n.kind == metric.Timer && key == displaced.From {
+				key = displaced.To
+			}
 		}
 		if key == "" || slices.Contains(n.descriptor.Columns, key) {
 			return n, fmt.Errorf("the column %q is empty, or the same as another once it is made safe", column)

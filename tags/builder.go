@@ -162,7 +162,7 @@ func (b *Builder) Build(isLeaf bool) (id, meta string, fault Fault) {
 	case len(b.name) == 0:
 		return "", "", EmptyName
 	}
-	slices.SortFunc(b.tags, func(x, y entry) int { return Compare(x.Tag, y.Tag) })
+	slices.SortFunc(b.tags, func(x, y entry) int { return compare(x.Tag, y.Tag) })
 	id, meta = b.write(b.Name(), false), b.write("", true)
 	untagged := len(id) == len(b.name)
 	if len(b.name) > MaxName || len(id)+len(meta) > MaxLength || untagged && !nodesFit(id, isLeaf) {

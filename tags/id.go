@@ -49,7 +49,7 @@ func Get(list, key string) string {
 }
 
 // AppendWith appends a tag list to dst with some changes, which must be in the
-// order of Compare. A change adds its tag, replaces the one with its key, or,
+// order of compare. A change adds its tag, replaces the one with its key, or,
 // if its value is empty, removes that.
 func AppendWith(dst []byte, list string, changes ...Tag) []byte {
 	if len(changes) == 0 {
@@ -57,7 +57,7 @@ func AppendWith(dst []byte, list string, changes ...Tag) []byte {
 	}
 	for key, value := range All(list) {
 		tag := Tag{key, value}
-		for ; len(changes) > 0 && Compare(changes[0], tag) <= 0; changes = changes[1:] {
+		for ; len(changes) > 0 && compare(changes[0], tag) <= 0; changes = changes[1:] {
 			if changes[0].Key == key {
 				tag = changes[0]
 			} else {
@@ -80,9 +80,9 @@ func appendTag(dst []byte, t Tag) []byte {
 	return append(append(dst, '='), t.Value...)
 }
 
-// Compare orders tags by key as carbon does. Carbon sorts the text "key=value",
+// compare orders tags by key as carbon does. Carbon sorts the text "key=value",
 // so "a1" comes before "a".
-func Compare(a, b Tag) int {
+func compare(a, b Tag) int {
 	n := min(len(a.Key), len(b.Key))
 	if c := strings.Compare(a.Key[:n], b.Key[:n]); c != 0 || len(a.Key) == len(b.Key) {
 		return c

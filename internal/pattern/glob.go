@@ -1,10 +1,9 @@
-// Package glob matches series names against the patterns in settings.
-package glob
+package pattern
 
-// Match reports whether all of name fits the pattern, in which * stands for
+// Glob reports whether all of name fits the pattern, in which * stands for
 // any run of bytes and ? for one. Unlike path.Match it gives no meaning to
 // slashes or brackets, so no pattern is malformed.
-func Match(pattern, name string) bool {
+func Glob(pattern, name string) bool {
 	p, n := 0, 0
 	star, resume := -1, 0 // the latest star, and where its match ends so far
 	for n < len(name) {

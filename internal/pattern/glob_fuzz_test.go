@@ -1,4 +1,4 @@
-package glob
+package pattern
 
 import "testing"
 
@@ -20,12 +20,12 @@ func matchByTable(pattern, name string) bool {
 	return fits[len(name)]
 }
 
-func FuzzMatch(f *testing.F) {
+func FuzzGlob(f *testing.F) {
 	f.Add("api.*.r?", "api.v1.users.rt")
 	f.Add("*a**?b", "*ba\xffb")
 	f.Fuzz(func(t *testing.T, pattern, name string) {
-		if got := Match(pattern, name); got != matchByTable(pattern, name) {
-			t.Errorf("Match(%q, %q) = %v", pattern, name, got)
+		if got := Glob(pattern, name); got != matchByTable(pattern, name) {
+			t.Errorf("Glob(%q, %q) = %v", pattern, name, got)
 		}
 	})
 }

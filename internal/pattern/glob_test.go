@@ -1,4 +1,4 @@
-package glob
+package pattern
 
 import (
 	"math/rand/v2"
@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestMatch(t *testing.T) {
+func TestGlob(t *testing.T) {
 	for _, c := range []struct {
 		pattern, name string
 		want          bool
@@ -33,13 +33,13 @@ func TestMatch(t *testing.T) {
 		// Trying every split between the stars would never finish.
 		{strings.Repeat("*a", 50) + "b", strings.Repeat("a", 1000), false},
 	} {
-		if got := Match(c.pattern, c.name); got != c.want {
-			t.Errorf("Match(%q, %q) = %v", c.pattern, c.name, got)
+		if got := Glob(c.pattern, c.name); got != c.want {
+			t.Errorf("Glob(%q, %q) = %v", c.pattern, c.name, got)
 		}
 	}
 }
 
-func TestMatchAgreesWithRegexp(t *testing.T) {
+func TestGlobAgreesWithRegexp(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	word := func(letters string) string {
 		text := make([]byte, rng.IntN(8))
@@ -54,8 +54,8 @@ func TestMatchAgreesWithRegexp(t *testing.T) {
 		reference := regexp.MustCompile("^" + translate.Replace(pattern) + "$")
 		for range 30 {
 			name := word("aabb*?")
-			if got := Match(pattern, name); got != reference.MatchString(name) {
-				t.Fatalf("Match(%q, %q) = %v", pattern, name, got)
+			if got := Glob(pattern, name); got != reference.MatchString(name) {
+				t.Fatalf("Glob(%q, %q) = %v", pattern, name, got)
 			}
 		}
 	}

@@ -1,5 +1,6 @@
-// Package pattern takes dotted names apart. It never backtracks, so a match
-// takes time in proportion to the name, and it does not allocate.
+// Package pattern matches names against the patterns in settings. A Glob only
+// selects, and pays no heed to dots. A Pattern takes a dotted name apart. It never
+// backtracks, so a match takes time in proportion to the name. Neither allocates.
 package pattern
 
 import (

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"sync"
 
-	"weir/internal/glob"
+	"weir/internal/pattern"
 	"weir/metric"
 	"weir/tags"
 )
@@ -28,7 +28,7 @@ type Rule struct {
 func Concerns(rules []Rule, id string) bool {
 	name, list := tags.Split(id)
 	return slices.ContainsFunc(rules, func(r Rule) bool {
-		return glob.Match(r.Match, name) && slices.ContainsFunc(r.Across, func(key string) bool { return tags.Get(list, key) != "" })
+		return pattern.Glob(r.Match, name) && slices.ContainsFunc(r.Across, func(key string) bool { return tags.Get(list, key) != "" })
 	})
 }
 
@@ -73,7 +73,7 @@ func (t *Table) add(p *metric.Point, members *metric.Members, isFlushed bool) {
 		}
 	}
 	for _, rule := range t.rules {
-		if !glob.Match(rule.Match, name) {
+		if !pattern.Glob(rule.Match, name) {
 			continue
 		}
 		for _, value := range rule.Values {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"weir/internal/borrow"
-	"weir/internal/glob"
+	"weir/internal/pattern"
 	"weir/internal/visible"
 )
 
@@ -126,7 +126,7 @@ func (w *Watcher) matches(line string) bool {
 		return has
 	}
 	end := strings.IndexAny(line, ":;,#[ ")
-	return end >= 0 && glob.Match(w.pattern, line[:end]) || glob.Match(w.pattern, line)
+	return end >= 0 && pattern.Glob(w.pattern, line[:end]) || pattern.Glob(w.pattern, line)
 }
 
 // Next waits for events, and returns nil once ctx has ended.

@@ -60,8 +60,8 @@ func (d definition) plain(name string) string {
 func (r *reader) define(list *node) {
 	own := map[string]definition{}
 	for _, n := range list.elements {
-		if r.defined++; r.defined > MaxValues {
-			n.fail("the body has more than %d descriptors", MaxValues)
+		if r.defined++; r.defined > maxValues {
+			n.fail("the body has more than %d descriptors", maxValues)
 		}
 		o := n.load().fields("name", "type", "metricKind", "valueType", "unit", "description",
 			"labels", "displayName", "metadata", "launchStage", "monitoredResourceTypes")

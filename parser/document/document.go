@@ -17,8 +17,8 @@ import (
 // Limits on one body.
 const (
 	MaxSize   = 16 << 20 // bytes
-	MaxDepth  = 32       // objects and arrays inside each other
-	MaxValues = 100_000  // and as many descriptors
+	maxDepth  = 32       // objects and arrays inside each other
+	maxValues = 100_000  // and as many descriptors
 )
 
 const (
@@ -125,8 +125,8 @@ func (r *reader) document(n *node) {
 }
 
 func (r *reader) add(n *node, v Value) {
-	if len(r.values) == MaxValues {
-		n.fail("the body has more than %d values", MaxValues)
+	if len(r.values) == maxValues {
+		n.fail("the body has more than %d values", maxValues)
 	}
 	v.Path = n.path()
 	r.values = append(r.values, v)

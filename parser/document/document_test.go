@@ -120,7 +120,7 @@ func TestValuesHavePathsAndShareDescriptors(t *testing.T) {
 }
 
 func BenchmarkParse(b *testing.B) {
-	body := []byte(strings.Repeat(flat("counter", `"tags":{"env":"prod"},"end":"2027-01-15T08:00:10Z","values":{"count":7}`)+"\n", MaxValues))
+	body := []byte(strings.Repeat(flat("counter", `"tags":{"env":"prod"},"end":"2027-01-15T08:00:10Z","values":{"count":7}`)+"\n", maxValues))
 	b.SetBytes(int64(len(body)))
 	b.ReportAllocs()
 	for b.Loop() {

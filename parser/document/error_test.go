@@ -87,7 +87,7 @@ func TestRefusals(t *testing.T) {
 	limits := [][2]string{
 		{strings.Repeat(" ", MaxSize+1), `the body is larger`},
 		{strings.Repeat("[", 1<<20), `nests more than 32`},
-		{set(list(`{"boolValue":true}`, MaxValues+1)), `metricValues[100000]: the body has more than 100000 values`},
+		{set(list(`{"boolValue":true}`, maxValues+1)), `metricValues[100000]: the body has more than 100000 values`},
 		{dist(`"bucketCounts":[` + list("0", maxItems) + `]`), `members and elements`},
 		{set(list(`{"distributionValue":{"linearBuckets":{"numFiniteBuckets":65000,"width":1}}}`, 200)), `need more than 128 MiB`},
 		{set(`{"stringValue":"` + strings.Repeat("x", maxText+1) + `"}`), `is longer than 32768`},

@@ -19,8 +19,8 @@ func checkSyntax(body []byte) (count int, _ *Error) {
 	for at := skip(body, 0, false); at < len(body); count++ {
 		size, depth, _ := measure(body[at:])
 		raw := body[at : at+size]
-		if depth > MaxDepth {
-			return 0, syntaxError(body, at, fmt.Sprintf("this value nests more than %d deep", MaxDepth))
+		if depth > maxDepth {
+			return 0, syntaxError(body, at, fmt.Sprintf("this value nests more than %d deep", maxDepth))
 		}
 		if fastjson.ValidateBytes(raw) != nil {
 			err := json.Unmarshal(raw, new(json.RawMessage)) // which is slower, but says where
