@@ -13,7 +13,7 @@ import (
 	"weir/metric"
 )
 
-// docs/delivery.md describes the format.
+// docs/formats.md describes the format.
 const (
 	version = 1
 	magic   = "weir spool"
