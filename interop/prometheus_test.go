@@ -78,6 +78,28 @@ func TestRemoteWriteMarksSeriesStale(t *testing.T) {
 	})
 }
 
+func TestAReloadEndsTheSeriesThatItRenames(t *testing.T) {
+	withEachStore(t, func(t *testing.T, store *promStore, inSink string) {
+		agent := startPromAgent(t, promSettings(store, "old", "", inSink))
+		reload := func(host, inSink string) {
+			must(t, os.WriteFile(agent.file, []byte(promSettings(store, host, "", inSink)), 0o600))
+			agent.signal(t, syscall.SIGHUP)
+		}
+		agent.send(t, "jobs:3|c", "api.time:30|ms")
+		store.awaitValues(t, map[string]float64{`jobs_total{instance="old"}`: 3})
+		agent.awaitFlushOf(t, 2)
+		reload("new", inSink)
+		store.awaitValues(t, map[string]float64{`absent({instance="old"})`: 1, `jobs_total{instance="new"}`: 3})
+		if inSink != classicSink {
+			reload("new", classicSink)
+			store.awaitValues(t, map[string]float64{`absent(api_time_seconds)`: 1, `api_time_seconds_count`: 1})
+			reload("new", inSink)
+			store.awaitValues(t, map[string]float64{`absent({__name__=~"api_time_seconds_.+"})`: 1, `histogram_count(api_time_seconds)`: 1})
+		}
+		agent.expectNoDiscards(t)
+	})
+}
+
 func TestVictoriaMetricsDropsNativeHistogramsWithoutAnError(t *testing.T) {
 	t.Parallel()
 	store := startVictoriaMetrics(t)

@@ -32,8 +32,10 @@ type Encoder struct {
 // NewEncoder takes the value of the instance label, and whether timers are
 // classic histograms and not native ones.
 func NewEncoder(instance string, isClassic bool) *Encoder {
-	return &Encoder{instance: strings.ToValidUTF8(instance, "\uFFFD"), isClassic: isClassic}
+	return &Encoder{instance: validText(instance), isClassic: isClassic}
 }
+
+func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 
 // A timeSeries is one sample, as the protocol has it. It is valid during a visit.
 type timeSeries struct {
@@ -69,13 +71,13 @@ func (e *Encoder) each(b *metric.Block, visit func(timeSeries)) {
 		s := timeSeries{time: p.Time / int64(time.Millisecond), value: p.Value}
 		if p.Kind == metric.Timer {
 			s.exemplars = e.exemplars.read(p.Summary.Exemplars, s.time)
-			if e.isClassic || len(p.Summary.Bounds) == 0 {
+			if e.isClassic || p.Flags&former != 0 || len(p.Summary.Bounds) == 0 {
 				e.classic(p, s, visit)
 				continue
 			}
 			s.native, s.value = p.Summary, p.Summary.Sum
 		}
-		s.labels, s.value = e.setLabels(name, list), valueOf(p, s.value)
+		s.labels, s.value = e.setLabels(p, name, list), valueOf(p, s.value)
 		visit(s)
 	}
 }
@@ -83,7 +85,7 @@ func (e *Encoder) each(b *metric.Block, visit func(timeSeries)) {
 func (e *Encoder) classic(p *metric.Point, s timeSeries, visit func(timeSeries)) {
 	name, list := tags.Split(p.ID)
 	h, all := p.Summary, s.exemplars
-	s.labels = e.setLabels(name+"_bucket", list, tags.Tag{Key: boundLabel})
+	s.labels = e.setLabels(p, name+"_bucket", list, tags.Tag{Key: boundLabel})
 	le := &s.labels[slices.IndexFunc(s.labels, func(l tags.Tag) bool { return l.Key == boundLabel })]
 	low, count := math.Inf(-1), uint64(0)
 	for i := range len(h.Bounds) + 1 {
@@ -97,9 +99,9 @@ func (e *Encoder) classic(p *metric.Point, s timeSeries, visit func(timeSeries))
 		visit(s)
 		low = high
 	}
-	s.labels, s.value, s.exemplars = e.setLabels(name+"_sum", list), valueOf(p, h.Sum), nil
+	s.labels, s.value, s.exemplars = e.setLabels(p, name+"_sum", list), valueOf(p, h.Sum), nil
 	visit(s)
-	s.labels, s.value = e.setLabels(name+"_count", list), valueOf(p, float64(h.Count))
+	s.labels, s.value = e.setLabels(p, name+"_count", list), valueOf(p, float64(h.Count))
 	visit(s)
 }
 
@@ -110,8 +112,12 @@ func valueOf(p *metric.Point, value float64) float64 {
 	return value
 }
 
-func (e *Encoder) setLabels(name, list string, more ...tags.Tag) []tags.Tag {
-	e.labels = append(e.labels[:0], tags.Tag{Key: nameLabel, Value: name}, tags.Tag{Key: instanceLabel, Value: e.instance})
+func (e *Encoder) setLabels(p *metric.Point, name, list string, more ...tags.Tag) []tags.Tag {
+	instance := e.instance
+	if p.Flags&former != 0 {
+		instance = validText(p.Meta)
+	}
+	e.labels = append(e.labels[:0], tags.Tag{Key: nameLabel, Value: name}, tags.Tag{Key: instanceLabel, Value: instance})
 	for key, value := range tags.All(list) {
 		e.labels = append(e.labels, tags.Tag{Key: key, Value: value})
 	}

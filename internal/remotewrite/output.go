@@ -6,8 +6,13 @@ import "weir/metric"
 // without the instance. It is a gauge, or a timer with totals in both its buckets and
 // its bins, which here include their upper bounds. Its Time is that of the sample.
 
-// stale is the flag of a sample that ends its series.
-const stale = metric.Once
+const (
+	// stale is the flag of a sample that ends its series.
+	stale = metric.Once
+	// former is that of a marker for earlier settings: its instance is its Meta, and
+	// a timer is classic.
+	former = metric.Verbatim
+)
 
 // maxRequest is the share of a request, before compression, at which a block is closed.
 const maxRequest = 1 << 20

@@ -25,6 +25,9 @@ const (
 
 // Options are the settings of Totals.
 type Options struct {
+	// Instance and IsClassic are the Encoder's, and tell when its series become others.
+	Instance  string
+	IsClassic bool
 	// Bounds are the classic buckets of timers that have none of their own.
 	Bounds []float64
 	// MaxBytes bounds the memory of the totals.
@@ -83,10 +86,29 @@ func NewTotals(o Options, now time.Time) *Totals {
 	return t
 }
 
-// Configure changes the options. The series past a lower limit stay until they expire.
-func (t *Totals) Configure(o Options) {
+// Configure changes the options, and returns markers for what Prometheus will no
+// longer hear of. The series past a lower limit stay until they expire.
+func (t *Totals) Configure(o Options) []*metric.Block {
 	o.Log, o.Bounds = cmp.Or(o.Log, slog.Default()), appendBounds(nil, o.Bounds, unscaled())
-	t.options = o
+	old := t.options
+	if t.options = o; old.Instance == o.Instance && old.IsClassic == o.IsClassic {
+		return nil
+	}
+	for _, l := range t.lanes[:metric.Relayed] {
+		for id, s := range l.series {
+			hasBuckets := s.histogram != nil && len(s.histogram.bounds) > 0
+			if old.Instance == o.Instance && !hasBuckets {
+				continue
+			}
+			// A native histogram's marker is a plain sample, which even a store without them takes.
+			p := metric.Point{ID: id, Meta: old.Instance, Flags: stale | former}
+			if s.histogram != nil && (old.IsClassic || !hasBuckets) {
+				p.Summary = &metric.Summary{Bounds: s.histogram.bounds}
+			}
+			t.emit(s, l.period.End.UnixMilli(), p)
+		}
+	}
+	return t.out.take(metric.Period{Start: t.now, End: t.now, Stamp: t.now})
 }
 
 // Stats returns the figures as of the latest flush.

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -200,5 +202,46 @@ func BenchmarkFlush(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*series), "ns/series")
 		})
+	}
+}
+
+func TestNewSettingsEndTheOldSeries(t *testing.T) {
+	type form struct {
+		instance  string
+		isClassic bool
+	}
+	const classic = `t_seconds_bucket{instance="h",le="+Inf"} t_seconds_bucket{instance="h",le="0.1"} t_seconds_bucket{instance="h",le="1"} ` +
+		`t_seconds_count{instance="h"} t_seconds_sum{instance="h"}`
+	for _, c := range []struct {
+		from, to form
+		want     string
+	}{
+		{form{"h", false}, form{"h", false}, ""},
+		{form{"h", false}, form{"h", true}, `t_seconds{instance="h"}`},
+		{form{"h", true}, form{"h", false}, classic},
+		{form{"h", false}, form{"new", false}, `c_total{instance="h"} t_seconds{instance="h"}`},
+		{form{"h", true}, form{"new", false}, `c_total{instance="h"} ` + classic},
+	} {
+		r, o := newRig(t), testOptions()
+		o.Instance, o.IsClassic = c.from.instance, c.from.isClassic
+		r.totals.Configure(o)
+		r.flush(counter("c", 1), timer("t", 1, 5), relayed(gauge("g", 1), 5))
+		o.Instance, o.IsClassic = c.to.instance, c.to.isClassic
+		r.encoder = NewEncoder(o.Instance, o.IsClassic)
+		var got []string
+		for _, b := range r.stored(r.totals.Configure(o)) {
+			r.encoder.each(b, func(s timeSeries) {
+				row := s.describe()
+				if got = append(got, row.Series); row.Value != "stale" || s.native != nil || s.time != epoch*1000+10001 {
+					t.Errorf("%v: %v at %d", c, row, s.time)
+				}
+			})
+		}
+		if slices.Sort(got); strings.Join(got, " ") != c.want {
+			t.Errorf("%v ends %v", c, got)
+		}
+		if rows := r.encoder.Describe(r.flush(counter("c", 1))); rows[0].Value != "2" {
+			t.Errorf("%v: the totals are then %v", c, rows)
+		}
 	}
 }

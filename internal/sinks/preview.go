@@ -73,7 +73,7 @@ func (p Preview) nodes(path string) (names []string) {
 }
 
 func (p Preview) samples(blocks []*metric.Block) (rows []Row) {
-	totals := remotewrite.NewTotals(totalsOptions(p.Sink, slog.New(slog.DiscardHandler)), time.Now())
+	totals := remotewrite.NewTotals(totalsOptions(p.Sink, "", slog.New(slog.DiscardHandler)), time.Now())
 	for _, r := range newRemoteWriter(p.Sink, p.hostname).Describe(totals.Add(blocks, time.Now())) {
 		rows = append(rows, Row{Name: r.Series, Value: r.Value})
 	}

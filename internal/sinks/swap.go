@@ -45,7 +45,7 @@ func (set *Set) Configure(cfg config.Config, hostname string) error {
 		}
 		plans = append(plans, members...)
 	}
-	set.swap(teams, plans, set.spareSpools(), time.Duration(cfg.ShutdownTimeout))
+	set.swap(teams, plans, set.spareSpools(), hostname, time.Duration(cfg.ShutdownTimeout))
 	return nil
 }
 
@@ -65,7 +65,7 @@ func (set *Set) plan(cfg config.Config, c config.Sink, address, hostname string)
 }
 
 // swap gives each plan the running sink or the spare spool that matches it.
-func (set *Set) swap(teams []*team, plans []plan, spare []sink, grace time.Duration) {
+func (set *Set) swap(teams []*team, plans []plan, spare []sink, hostname string, grace time.Duration) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	for _, t := range set.teams {
@@ -81,7 +81,7 @@ func (set *Set) swap(teams []*team, plans []plan, spare []sink, grace time.Durat
 		if s.Sink == nil && s.dir == "" {
 			s.dir = set.newSpool(p.kind, slices.Concat(heirs, unclaimed))
 		}
-		s.keepTotals(p.options.Log)
+		s.keepTotals(hostname, p.options.Log)
 		set.run(s, p.encoder, p.transport, p.options)
 		p.team.members = append(p.team.members, *s)
 	}

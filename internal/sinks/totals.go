@@ -8,18 +8,22 @@ import (
 	"weir/internal/remotewrite"
 )
 
-func totalsOptions(c config.Sink, log *slog.Logger) remotewrite.Options {
-	return remotewrite.Options{Bounds: c.Buckets, MaxBytes: int64(c.TotalsSize), Log: log}
+func totalsOptions(c config.Sink, hostname string, log *slog.Logger) remotewrite.Options {
+	return remotewrite.Options{
+		Instance: hostname, IsClassic: c.Histograms == config.Classic, Bounds: c.Buckets, MaxBytes: int64(c.TotalsSize), Log: log,
+	}
 }
 
 // keepTotals gives a Prometheus sink its totals, or keeps those of its forerunner.
-func (s *sink) keepTotals(log *slog.Logger) {
-	switch o := totalsOptions(s.team.Sink, log); {
+func (s *sink) keepTotals(hostname string, log *slog.Logger) {
+	switch o := totalsOptions(s.team.Sink, hostname, log); {
 	case s.kind != config.Prometheus:
 	case s.totals == nil:
 		s.totals = remotewrite.NewTotals(o, time.Now())
 	default:
-		s.totals.Configure(o)
+		if markers := s.totals.Configure(o); len(markers) > 0 {
+			s.Enqueue(markers)
+		}
 	}
 }
 
