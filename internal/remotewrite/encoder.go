@@ -27,12 +27,13 @@ type Encoder struct {
 	labels    []tags.Tag
 	exemplars exemplars
 	packed    []byte
+	described map[string]bool
 }
 
 // NewEncoder takes the value of the instance label, and whether timers are
 // classic histograms and not native ones.
 func NewEncoder(instance string, isClassic bool) *Encoder {
-	return &Encoder{instance: validText(instance), isClassic: isClassic}
+	return &Encoder{instance: validText(instance), isClassic: isClassic, described: map[string]bool{}}
 }
 
 func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
@@ -50,6 +51,7 @@ type timeSeries struct {
 func (e *Encoder) Append(dst []byte, b *metric.Block) (out []byte, skipped int) {
 	request := message(dst)
 	e.each(b, func(s timeSeries) { request.timeSeries(&s) })
+	e.appendMetadata(&request, b)
 	return request, 0
 }
 

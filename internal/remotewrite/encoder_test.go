@@ -83,3 +83,19 @@ func TestExemplarsFitPrometheus(t *testing.T) {
 		t.Errorf("got  %v\nwant %s", got, want)
 	}
 }
+
+func TestMetadataGoesWithNewSeriesAndEveryFiveMinutes(t *testing.T) {
+	r, described := newRig(t), timer("t", 1, 5)
+	described.Descriptor = &metric.Descriptor{Description: "Waits"}
+	const want = "\x1a\x0b\x08\x01\x12\x07c_total" + "\x1a\x05\x08\x02\x12\x01g" + "\x1a\x0b\x08\x01\x12\x07m_total" +
+		"\x1a\x14\x08\x03\x12\x09t_seconds\x22\x05Waits"
+	for i := 1; i <= 31; i++ {
+		b := r.flush(counter("c;k=a", 1), counter("c;k=b", 1), gauge("g", 1), gauge("m;mtype=counter", 1), described)[0]
+		var series message
+		r.encoder.each(b, func(s timeSeries) { series.timeSeries(&s) })
+		got := string(request(t, r.encoder, b)[len(series):])
+		if isDue := i == 1 || i == 30; isDue && got != want || !isDue && got != "" {
+			t.Errorf("flush %d has the metadata %q", i, got)
+		}
+	}
+}

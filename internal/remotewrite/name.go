@@ -67,7 +67,7 @@ func (n *namer) name(p *metric.Point) (string, scale) {
 		n.lost = append(n.lost, "relayed "...)
 	}
 	n.lost = appendValid(append(append(n.lost, p.Kind.String()...), ' '), name)
-	n.appendName(name, b.suffix, p.Kind == metric.Counter || p.Kind == metric.Gauge && mtype == tags.Counter)
+	n.appendName(name, b.suffix, isCounter(p, mtype))
 
 	before := len(n.lost)
 	if n.setLabels(list, mtype != "", p.Kind == metric.Timer); !isPlain || len(n.lost) > before {
@@ -78,6 +78,10 @@ func (n *namer) name(p *metric.Point) (string, scale) {
 		n.id = append(append(append(append(n.id, ';'), l.Key...), '='), l.Value...)
 	}
 	return borrow.String(n.id), b.scale
+}
+
+func isCounter(p *metric.Point, mtype string) bool {
+	return p.Kind == metric.Counter || p.Kind == metric.Gauge && mtype == tags.Counter
 }
 
 func byKey(a, b tags.Tag) int { return strings.Compare(a.Key, b.Key) }

@@ -22,6 +22,7 @@ type output struct {
 	snapshot  metric.Snapshot
 	size      int // at most the open block's share of a request
 	isRelayed bool
+	metadata  string // for the next sample
 }
 
 // beginRelayed keeps relayed points in blocks of their own. The receiver may know
@@ -44,10 +45,13 @@ func (o *output) add(p *metric.Point) {
 	if o.isRelayed {
 		p.Origin = metric.Relayed
 	}
+	if p.Flags&stale == 0 {
+		p.Meta, o.metadata = o.metadata, ""
+	}
 	before := o.snapshot.Size()
 	o.snapshot.Add(p)
 	const framing = 384 // with the longest host name
-	size := 3*len(p.ID) + framing
+	size := 3*len(p.ID) + len(p.Meta) + framing
 	if p.Summary != nil {
 		size = size*(len(p.Summary.Bounds)+3) + 4*(o.snapshot.Size()-before)
 	}

@@ -15,7 +15,8 @@ const schema = 6
 
 // The numbers of the protocol's fields, by message.
 const (
-	requestSeries                                              = 1
+	requestSeries, requestMetadata                             = 1, 3
+	metadataType, metadataName, metadataHelp                   = 1, 2, 4
 	seriesLabel, seriesSample, seriesExemplar, seriesHistogram = 1, 2, 3, 4
 	labelName, labelValue                                      = 1, 2
 	sampleValue, sampleTime                                    = 1, 2

@@ -70,6 +70,7 @@ func (t *Totals) point(l *lane, p *metric.Point) {
 	u.flush, u.seen, u.isOnce = l.flushes, t.now.UnixNano(), p.Flags&metric.Once != 0 || p.Origin == metric.Relayed
 	u.followRow(l)
 	t.out.beginRelayed(p.Origin == metric.Relayed)
+	t.out.metadata = u.metadata()
 	switch p.Kind {
 	case metric.Timer:
 		t.timer(&u)
