@@ -86,6 +86,7 @@ func (p *poster) redirect(next *http.Request, via []*http.Request) error {
 			next.Header.Del(key)
 		}
 		next.Header.Set("User-Agent", userAgent)
+		maps.Copy(next.Header, p.remoteWrite)
 	}
 	return nil
 }

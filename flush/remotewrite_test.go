@@ -46,3 +46,19 @@ func TestRemoteWriteRetriesInOrderOrGivesUp(t *testing.T) {
 		})
 	}
 }
+
+func TestRemoteWriteKeepsItsHeadersAcrossARedirect(t *testing.T) {
+	transport, err := HTTP("http://first.invalid", HTTPOptions{RemoteWrite: true, Headers: map[string]string{"Authorization": "secret"}})
+	must(t, err)
+	var got http.Header
+	transport.(*poster).client.Transport = roundTripper(func(r *http.Request) (*http.Response, error) {
+		if got = r.Header; r.URL.Host == "first.invalid" {
+			return &http.Response{StatusCode: http.StatusTemporaryRedirect, Header: http.Header{"Location": {"http://second.invalid"}}, Body: http.NoBody}, nil
+		}
+		return &http.Response{StatusCode: http.StatusNoContent, Body: http.NoBody}, nil
+	})
+	must(t, transport.Send(t.Context(), []byte("a")))
+	if !strings.HasPrefix(got.Get("User-Agent"), "weir/") || got.Get("Content-Encoding") != "snappy" || got.Get("Authorization") != "" {
+		t.Errorf("the headers are %v", got)
+	}
+}
