@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"slices"
 	"strings"
 
 	"weir/internal/borrow"
@@ -60,6 +61,7 @@ func (r *resolver) readTags(s *spelling) (path string) {
 	}
 	if r.options.reads(DogStatsD) {
 		r.readList(s.tags, ",", ":")
+		r.written = slices.DeleteFunc(r.written, isForDatadog)
 	}
 	return path
 }

@@ -7,7 +7,14 @@ import (
 
 	"weir/internal/borrow"
 	"weir/metric"
+	"weir/tags"
 )
+
+// isForDatadog reports whether a tag is one by which clients tell Datadog's agent
+// their origin, as in the fields c: and card:. That agent makes no series of them either.
+func isForDatadog(t tags.Tag) bool {
+	return t.Key == "dd.internal.entity_id" || t.Key == "dd.internal.card" || t.Key == "dd.internal.jmx_check_name"
+}
 
 // notice holds the optional fields that events and service checks share.
 type notice struct {

@@ -15,6 +15,16 @@ func TestTimestamps(t *testing.T) {
 	}.check(t, Options{})
 }
 
+func TestOriginsAreNoPartOfASeries(t *testing.T) {
+	cases{
+		{"a:1|c|#k:v|c:ci-83c0,in-42|e:it-false,cn-web,pu-75a2|card:high", "counter a;k=v +1"},
+		{"a:1|c|#dd.internal.entity_id:75a2,k:v,dd.internal.card:low,dd.internal.jmx_check_name:kafka", "counter a;k=v +1"},
+		{"a:1|c|#dd.internal.entity_id:75a2", "counter a +1"},
+		{"a:1|c|#dd.internal.other:x", "counter a;dd.internal.other=x +1"},
+		{"_sc|db|0|#dd.internal.entity_id:75a2|m:x|card:low", "gauge db =0 once"},
+	}.check(t, Options{})
+}
+
 func TestServiceChecks(t *testing.T) {
 	cases{
 		{"_sc|db.up|2", "gauge db.up =2 once"},
