@@ -1,6 +1,9 @@
 package parser
 
-import "strings"
+import (
+	"math"
+	"strings"
+)
 
 // timed reads a line that ends in a value and a time: Graphite's plaintext, or
 // Carbon 2.0. It reports false for a line of neither shape.
@@ -29,10 +32,11 @@ func (p *Parser) timed(line string) (why Reason, ok bool) {
 	}
 
 	var r reading
-	if stamp == "-1" { // as in carbon
-		r.time = p.clock.now()
-	} else if r.time, why = parseTime(stamp); why != accepted {
-		return why, true
+	if r.time, why = parseTime(stamp); why != accepted {
+		if n, ok := parseNumber(stamp); !ok || math.Trunc(n) != -1 {
+			return why, true
+		}
+		r.time = p.clock.now() // as in carbon
 	}
 	if why = r.readNumber(&f, value); why != accepted {
 		return why, true

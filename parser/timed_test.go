@@ -7,6 +7,7 @@ func TestPlaintext(t *testing.T) {
 		{"a.b 0.5 1700000000", "gauge a.b 0.5@1700000000 verbatim"},
 		{"a.b   -5\t1700000000.25\r", "gauge a.b -5@1700000000.25 verbatim"},
 		{"a.b 1 -1", "gauge a.b 1@1800000000.5 verbatim"},
+		{"a.b 1 -1.000000", "gauge a.b 1@1800000000.5 verbatim"},
 		{"a.b 1 1800000000", "gauge a.b 1@1800000000 verbatim"},
 		{".a..é:80/x@y,k=v|z. 1 1700000000", "gauge a.é:80/x@y,k=v|z 1@1700000000 verbatim"},
 		{"a\u00a0b 1 1700000000", "gauge a_b 1@1700000000 verbatim"},

@@ -78,6 +78,10 @@ func AppendValue(dst []byte, value string) []byte {
 	if rest, ok := strings.CutPrefix(value, "~"); ok {
 		dst, value = append(dst, '_'), rest
 	}
+	// Carbon reads a path that ends so as name{key="value"}, and renames or cannot index it.
+	if rest, ok := strings.CutSuffix(value, `"}`); ok {
+		return append(appendSafe(dst, rest, false), `"_`...)
+	}
 	return appendSafe(dst, value, false)
 }
 

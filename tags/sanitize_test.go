@@ -61,6 +61,8 @@ func TestAppendKeyAndValue(t *testing.T) {
 		{"a  b", "a__b", "a__b"},
 		{"!^=;", "____", "!^=_"},
 		{"~~a~", "~~a~", "_~a~"}, // carbon takes a key that starts with a tilde
+		{`{x="y"}`, `{x_"y"}`, `{x="y"_`},
+		{`/{id}`, `/{id}`, `/{id}`},
 		{"name", "_name", "name"},
 		{"names", "names", "names"},
 		{AgentHost, "_" + AgentHost, AgentHost},
