@@ -72,7 +72,7 @@ func checkService(t *testing.T, root string) {
 	hear("READY=1")
 
 	agent.stop(t)
-	hear("STOPPING=1")
+	hear("STOPPING=1\nEXTEND_TIMEOUT_USEC=65000000")
 	checkFilters(t, unit, readText(t, trace))
 }
 

@@ -65,8 +65,9 @@ func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, s
 	if err == nil {
 		manager := notify.New(os.Getenv("NOTIFY_SOCKET"), log)
 		manager.Ready()
-		context.AfterFunc(ctx, manager.Stopping)
-		defer manager.Stopping() // in case the stop outruns that, or a socket fails
+		stopping := func() { manager.Stopping(a.ShutdownTimeout()) }
+		context.AfterFunc(ctx, stopping)
+		defer stopping() // in case the stop outruns that, or a socket fails
 		go func() {
 			for range hangups {
 				manager.Reloading()

@@ -13,6 +13,7 @@ import (
 	"log/slog"
 	"net"
 	"sync"
+	"time"
 
 	"weir/internal/admin"
 	"weir/internal/config"
@@ -87,6 +88,11 @@ func (a *Agent) release() {
 
 // Stats returns the accounts. It may be called from any goroutine.
 func (a *Agent) Stats() Stats { return a.pipeline.fullStats() }
+
+// ShutdownTimeout returns how long a stop may wait for the sinks.
+func (a *Agent) ShutdownTimeout() time.Duration {
+	return time.Duration(a.pipeline.config.Load().ShutdownTimeout)
+}
 
 // Run works until ctx ends or a socket fails. It then drains the sockets,
 // flushes the open interval, and gives the sinks until the shutdown timeout.

@@ -36,8 +36,12 @@ func (m *Manager) Reloading() {
 	m.tell(fmt.Sprintf("RELOADING=1\nMONOTONIC_USEC=%d", monotonic().Microseconds()), false)
 }
 
-// Stopping says that the last flush has begun. Nothing is said after it.
-func (m *Manager) Stopping() { m.tell("STOPPING=1", true) }
+// Stopping says that the last flush has begun, and asks for the time that sinks
+// get, which may be past the unit's TimeoutStopSec. Nothing is said after it.
+func (m *Manager) Stopping(delivery time.Duration) {
+	const lastFlush = time.Minute
+	m.tell(fmt.Sprintf("STOPPING=1\nEXTEND_TIMEOUT_USEC=%d", delivery.Microseconds()+lastFlush.Microseconds()), true)
+}
 
 func (m *Manager) tell(state string, last bool) {
 	m.mu.Lock()

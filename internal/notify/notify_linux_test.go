@@ -31,9 +31,9 @@ func TestStatesReachTheSocket(t *testing.T) {
 		m.Reloading()
 		after := microseconds(t)
 		m.Ready()
-		m.Stopping()
+		m.Stopping(2 * time.Minute)
 		m.Ready()
-		m.Stopping()
+		m.Stopping(0)
 		must(t, send(socket, "end"))
 
 		var at int64
@@ -41,7 +41,7 @@ func TestStatesReachTheSocket(t *testing.T) {
 		if err != nil || at < before || at > after {
 			t.Errorf("%s: reloading at %d (%v), want %d to %d", socket, at, err, before, after)
 		}
-		for _, want := range []string{"READY=1", "STOPPING=1", "end"} {
+		for _, want := range []string{"READY=1", "STOPPING=1\nEXTEND_TIMEOUT_USEC=180000000", "end"} {
 			if got := next(); got != want {
 				t.Errorf("%s: got %q, want %q", socket, got, want)
 			}
