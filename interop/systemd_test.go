@@ -34,11 +34,16 @@ func checkService(t *testing.T, root string) {
 	needProgram(t, "strace", "strace")
 	unit := readText(t, root, packedUnits, "weir.service")
 	dir, graphite, udp, admin := t.TempDir(), startRecorder(t), freeUDP(t), freeTCP(t)
+	tcp := anyLoopbackPort
+	if l, err := net.Listen("tcp", "[::1]:0"); err == nil {
+		l.Close()
+		tcp = "[::1%lo]:0" // which has the agent look at the interfaces
+	}
 	settings := writeFile(t, dir, "agent.toml", fmt.Sprintf(`interval = "1s"
 		http = "%s"
-		listen = {udp = [%q], tcp = [%[2]q], unixgram = ["%[3]s/gram"], unix = ["%[3]s/stream"]}
-		sink = [{type = "graphite", address = "localhost:%d"}, {type = "json", address = "%[3]s/metrics.jsonl"}]`,
-		admin, anyLoopbackPort, dir, graphite.addr.Port()))
+		listen = {udp = [%q], tcp = [%[5]q], unixgram = ["%[3]s/gram"], unix = ["%[3]s/stream"]}
+		sink = [{type = "graphite", address = "localhost:%[4]d"}, {type = "json", address = "%[3]s/metrics.jsonl"}]`,
+		admin, anyLoopbackPort, dir, graphite.addr.Port(), tcp))
 	moved := strings.NewReplacer("/usr/bin/weir", root+"/usr/bin/weir", "/"+packedSettings, settings, "/var/lib/weir", dir+"/state")
 	socket, trace := filepath.Join(dir, "notify"), filepath.Join(dir, "trace")
 	hear := listenAsManager(t, socket)
