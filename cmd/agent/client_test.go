@@ -17,8 +17,8 @@ import (
 	"testing"
 	"time"
 
+	"weir/internal/accounts"
 	"weir/internal/admin"
-	"weir/internal/agent"
 )
 
 // liveAgent runs the agent as a process, and returns its addresses.
@@ -145,7 +145,7 @@ func TestAskingWhatIsNoAgent(t *testing.T) {
 }
 
 func TestStatusShowsReasonsAndRepeaters(t *testing.T) {
-	var stats agent.Stats
+	var stats accounts.Stats
 	must(t, json.Unmarshal([]byte(`{"lines": {"refused_by_reason": {"torn": 2, "late": 0, "bad_value": 7}}, "repeaters": [
 		{"address": "a:1", "protocol": "tcp", "sent": 3, "queued": 4, "dropped": 5, "last_error": "no\u001b"}]}`), &stats))
 	var text strings.Builder

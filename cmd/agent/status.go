@@ -13,8 +13,8 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"weir/internal/accounts"
 	"weir/internal/admin"
-	"weir/internal/agent"
 	"weir/internal/visible"
 )
 
@@ -40,7 +40,7 @@ func runStatus(ctx context.Context, args []string, std streams) int {
 	ctx, cancel := context.WithTimeout(ctx, 15*time.Second)
 	defer cancel()
 	var health admin.Health
-	var stats agent.Stats
+	var stats accounts.Stats
 	if err = c.read(ctx, "/healthz", &health); err == nil {
 		err = c.read(ctx, "/stats", &stats)
 	}
@@ -72,7 +72,7 @@ func (c client) read(ctx context.Context, path string, into any) error {
 	return nil
 }
 
-func printStatus(to io.Writer, health admin.Health, s agent.Stats) error {
+func printStatus(to io.Writer, health admin.Health, s accounts.Stats) error {
 	if health.Status == "ok" {
 		fmt.Fprintln(to, "healthy")
 	} else {

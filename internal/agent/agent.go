@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"weir/internal/accounts"
 	"weir/internal/admin"
 	"weir/internal/config"
 	"weir/listener"
@@ -65,7 +66,7 @@ func (a *Agent) api() admin.Agent {
 	return admin.Agent{
 		Token:      func() string { return a.pipeline.config.Load().HTTPToken },
 		Health:     a.pipeline.health,
-		Exposition: func() []byte { return expose(a.Stats(), a.pipeline.health() == nil) },
+		Exposition: func() []byte { return accounts.Expose(a.Stats(), a.pipeline.health() == nil) },
 		Page:       a.pipeline.page,
 		Tails:      &a.pipeline.tails,
 		Stats:      func() any { return a.Stats() },
@@ -87,7 +88,7 @@ func (a *Agent) release() {
 }
 
 // Stats returns the accounts. It may be called from any goroutine.
-func (a *Agent) Stats() Stats { return a.pipeline.fullStats() }
+func (a *Agent) Stats() accounts.Stats { return a.pipeline.fullStats() }
 
 // ShutdownTimeout returns how long a stop may wait for the sinks.
 func (a *Agent) ShutdownTimeout() time.Duration {

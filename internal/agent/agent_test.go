@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/accounts"
 )
 
 const loopback = "interval = '24h'\nhttp = '127.0.0.1:0'\nlisten.udp = ['127.0.0.1:0']\nlisten.readers = 2\n"
@@ -89,7 +91,7 @@ func TestStatsAddUp(t *testing.T) {
 	a, stop := launch(t, "")
 	defer stop()
 	sendEach(t, a, "a:1|c\nb:1:2|ms\n", "a:1|c:x|c", "nonsense")
-	var s Stats
+	var s accounts.Stats
 	for deadline := time.Now().Add(time.Minute); s.Lines.Aggregated+s.Lines.Refused < 4 && time.Now().Before(deadline); runtime.Gosched() {
 		response, err := http.Get("http://" + a.admin.Addr() + "/stats")
 		if err != nil {

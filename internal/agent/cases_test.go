@@ -115,7 +115,7 @@ func (c *textCase) run(t *testing.T, r *rig) {
 			t.Errorf("unexpected %s %s", path, point)
 		}
 	}
-	if bad := strconv.FormatUint(r.stats().Lines.bad, 10); bad != c.bad {
+	if bad := strconv.FormatUint(r.stats().Lines.Bad, 10); bad != c.bad {
 		t.Errorf("%s bad lines, want %s\n%s", bad, c.bad, r.log.Take())
 	}
 }

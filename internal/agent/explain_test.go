@@ -68,7 +68,7 @@ func compareExplain(t *testing.T, r *rig, line string) {
 	if !maps.Equal(explained, flushed) {
 		t.Errorf("%q\nexplained %q\nflushed %q", line, slices.Sorted(maps.Keys(explained)), slices.Sorted(maps.Keys(flushed)))
 	}
-	if got := r.stats().Lines.bad; got != 2*bad {
+	if got := r.stats().Lines.Bad; got != 2*bad {
 		t.Errorf("%q: explain finds %d bad lines, and the agent %d in two sends", line, bad, got)
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/accounts"
 )
 
 func TestALossIsUnhealthyUntilAnIntervalHasPassedWithout(t *testing.T) {
@@ -17,7 +19,7 @@ func TestALossIsUnhealthyUntilAnIntervalHasPassedWithout(t *testing.T) {
 		r.send("b:1|c")
 		r.next()
 		expect(t, fmt.Sprint(r.health()), "dropped 3 datagrams", "limits.max_series")
-		expect(t, string(expose(r.fullStats(), false)), "\nweir_healthy 0\n", "\nweir_datagrams_dropped_total 3\n",
+		expect(t, string(accounts.Expose(r.fullStats(), false)), "\nweir_healthy 0\n", "\nweir_datagrams_dropped_total 3\n",
 			`weir_lines_refused_total{reason="series_limit"} 1`, `weir_sink_up{sink="1",type="graphite",address="-"} 1`)
 		if r.next(); r.health() != nil {
 			t.Errorf("still unhealthy: %q", r.health())
@@ -34,7 +36,7 @@ func TestAFloodOfOneFaultHidesNoOther(t *testing.T) {
 			time.Sleep(time.Second)
 			r.send(strings.Repeat(fmt.Sprint("flood", i, "\n"), 1000))
 		}
-		all := r.recentRefusals()
+		all := r.reporter.Refusals()
 		if last := all[len(all)-1]; len(all) > 20 || all[0].Line != "flood2" || last.Reason != "bad_value" || last.Sender != r.Sender() {
 			t.Errorf("got %+v", all)
 		}

@@ -63,7 +63,7 @@ func TestALateCountNeverOverwritesATotal(t *testing.T) {
 			"what=my mtype=count  5 1800000009\nwhat=my mtype=count  6 1800000020\nwhat=my k=v mtype=count  7 1800000010")
 		same(t, r.flushed("my"),
 			"my;k=v;mtype=count;what=my 7 1800000010", "my;mtype=count;what=my 5 1800000009", "my;mtype=count;what=my 6 1800000020")
-		if l := r.stats().Lines; l.Reasons["late"] != 3 || l.bad != 3 {
+		if l := r.stats().Lines; l.Reasons["late"] != 3 || l.Bad != 3 {
 			t.Errorf("the accounts are %+v", l)
 		}
 		expect(t, r.log.Take(), "reason=late samples=3")
@@ -80,7 +80,7 @@ func TestRelayedPointsAreBounded(t *testing.T) {
 				t.Errorf("%d points were relayed", n)
 			}
 		}
-		if l := r.stats().Lines; l.Relayed != relayed || l.Reasons["relay_limit"] != 10_000-relayed || l.bad != 0 {
+		if l := r.stats().Lines; l.Relayed != relayed || l.Reasons["relay_limit"] != 10_000-relayed || l.Bad != 0 {
 			t.Errorf("the accounts are %+v", l)
 		}
 	})

@@ -4,24 +4,23 @@ import (
 	"slices"
 	"time"
 
+	"weir/internal/accounts"
 	"weir/internal/page"
-	"weir/internal/shard"
 	"weir/listener"
 	"weir/metric"
-	"weir/parser"
 )
 
 // pageStatus is what the status page shows of the agent itself. It has no secrets.
 type pageStatus struct {
-	Host         string            `json:"host"`
-	Interval     int64             `json:"interval"`   // in milliseconds
-	FleetWait    int64             `json:"fleet_wait"` // likewise; 0 unless it is a centre
-	Listeners    []pageListener    `json:"listeners"`
-	Problems     []string          `json:"problems"`
-	Stats        Stats             `json:"stats"`
-	SinkIDs      []string          `json:"sink_ids"` // for each of Stats.Sinks
-	Refusals     []Refusal         `json:"refusals"`
-	Explanations map[string]string `json:"explanations"` // of the reasons for refusal
+	Host         string             `json:"host"`
+	Interval     int64              `json:"interval"`   // in milliseconds
+	FleetWait    int64              `json:"fleet_wait"` // likewise; 0 unless it is a centre
+	Listeners    []pageListener     `json:"listeners"`
+	Problems     []string           `json:"problems"`
+	Stats        accounts.Stats     `json:"stats"`
+	SinkIDs      []string           `json:"sink_ids"` // for each of Stats.Sinks
+	Refusals     []accounts.Refusal `json:"refusals"`
+	Explanations map[string]string  `json:"explanations"` // of the reasons for refusal
 }
 
 type pageListener struct {
@@ -52,18 +51,11 @@ func (p *pipeline) pageStatus(listeners []pageListener) pageStatus {
 	s := pageStatus{
 		Host: host, Interval: p.clock.interval.Milliseconds(), FleetWait: time.Duration(cfg.Fleet.Wait).Milliseconds(),
 		Listeners: listeners, Stats: p.fullStats(),
-		Problems: append([]string{}, p.health()...), Refusals: append([]Refusal{}, p.recentRefusals()...),
-		Explanations: map[string]string{torn: "its connection ended inside it"},
+		Problems: append([]string{}, p.health()...), Refusals: append([]accounts.Refusal{}, p.reporter.Refusals()...),
+		Explanations: accounts.Explanations(),
 	}
 	for _, sink := range s.Stats.Sinks {
 		s.SinkIDs = append(s.SinkIDs, sink.ID)
-	}
-	for _, why := range parser.Reasons() {
-		s.Explanations[why.String()] = why.Explain()
-	}
-	for why := range shard.Refusals {
-		name, text := shardReason(why)
-		s.Explanations[name] = text
 	}
 	return s
 }

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"weir/internal/accounts"
 	"weir/internal/config"
 	"weir/internal/fleet"
 	"weir/internal/ingest"
@@ -35,11 +36,12 @@ type pipeline struct {
 	log         *slog.Logger
 	sources     []source
 	readers     []*reader // one for each source
+	own         *reader   // takes Etsy StatsD's own counters to the shards
 	ingester    *ingest.Ingester
 	centre      fleet.Centre // under the ingester's lock
 	shards      *shard.Group
 	clock       *clock
-	reporter    *reporter
+	reporter    *accounts.Reporter
 	sinks       *sinks.Set
 	state       *state.Dir // nil without one
 	stateErr    error      // why the one in the settings is not in use
@@ -82,9 +84,9 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	if err != nil {
 		return err
 	}
-	p.reporter = newReporter(p.log)
-	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.offer))
-	p.ingester, p.reporter.etsy = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
+	p.reporter = accounts.NewReporter(p.log)
+	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.NoteSeries))
+	p.ingester, p.own = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
 	for _, source := range p.sources {
 		r, network := p.newReader(p.shards.Router(), source.Sender, &p.tails), source.Endpoint().Network
 		r.isStream = network == "tcp" || network == "unix"
@@ -100,7 +102,7 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	p.clock = newClock(time.Duration(cfg.Interval), time.Now, p.log)
 	p.opened = p.clock.start
 	p.flushedAt.Store(new(time.Now()))
-	p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.offer))
+	p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.NoteSeries))
 	p.restore(saved)
 	p.shards.Start()
 	p.adopt(cfg, host, parsers)
@@ -132,9 +134,10 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 	defer p.flushing.Unlock()
 	p.opened, p.stopped = period.End, isStop
 	p.flushedAt.Store(new(time.Now()))
-	p.reporter.figures.begin(period)
+	p.reporter.Begin(period)
 	p.shards.Sync() // so that what they refuse counts in this interval
-	p.reporter.countAsEtsy(p.stats())
+	p.own.Payload(p.reporter.Count(p.stats()))
+	p.own.Pause()
 	var flushed shard.Flushed
 	var saved savedState
 	p.ingester.Between(func() { // so that senders' totals are saved as the series have them
@@ -142,11 +145,11 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 			saved.streams, saved.ledger = p.ingester.Save()
 		}
 	})
-	whole, part := p.reporter.report(p.stats(), period, &flushed)
+	whole, part := p.reporter.Report(p.stats(), period, &flushed)
 	flushed.Series, flushed.Part = p.holdForFleet(period, flushed.Series, flushed.Part)
 	due, intervals := p.flushFleet(isStop)
 	if p.state != nil {
-		saved.shards, saved.own, saved.intervals = flushed.Saved, saveOwn(whole, isStop), intervals
+		saved.shards, saved.own, saved.intervals = flushed.Saved, accounts.Save(whole, isStop), intervals
 		p.save(isStop, saved)
 	}
 	for _, out := range due {

@@ -4,6 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"weir/internal/accounts"
 	"weir/internal/repeater"
 	"weir/internal/shard"
 	"weir/internal/tail"
@@ -18,9 +19,9 @@ type reader struct {
 	parser *parser.Parser
 	sender func() string // of the payload in hand
 	tails  *tail.Hub
-	// These are by reason. All readers share the examples.
-	refused  []atomic.Uint64
-	examples []examples
+
+	refused  []atomic.Uint64 // by reason
+	reporter *accounts.Reporter
 
 	repeaters []*repeater.Target
 	isStream  bool
@@ -29,7 +30,7 @@ type reader struct {
 func (p *pipeline) newReader(router *shard.Router, sender func() string, tails *tail.Hub) *reader {
 	return &reader{
 		Router: router, sender: sender, tails: tails,
-		refused: make([]atomic.Uint64, len(p.reporter.badLines)), examples: p.reporter.badLines,
+		refused: make([]atomic.Uint64, len(parser.Reasons())+1), reporter: p.reporter,
 	}
 }
 
@@ -64,6 +65,6 @@ func (r *reader) Pause() {
 }
 
 func (r *reader) Refuse(line string, why parser.Reason) {
-	r.examples[why].offer(line, r.sender)
+	r.reporter.NoteLine(why, line, r.sender)
 	r.refused[why].Add(1)
 }

@@ -89,7 +89,7 @@ func (p *pipeline) newParsers(cfg config.Config) (all parsers, err error) {
 	// No rule or view may change the agent's own counters.
 	own := all.options
 	own.Rules, own.Views = nil, nil
-	all.own, err = parser.New(p.reporter.etsy, own)
+	all.own, err = parser.New(p.own, own)
 	return all, err
 }
 
@@ -101,12 +101,12 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		defer r.mu.Unlock()
 		r.use(next.lines[i])
 	}
-	p.reporter.etsy.use(next.own)
-	p.reporter.name(cfg, hostname)
+	p.own.use(next.own)
+	p.reporter.Configure(cfg, hostname)
 	p.ingester.Between(func() {
 		p.ingester.Configure(next.documents, next.options, cfg.Limits.MaxSeries)
-		p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.offer))
-		p.shards.Reconfigure(shardOptions(cfg, p.reporter.offer))
+		p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.NoteSeries))
+		p.shards.Reconfigure(shardOptions(cfg, p.reporter.NoteSeries))
 	})
 	p.adoptRepeaters(cfg)
 	p.adoptHealth(cfg)

@@ -2,7 +2,6 @@ package agent
 
 import (
 	"context"
-	"fmt"
 	"net"
 	"net/netip"
 	"slices"
@@ -10,19 +9,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"weir/internal/accounts"
 	"weir/internal/config"
 	"weir/internal/repeater"
-	"weir/metric"
 )
-
-// RepeaterStats accounts for the copies for one server.
-type RepeaterStats struct {
-	Address  string `json:"address"`
-	Protocol string `json:"protocol"`
-	repeater.Stats
-
-	target *repeater.Target
-}
 
 // repeaterSet has the targets that readers copy to, and those that still drain.
 type repeaterSet struct {
@@ -106,35 +96,9 @@ func receives(own, to netip.Addr) bool {
 	})
 }
 
-func (set *repeaterSet) stats() (all []RepeaterStats) {
+func (set *repeaterSet) stats() (all []accounts.RepeaterStats) {
 	for _, t := range set.current() {
-		all = append(all, RepeaterStats{t.Address, t.Network, t.Stats(), t})
+		all = append(all, accounts.OfRepeater(t))
 	}
 	return all
-}
-
-// since returns what a repeater has sent and dropped since earlier accounts.
-func (now RepeaterStats) since(before Stats) (sent, dropped uint64) {
-	for _, was := range before.Repeaters {
-		if was.target == now.target {
-			return now.Sent - was.Sent, now.Dropped - was.Dropped
-		}
-	}
-	return now.Sent, now.Dropped
-}
-
-func repeaterFigures(before, now Stats, add func(kind metric.Kind, name string, value uint64)) {
-	for i, r := range now.Repeaters {
-		sent, dropped := r.since(before)
-		add(metric.Counter, fmt.Sprintf("repeaters.%d.sent", i+1), sent)
-		add(metric.Counter, fmt.Sprintf("repeaters.%d.dropped", i+1), dropped)
-	}
-}
-
-func logRepeaterLosses(before, now Stats) {
-	for _, r := range now.Repeaters {
-		if sent, dropped := r.since(before); dropped > 0 {
-			r.target.Log.Warn("a repeater has dropped packets", "dropped", dropped, "sent", sent, "queued", r.Queued)
-		}
-	}
 }

@@ -30,7 +30,7 @@ func (p *pipeline) restore(sections []state.Section) {
 		case state.Clock:
 			err = p.clock.restore(s.Data)
 		case state.Own:
-			err = p.reporter.restore(s.Data, open)
+			err = p.reporter.Restore(s.Data, open)
 		case state.Series:
 			var n int
 			n, err = p.shards.RestoreSeries(s.Data, open)

@@ -1,4 +1,4 @@
-package agent
+package accounts
 
 import (
 	"weir/internal/cardinality"
@@ -8,7 +8,7 @@ import (
 )
 
 // logLosses says what an interval has lost, and why.
-func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
+func (r *Reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 	warn := func(before, now uint64, message, what string, more ...any) {
 		if now > before {
 			r.log.Warn(message, append([]any{what, now - before}, more...)...)
@@ -37,7 +37,7 @@ func (r *reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 }
 
 // logReports names a host for each trouble, since a fleet has many.
-func (r *reporter) logReports(before, now ingest.Stats) {
+func (r *Reporter) logReports(before, now ingest.Stats) {
 	warn := func(n uint64, message string, e ingest.Example) {
 		if n > 0 {
 			r.log.Warn(message, "values", n, "sender", e.Sender, "example", e.Name, "problem", e.Problem)
@@ -48,7 +48,7 @@ func (r *reporter) logReports(before, now ingest.Stats) {
 	warn(now.Overlong-before.Overlong, "a host's interval is longer than the centre's, which makes rates too high", now.Examples.Overlong)
 }
 
-func (r *reporter) logRefusals(before, now Stats) {
+func (r *Reporter) logRefusals(before, now Stats) {
 	for why := range shard.Refusals {
 		name, text := shardReason(why)
 		if n := now.RefusedSamples[name] - before.RefusedSamples[name]; n > 0 {

@@ -1,4 +1,4 @@
-package agent
+package accounts
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
 )
@@ -23,20 +24,36 @@ type etsyFigures struct {
 	hasLag     bool          // the latest flush carried it
 }
 
-// countAsEtsy sends Etsy StatsD's own counters as any client would, so that
-// they are named like every other counter and merge with any of their name.
-func (r *reporter) countAsEtsy(now Stats) {
-	r.etsy.Payload(fmt.Appendf(nil, "%[1]sbad_lines_seen:%[2]d|c\n%[1]spackets_received:%[3]d|c\n%[1]smetrics_received:%[4]d|c",
-		r.figures.prefix,
-		now.Lines.bad-r.counted.Lines.bad,
-		now.packets-r.counted.packets,
-		now.Lines.Received-r.counted.Lines.Received))
-	r.etsy.Pause()
-	r.counted = now
+// Uncounted returns what Etsy StatsD's own counters have gained since Count.
+func (r *Reporter) Uncounted(now Stats) []shard.Listed {
+	counter := func(name string, gain uint64) shard.Listed {
+		return shard.Listed{ID: r.figures.prefix + name + r.tags, Value: float64(gain)}
+	}
+	return []shard.Listed{
+		counter("bad_lines_seen", now.Lines.Bad-r.counted.Lines.Bad),
+		counter("packets_received", now.packets-r.counted.packets),
+		counter("metrics_received", now.Lines.Received-r.counted.Lines.Received),
+	}
 }
 
-// begin notes the start of a flush.
-func (f *etsyFigures) begin(period metric.Period) {
+// Count returns those gains as lines. They are to be sent as any client's are, so
+// that they are named like every other counter and merge with any of their name.
+func (r *Reporter) Count(now Stats) (lines []byte) {
+	for _, c := range r.Uncounted(now) {
+		lines = fmt.Appendf(lines, "%s:%.0f|c\n", strings.TrimSuffix(c.ID, r.tags), c.Value) // the parser adds the tags
+	}
+	r.counted = now
+	return lines
+}
+
+// Lag returns the gauge timestamp_lag, if the latest flush had it.
+func (r *Reporter) Lag() (gauge shard.Listed, ok bool) {
+	return shard.Listed{ID: r.figures.prefix + lagName + r.tags, Value: float64(r.figures.lagSeconds())}, r.figures.hasLag
+}
+
+// Begin notes the start of a flush.
+func (r *Reporter) Begin(period metric.Period) {
+	f := &r.figures
 	before := f.began
 	if before.IsZero() {
 		before, f.started = period.Start, period.Start
@@ -61,7 +78,7 @@ func (f *etsyFigures) each(series int, all []sinks.Stats, visit func(name string
 		sink := all[i]
 		add("graphiteStats.calculationtime", int64(sink.LastEncodeSeconds*1000))
 		add("graphiteStats.last_exception", max(sink.LastFailure.Unix(), 0))
-		add("graphiteStats.last_flush", latest(sink.LastSuccess, f.started).Unix())
+		add("graphiteStats.last_flush", max(sink.LastSuccess.Unix(), f.started.Unix()))
 		add("graphiteStats.flush_time", int64(sink.LastFlushSeconds*1000))
 		add("graphiteStats.flush_length", int64(sink.LastFlushBytes))
 	}

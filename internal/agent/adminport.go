@@ -114,7 +114,7 @@ func (c *console) Stats() []mgmt.Field {
 	var f fields
 	f.add("uptime", ago(c.began))
 	f.add("messages.last_msg_seen", ago(c.lastSeen()))
-	f.add("messages.bad_lines_seen", s.Lines.bad)
+	f.add("messages.bad_lines_seen", s.Lines.Bad)
 	if i := slices.IndexFunc(s.Sinks, func(s sinks.Stats) bool { return s.Type == config.Graphite }); i >= 0 {
 		sink := s.Sinks[i]
 		f.add("graphite.last_flush", min(ago(sink.LastSuccess), ago(c.began)))
@@ -131,22 +131,16 @@ func (c *console) Config() []mgmt.Field { return etsySettings(c.p.config.Load())
 func (c *console) List(kind metric.Kind, samples, maxBytes int) ([]shard.Listed, int) {
 	c.p.flushing.Lock()
 	list, more := c.p.shards.List(kind, samples, maxBytes)
-	now, counted, figures, tags := c.p.stats(), c.p.reporter.counted, c.p.reporter.figures, c.p.reporter.tags
+	own := c.p.reporter.Uncounted(c.p.stats()) // these reach the shards only at the flush
+	lag, hasLag := c.p.reporter.Lag()
 	c.p.flushing.Unlock()
-	prefix := figures.prefix
-	if lag := prefix + lagName + tags; kind == metric.Gauge && figures.hasLag { // Etsy keeps it among its gauges
-		list = slices.DeleteFunc(list, func(l shard.Listed) bool { return l.ID == lag })
-		list = append(list, shard.Listed{ID: lag, Value: float64(figures.lagSeconds())})
+	if kind == metric.Gauge && hasLag { // Etsy keeps it among its gauges
+		list = slices.DeleteFunc(list, func(l shard.Listed) bool { return l.ID == lag.ID })
+		list = append(list, lag)
 	}
 	slices.SortFunc(list, func(a, b shard.Listed) int { return strings.Compare(a.ID, b.ID) })
 	if kind != metric.Counter {
 		return list, more
-	}
-	// These reach the shards only at the flush.
-	own := []shard.Listed{
-		{ID: prefix + "bad_lines_seen" + tags, Value: float64(now.Lines.bad - counted.Lines.bad)},
-		{ID: prefix + "packets_received" + tags, Value: float64(now.packets - counted.packets)},
-		{ID: prefix + "metrics_received" + tags, Value: float64(now.Lines.Received - counted.Lines.Received)},
 	}
 	for i := range own {
 		if j, ok := slices.BinarySearchFunc(list, own[i].ID, func(l shard.Listed, id string) int { return strings.Compare(l.ID, id) }); ok {

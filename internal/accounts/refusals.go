@@ -1,4 +1,4 @@
-package agent
+package accounts
 
 import (
 	"slices"
@@ -62,15 +62,54 @@ func (e *examples) appendTo(all []Refusal, reason, explanation string) []Refusal
 	return all
 }
 
-// recentRefusals returns the newest first.
-func (p *pipeline) recentRefusals() (all []Refusal) {
+// Refusals returns the latest examples, the newest first. Any goroutine may call it.
+func (r *Reporter) Refusals() (all []Refusal) {
 	for _, why := range parser.Reasons() {
-		all = p.reporter.badLines[why].appendTo(all, why.String(), why.Explain())
+		all = r.badLines[why].appendTo(all, why.String(), why.Explain())
 	}
 	for why := range shard.Refusals {
 		name, text := shardReason(why)
-		all = p.reporter.examples[why].appendTo(all, name, text)
+		all = r.examples[why].appendTo(all, name, text)
 	}
 	slices.SortStableFunc(all, func(a, b Refusal) int { return b.Time.Compare(a.Time) })
 	return all
+}
+
+// torn is the reason for a line that its connection did not finish.
+const torn = "torn"
+
+// shardReason names and explains one of the shards' refusals.
+func shardReason(why shard.Refusal) (name, text string) {
+	switch why {
+	case shard.SeriesLimit:
+		return "series_limit", "there are more series than limits.max_series allows"
+	case shard.MemoryLimit:
+		return "memory_limit", "the series take all that limits.max_memory allows"
+	case shard.RelayLimit:
+		return "relay_limit", "the interval's relayed points take more than limits.max_relayed allows"
+	}
+	return "late", "an old count would overwrite a total that has been flushed"
+}
+
+// Explanations has a sentence for the name of each reason to refuse a line.
+func Explanations() map[string]string {
+	all := map[string]string{torn: "its connection ended inside it"}
+	for _, why := range parser.Reasons() {
+		all[why.String()] = why.Explain()
+	}
+	for why := range shard.Refusals {
+		name, text := shardReason(why)
+		all[name] = text
+	}
+	return all
+}
+
+// NoteLine offers a line that a parser refused as an example. Any goroutine may call it.
+func (r *Reporter) NoteLine(why parser.Reason, line string, sender func() string) {
+	r.badLines[why].offer(line, sender)
+}
+
+// NoteSeries is NoteLine for a series that a shard refused.
+func (r *Reporter) NoteSeries(why shard.Refusal, id string) {
+	r.examples[why].offer(id, func() string { return "" })
 }

@@ -124,9 +124,6 @@ func TestARepeatersDropsAreReported(t *testing.T) {
 	a, stop := launch(t, fmt.Sprintf("repeater = [{address = '%s'}]", listenUnread(t)))
 	a.pipeline.readers[0].Payload(make([]byte, 70_000)) // no datagram holds such a line
 	expect(t, fmt.Sprint(a.pipeline.health()), "has just dropped 1 packets")
-	figures := map[string]uint64{}
-	ownFigures(Stats{}, a.Stats(), func(_ metric.Kind, name string, value uint64) { figures[name] = value })
-	expect(t, fmt.Sprint(figures), "repeaters.1.dropped:1 repeaters.1.sent:0")
 	expect(t, stop(), "a repeater has dropped packets")
 }
 

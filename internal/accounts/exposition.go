@@ -1,4 +1,4 @@
-package agent
+package accounts
 
 import (
 	"bytes"
@@ -17,7 +17,8 @@ type exposition struct {
 	family string
 }
 
-func expose(s Stats, isHealthy bool) []byte {
+// Expose returns the accounts as GET /metrics serves them.
+func Expose(s Stats, isHealthy bool) []byte {
 	var e exposition
 	e.begin("healthy", "Whether /healthz answers 200.").add(oneIf(isHealthy))
 	e.input(s)
