@@ -36,7 +36,7 @@ type cache struct {
 	hasher
 	entries *table.Table[form]
 	targets []target // one for each alias
-	sink    Sink
+	handler Handler
 
 	aliasBytes, turnedAway int
 	generation             int // rises when entries and aliases lapse
@@ -45,8 +45,8 @@ type cache struct {
 	keyHash uint64
 }
 
-func newCache(sink Sink) cache {
-	return cache{hasher: newHasher(), entries: table.New[form](), sink: sink}
+func newCache(handler Handler) cache {
+	return cache{hasher: newHasher(), entries: table.New[form](), handler: handler}
 }
 
 func (c *cache) find(line string, at *cuts) *table.Entry[form] {
@@ -68,7 +68,7 @@ func (c *cache) offer(f *form, targets []target, series []metric.Series, cost co
 		c.clear()
 	}
 	for i := range series {
-		targets[i].alias = c.sink.Alias(&series[i])
+		targets[i].alias = c.handler.Alias(&series[i])
 		c.aliasBytes += aliasSize + len(series[i].ID) + len(series[i].Meta)
 	}
 	f.aliased, f.first = true, uint32(len(c.targets))
@@ -86,7 +86,7 @@ func (c *cache) insert(f *form) {
 func (c *cache) clear() {
 	c.entries.Clear()
 	c.targets = c.targets[:0]
-	c.sink.Forget()
+	c.handler.Forget()
 	c.aliasBytes, c.turnedAway = 0, 0
 	c.generation++
 }

@@ -114,9 +114,9 @@ func (p *Parser) emit(f *form, r *reading, lead bool) Reason {
 			}
 		}
 		if s.Lead = lead && i == last && why == accepted; f.aliased {
-			p.sink.Add(p.sample[:])
+			p.handler.Add(p.sample[:])
 		} else {
-			p.sink.AddTo(&p.resolver.series[i], s)
+			p.handler.AddTo(&p.resolver.series[i], s)
 		}
 	}
 	return why

@@ -13,8 +13,8 @@ import (
 	"weir/metric"
 )
 
-// Sink takes what a parser finds. Its arguments are valid only during a call.
-type Sink interface {
+// Handler takes what a parser finds. Its arguments are valid only during a call.
+type Handler interface {
 	// Alias gives a series an alias, which holds until Forget. A parser has at
 	// most MaxAliases at a time.
 	Alias(*metric.Series) metric.Alias
@@ -29,7 +29,7 @@ type Sink interface {
 
 // Parser reads the payloads of one goroutine.
 type Parser struct {
-	sink     Sink
+	handler  Handler
 	options  Options
 	cache    cache
 	resolver *resolver
@@ -42,13 +42,13 @@ type Parser struct {
 	text   []byte // of an event
 }
 
-// New returns a parser that hands its findings to sink. Only a bad rule or view is an error.
-func New(sink Sink, o Options) (*Parser, error) {
+// New returns a parser that hands its findings to handler. Only a bad rule or view is an error.
+func New(handler Handler, o Options) (*Parser, error) {
 	r, err := newResolver(o)
 	if err != nil {
 		return nil, err
 	}
-	return &Parser{sink: sink, options: o, cache: newCache(sink), resolver: r, clock: clock{tolerance: o.Interval}}, nil
+	return &Parser{handler: handler, options: o, cache: newCache(handler), resolver: r, clock: clock{tolerance: o.Interval}}, nil
 }
 
 // Parse reads every line in a payload. The last needs no line end.
@@ -67,7 +67,7 @@ func (p *Parser) line(raw string) {
 		if line := trim(piece); line == "" {
 			continue
 		} else if why := p.read(line, piece); why != accepted {
-			p.sink.Refuse(line, why)
+			p.handler.Refuse(line, why)
 		}
 	}
 }

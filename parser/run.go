@@ -52,7 +52,7 @@ func (p *Parser) readRun(text string) int {
 	for i, generation := 0, p.cache.generation; i < len(lines); i++ {
 		from := i
 		if i = r.match(text, from, len(lines)); i > from {
-			p.sink.Add(r.samples[from:i])
+			p.handler.Add(r.samples[from:i])
 		}
 		if i == len(lines) {
 			break
@@ -158,6 +158,6 @@ func (p *Parser) passPlain(text string, c *cuts, s *metric.Sample) bool {
 	series.ID, series.Kind = name, typ.kind()
 	s.Weight, s.Alias, s.Op, s.Flags, s.Lead = 1, 0, typ.op(), typ.flags(), true
 	p.cache.turnedAway++
-	p.sink.AddTo(series, s)
+	p.handler.AddTo(series, s)
 	return true
 }

@@ -17,7 +17,7 @@ type tracer struct {
 	upgraded bool
 }
 
-// Trace is a slow Parse that also gives an account of each line, after the sink
+// Trace is a slow Parse that also gives an account of each line, after the handler
 // has had it. It serves the command weir explain, and the account may change.
 func (p *Parser) Trace(payload string, each func(*trace.Line)) {
 	r := p.resolver
@@ -46,7 +46,7 @@ func (p *Parser) traceLine(piece string) *trace.Line {
 	}
 	p.traceValues(t, line)
 	if why != accepted {
-		p.sink.Refuse(line, why)
+		p.handler.Refuse(line, why)
 		start := strings.Index(piece, line)
 		if strings.HasPrefix(line, "_e{") {
 			line = piece[start:] // its text may end in spaces

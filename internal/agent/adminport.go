@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"weir/internal/adminport"
 	"weir/internal/config"
-	"weir/internal/mgmt"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
@@ -46,7 +46,7 @@ func boundTo(l net.Listener) netip.AddrPort { return l.Addr().(*net.TCPAddr).Add
 func (a *Agent) serveAdmin(ctx context.Context) (wait func()) {
 	var serving sync.WaitGroup
 	c := newConsole(a.pipeline)
-	server := mgmt.New(c, a.log)
+	server := adminport.New(c, a.log)
 	for i, l := range a.adminPort {
 		if i == 0 {
 			serving.Go(func() { c.watch(ctx) })
@@ -107,7 +107,7 @@ func (c *console) IsDown() bool      { return c.p.markedDown.Load() }
 func (c *console) SetDown(down bool) { c.p.markedDown.Store(down) }
 
 // Stats describes the first Graphite sink, as Etsy StatsD has only one.
-func (c *console) Stats() []mgmt.Field {
+func (c *console) Stats() []adminport.Field {
 	s := c.p.stats()
 	// What has never happened, Etsy StatsD dates to 1970.
 	ago := func(t time.Time) int64 { return max(time.Now().Unix()-max(t.Unix(), 0), 0) }
@@ -125,7 +125,7 @@ func (c *console) Stats() []mgmt.Field {
 	return f
 }
 
-func (c *console) Config() []mgmt.Field { return etsySettings(c.p.config.Load()) }
+func (c *console) Config() []adminport.Field { return etsySettings(c.p.config.Load()) }
 
 // List sorts by name, since shards keep no common order. Etsy's own counters come first.
 func (c *console) List(kind metric.Kind, samples, maxBytes int) ([]shard.Listed, int) {

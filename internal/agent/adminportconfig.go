@@ -7,14 +7,16 @@ import (
 	"strings"
 	"time"
 
+	"weir/internal/adminport"
 	"weir/internal/cluster"
 	"weir/internal/config"
-	"weir/internal/mgmt"
 )
 
-type fields []mgmt.Field
+type fields []adminport.Field
 
-func (f *fields) add(name string, value any) { *f = append(*f, mgmt.Field{Name: name, Value: value}) }
+func (f *fields) add(name string, value any) {
+	*f = append(*f, adminport.Field{Name: name, Value: value})
+}
 
 func (f *fields) addAddress(hostKey, portKey, address string) {
 	if host, port, err := net.SplitHostPort(address); err == nil {

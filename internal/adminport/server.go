@@ -1,6 +1,6 @@
-// Package mgmt serves the commands of Etsy StatsD's admin port, with answers in
+// Package adminport serves the commands of Etsy StatsD's admin port, with answers in
 // the shapes that scripts written for it expect.
-package mgmt
+package adminport
 
 import (
 	"bufio"

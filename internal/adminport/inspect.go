@@ -1,4 +1,4 @@
-package mgmt
+package adminport
 
 import (
 	"fmt"
