@@ -1,0 +1,88 @@
+package promise
+
+import (
+	"flag"
+	"os"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"weir/internal/accounts"
+	"weir/internal/config"
+	"weir/internal/remotewrite"
+	"weir/internal/sinks"
+)
+
+const list = "../../testdata/promised.txt"
+
+var add = flag.Bool("add", false, "add new names to testdata/promised.txt")
+
+func TestPromisedNamesAreKept(t *testing.T) {
+	names := slices.Concat(goNames(t), otherNames(t))
+	promised := strings.Split(strings.TrimSpace(strings.ReplaceAll(read(t, list), "\r", "")), "\n")
+	for _, name := range promised {
+		if !slices.Contains(names, name) {
+			t.Errorf("gone or changed, though users may rely on it: %s", name)
+		}
+	}
+	for _, name := range names {
+		if !slices.Contains(promised, name) {
+			if promised = append(promised, name); !*add {
+				t.Errorf("new; if it is to be kept for good, run this test with -add: %s", name)
+			}
+		}
+	}
+	if *add {
+		slices.Sort(promised)
+		must(t, os.WriteFile(list, []byte(strings.Join(promised, "\n")+"\n"), 0o644))
+	}
+}
+
+// otherNames returns the flags, settings, routes and the names of the agent's own figures.
+func otherNames(t *testing.T) (names []string) {
+	find := func(kind, expression, text string) {
+		for _, match := range regexp.MustCompile(expression).FindAllStringSubmatch(text, -1) {
+			names = append(names, kind+" "+match[1])
+		}
+	}
+	find("flag", `(?m)^  (-[a-z]+)`, config.FlagHelp)
+	find("route", `HandleFunc\("(.*?)"`, read(t, "../admin/admin.go"))
+	withTotals := accounts.Stats{Sinks: []sinks.Stats{{Totals: new(remotewrite.Stats)}}}
+	find("metrics", `# TYPE (.*)`, string(accounts.Expose(withTotals, true)))
+	return slices.Concat(names, keys("setting ", "toml", reflect.TypeFor[config.Config]()), keys("stats ", "json", reflect.TypeFor[accounts.Stats]()))
+}
+
+// keys returns the dotted paths of the fields that a struct tag names.
+func keys(prefix, tag string, of reflect.Type) (all []string) {
+	for of.Kind() == reflect.Pointer || of.Kind() == reflect.Slice {
+		of = of.Elem()
+	}
+	if of.Kind() != reflect.Struct {
+		return nil
+	}
+	for field := range of.Fields() {
+		switch key, _, _ := strings.Cut(field.Tag.Get(tag), ","); {
+		case key == "" && field.Anonymous:
+			all = append(all, keys(prefix, tag, field.Type)...)
+		case key != "" && key != "-":
+			all = append(append(all, prefix+key), keys(prefix+key+".", tag, field.Type)...)
+		}
+	}
+	return all
+}
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	must(t, err)
+	return string(data)
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
