@@ -74,7 +74,7 @@ func (r Reason) describe() (name, text string) {
 	case EmptyName:
 		return "empty_name", "the name has no letter, digit or other character that Graphite can store"
 	case TooLong:
-		return "too_long", "the name, one of its nodes or the tags are too long for Graphite"
+		return "too_long", "the line, its name, a node of that, its tags or its attachments are too long"
 	case TooManyTags:
 		return "too_many_tags", "there are too many tags"
 	case InvalidUTF8:

@@ -20,6 +20,8 @@ func (r *Reporter) logLosses(before, now Stats, refused *cardinality.Sample) {
 		"refused connections because there are too many", "connections", "setting", "listen.max_connections")
 	warn(before.Connections.AcceptErrors, now.Connections.AcceptErrors, "cannot accept connections; is the limit on open files too low?", "failures")
 	warn(before.Lines.Reasons[torn], now.Lines.Reasons[torn], "refused lines: a connection ended inside them", "lines", "reason", torn)
+	warn(before.oversize, now.oversize, "refused lines: a line, a frame or a datagram is longer than its socket takes",
+		"lines", "reason", parser.TooLong.String())
 	r.logReports(before.Requests, now.Requests)
 	warn(before.Limits.Evicted, now.Limits.Evicted, "idle series have made room for new ones", "series")
 	warn(before.Limits.Folded, now.Limits.Folded,
@@ -57,6 +59,9 @@ func (r *Reporter) logRefusals(before, now Stats) {
 	}
 	for _, why := range parser.Reasons() {
 		n := now.Lines.Reasons[why.String()] - before.Lines.Reasons[why.String()]
+		if why == parser.TooLong {
+			n -= now.oversize - before.oversize // logged with their own cause
+		}
 		if n == 0 || why == parser.Dropped { // the operator asked for that
 			continue
 		}

@@ -29,6 +29,7 @@ type Stats struct {
 	Runtime        Runtime           `json:"runtime"`
 
 	packets     uint64 // datagrams, and reads from streams
+	oversize    uint64 // the too_long lines that a listener skipped, and no parser saw
 	fleetPoints int    // in a centre's latest flush of the hosts' series and its own
 }
 
@@ -134,6 +135,7 @@ func (s *Stats) AddSource(from listener.Stats) {
 
 	s.Lines.Reasons[torn] += from.Torn
 	s.Lines.Reasons[parser.TooLong.String()] += from.TooLong
+	s.oversize += from.TooLong
 	s.Lines.Received += from.Torn + from.TooLong
 	s.Lines.Refused += from.Torn + from.TooLong
 	s.Lines.Bad += from.Torn + from.TooLong

@@ -39,6 +39,23 @@ func TestOwnFigures(t *testing.T) {
 	})
 }
 
+func TestALineThatASocketSkippedIsLoggedWithItsOwnCause(t *testing.T) {
+	withRig(t, "", func(t *testing.T, r *rig) {
+		r.socket.TooLong = 2
+		expect(t, r.nextText(), ".refused.too_long 2 ")
+		text := r.log.Take()
+		expect(t, text, `longer than its socket takes" lines=2 reason=too_long`)
+		if strings.Contains(text, "example=") {
+			t.Errorf("the log has an example that no parser saw: %s", text)
+		}
+
+		r.socket.TooLong++
+		r.send(strings.Repeat("a", 300) + ":1|c")
+		r.next()
+		expect(t, r.log.Take(), `socket takes" lines=1 `, "reason=too_long lines=1 example=aaa")
+	})
+}
+
 func TestClientsShareEtsysCounters(t *testing.T) {
 	withRig(t, "", func(t *testing.T, r *rig) {
 		r.send("statsd.packets_received:10|c")
