@@ -6,7 +6,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"weir/internal/config"
 	"weir/internal/preflight"
@@ -79,7 +78,7 @@ func summarise(cfg config.Config) string {
 	for _, s := range cfg.Sinks {
 		titles = append(titles, sinks.Title(s))
 	}
-	parts = append(parts, fmt.Sprintf("flushes every %v: %s", time.Duration(cfg.Interval), strings.Join(titles, ", ")))
+	parts = append(parts, fmt.Sprintf("flushes every %v: %s", cfg.Interval, strings.Join(titles, ", ")))
 	return "ok: " + strings.Join(parts, "; ")
 }
 

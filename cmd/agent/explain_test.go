@@ -69,7 +69,7 @@ func TestExplainAndCheck(t *testing.T) {
 		{"", "\n", "explain", 2, []string{"there is no line"}},
 		{"x = 1", "", "explain -config agent.toml a:1|c", 2, []string{"agent.toml:1: x: unknown key"}},
 
-		{secretSinks, "", "check agent.toml -interval 1m", 0, []string{"ok: 1 listener; flushes every 1m0s: json to out.jsonl, json to https://127.0.0.1:1\n"}},
+		{secretSinks, "", "check agent.toml -interval 1m", 0, []string{"ok: 1 listener; flushes every 1m: json to out.jsonl, json to https://127.0.0.1:1\n"}},
 		{secretSinks + "ca_file = 'ca.pem'\ncert_file = 'agent.toml'\nkey_file = 'agent.toml'\n", "", "check -config agent.toml", 1,
 			[]string{"agent.toml:9: sink.ca_file: cannot read the CA file", "agent.toml:10: sink.cert_file: cannot load"}},
 		{"state = 'agent.toml'\n[[sink]]\ntype = 'json'\naddress = 'no/x'", "", "check agent.toml", 1, []string{"agent.toml:1: state: ", "agent.toml:4: sink.address: cannot write to no/x"}},
