@@ -17,29 +17,30 @@ type exposition struct {
 	family string
 }
 
-// Expose returns the accounts as GET /metrics serves them.
+// Expose returns the accounts as GET /metrics serves them. The names follow those
+// of GET /stats, so that the manual explains each figure once.
 func Expose(s Stats, isHealthy bool) []byte {
 	var e exposition
 	e.begin("healthy", "Whether /healthz answers 200.").add(oneIf(isHealthy))
 	e.input(s)
 	e.begin("series", "Series in memory.").add(s.Series)
-	e.begin("series_limit", "The setting limits.max_series.").add(s.Limits.MaxSeries)
-	e.begin("series_memory_bytes", "Memory that the series take.").add(s.Limits.SeriesBytes)
-	e.begin("series_memory_limit_bytes", "The series' share of limits.max_memory.").add(s.Limits.MaxSeriesBytes)
-	e.begin("series_evicted_total", "Idle series that made room.").add(s.Limits.Evicted)
-	e.begin("series_folded_total", "Timers and sets that were estimated early, once an interval.").add(s.Limits.Folded)
-	e.begin("series_coarsened_total", "Timers and sets that lost the stated accuracy, once an interval.").add(s.Limits.Coarsened)
+	e.begin("limits_max_series", "The setting limits.max_series.").add(s.Limits.MaxSeries)
+	e.begin("limits_series_bytes", "Memory that the series take.").add(s.Limits.SeriesBytes)
+	e.begin("limits_max_series_bytes", "The series' share of limits.max_memory.").add(s.Limits.MaxSeriesBytes)
+	e.begin("limits_evicted_total", "Idle series that made room.").add(s.Limits.Evicted)
+	e.begin("limits_folded_total", "Timers and sets that were estimated early, once an interval.").add(s.Limits.Folded)
+	e.begin("limits_coarsened_total", "Timers and sets that lost the stated accuracy, once an interval.").add(s.Limits.Coarsened)
 	e.sinks(s.Sinks)
-	e.begin("goroutines", "Goroutines in the process.").add(s.Runtime.Goroutines)
-	e.begin("heap_bytes", "Live heap at the latest collection.").add(s.Runtime.HeapBytes)
+	e.begin("runtime_goroutines", "Goroutines in the process.").add(s.Runtime.Goroutines)
+	e.begin("runtime_heap_bytes", "Live heap at the latest collection.").add(s.Runtime.HeapBytes)
 	return e.Bytes()
 }
 
 func (e *exposition) input(s Stats) {
 	e.begin("datagrams_read_total", "Datagrams read.").add(s.Datagrams.Read)
 	e.begin("datagrams_dropped_total", "Datagrams that the kernel dropped.").add(s.Datagrams.Dropped)
-	e.begin("datagrams_read_bytes_total", "Bytes of the datagrams read.").add(s.Datagrams.Bytes)
-	e.begin("connections", "Open TCP and Unix streams.").add(s.Connections.Open)
+	e.begin("datagrams_bytes_total", "Bytes of the datagrams read.").add(s.Datagrams.Bytes)
+	e.begin("connections_open", "Open TCP and Unix streams.").add(s.Connections.Open)
 	e.begin("connections_accepted_total", "Streams served.").add(s.Connections.Accepted)
 	e.begin("connections_refused_total", "Streams closed as too many.").add(s.Connections.Refused)
 	e.begin("lines_received_total", "Lines that are not blank.").add(s.Lines.Received)
@@ -52,8 +53,8 @@ func (e *exposition) input(s Stats) {
 	e.begin("requests_accepted_total", "JSON requests taken.").add(s.Requests.Accepted)
 	e.begin("requests_refused_total", "JSON requests refused.").add(s.Requests.Refused)
 	e.begin("requests_repeated_total", "Reports that had been taken before.").add(s.Requests.Repeated)
-	e.begin("values_late_total", "Hosts' values that came after fleet.wait.").add(s.Requests.Late)
-	e.begin("values_refused_total", "Hosts' values that a centre could not merge, or had no room for.").add(s.Requests.Unfit)
+	e.begin("requests_values_late_total", "Hosts' values that came after fleet.wait.").add(s.Requests.Late)
+	e.begin("requests_values_refused_total", "Hosts' values that a centre could not merge, or had no room for.").add(s.Requests.Unfit)
 }
 
 func (e *exposition) sinks(all []sinks.Stats) {
@@ -71,9 +72,9 @@ func (e *exposition) sinks(all []sinks.Stats) {
 	each("delivered_points_total", "Points delivered.", func(s sinks.Stats) any { return s.Delivered })
 	each("overflowed_values_total", "Values left out for not being finite.", func(s sinks.Stats) any { return s.Overflowed })
 	each("queued_points", "Points that wait.", func(s sinks.Stats) any { return s.Queued })
-	each("queue_age_seconds", "Time since the oldest of them was flushed.", func(s sinks.Stats) any { return s.OldestAge })
-	each("queue_memory_bytes", "The backlog in memory.", func(s sinks.Stats) any { return s.MemoryBytes })
-	each("spool_bytes", "The backlog on disk.", func(s sinks.Stats) any { return s.DiskBytes })
+	each("oldest_age_seconds", "Time since the oldest of them was flushed.", func(s sinks.Stats) any { return s.OldestAge })
+	each("memory_bytes", "The backlog in memory.", func(s sinks.Stats) any { return s.MemoryBytes })
+	each("disk_bytes", "The backlog on disk.", func(s sinks.Stats) any { return s.DiskBytes })
 	each("spool_degraded", "Whether flushes cannot go to disk.", func(s sinks.Stats) any { return oneIf(s.SpoolDegraded) })
 	e.totals(all, labels)
 	e.begin("sink_discarded_points_total", "Points given up.")
