@@ -21,8 +21,8 @@ const AgentHost = "weir_host"
 
 // Values that stand for all others of a tag.
 const (
-	Sum     = "_sum_"
-	Average = "_avg_"
+	RollupSum     = "_sum_"
+	RollupAverage = "_avg_"
 )
 
 // The values of MType.

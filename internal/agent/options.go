@@ -98,10 +98,10 @@ func seriesShare(memory config.Size) int64 { return int64(memory) / 3 }
 func rollupRule(r config.Rollup) rollup.Rule {
 	rule := rollup.Rule{Match: r.Match, Across: tags.SafeKeys(r.Across)}
 	if r.Sum {
-		rule.Values = append(rule.Values, tags.Sum)
+		rule.Values = append(rule.Values, tags.RollupSum)
 	}
 	if r.Avg {
-		rule.Values = append(rule.Values, tags.Average)
+		rule.Values = append(rule.Values, tags.RollupAverage)
 	}
 	return rule
 }

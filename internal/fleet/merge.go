@@ -80,7 +80,7 @@ func unitOf(p *metric.Point) string {
 func sum(p, own *metric.Point) *metric.Point {
 	total := *p
 	switch {
-	case strings.Contains(p.ID, "="+tags.Average):
+	case strings.Contains(p.ID, "="+tags.RollupAverage):
 	case p.Kind == metric.Counter:
 		if total.Value += own.Value; isWhole(p) && isWhole(own) {
 			var n metric.Integer

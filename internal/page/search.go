@@ -69,7 +69,7 @@ func originOf(p *metric.Point) string {
 		return "own"
 	case p.Origin == metric.Relayed:
 		return "relayed"
-	case strings.Contains(p.ID, "="+tags.Sum) || strings.Contains(p.ID, "="+tags.Average):
+	case strings.Contains(p.ID, "="+tags.RollupSum) || strings.Contains(p.ID, "="+tags.RollupAverage):
 		return "rollup"
 	}
 	return "aggregated"

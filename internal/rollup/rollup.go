@@ -18,10 +18,10 @@ import (
 // Rule chooses series to roll up.
 type Rule struct {
 	Match string // a glob on the name
-	// Across has the keys, in their safe form, that become tags.Sum or
-	// tags.Average together. A series needs at least one of them.
+	// Across has the keys, in their safe form, that become tags.RollupSum or
+	// tags.RollupAverage together. A series needs at least one of them.
 	Across []string
-	Values []string // tags.Sum, tags.Average, or both
+	Values []string // tags.RollupSum, tags.RollupAverage, or both
 }
 
 // Concerns reports whether a table must be told of a series.
@@ -67,7 +67,7 @@ func (t *Table) add(p *metric.Point, members *metric.Members, isFlushed bool) {
 	t.members++
 	name, list := tags.Split(p.ID)
 	for _, value := range tags.All(list) {
-		if value == tags.Sum || value == tags.Average {
+		if value == tags.RollupSum || value == tags.RollupAverage {
 			t.sent[key{p.Kind, strings.Clone(p.ID)}] = isFlushed
 			return
 		}
@@ -100,7 +100,7 @@ func (t *Table) totalFor(p *metric.Point, across []string, value string) *total 
 	t.id = tags.AppendWith(append(t.id[:0], name...), list, t.changes...)
 	to := t.totals[key{p.Kind, string(t.id)}]
 	if to == nil {
-		to = t.newTotal(p, value == tags.Average)
+		to = t.newTotal(p, value == tags.RollupAverage)
 		t.totals[key{p.Kind, string(t.id)}] = to
 	}
 	return to
