@@ -114,14 +114,23 @@ func logSockets(log *slog.Logger, sources []listener.Source) {
 	}
 }
 
+func bufferRemedy(e listener.Endpoint) string {
+	switch {
+	case e.Inherited:
+		return "set ReceiveBuffer= in the socket unit"
+	case runtime.GOOS == "linux":
+		return "raise the sysctl net.core.rmem_max"
+	case runtime.GOOS == "windows":
+		return "ask for less: Windows has no limit to raise"
+	}
+	return "raise the sysctl kern.ipc.maxsockbuf"
+}
+
 // warnOfBuffers warns once for each remedy.
 func warnOfBuffers(log *slog.Logger, sources []listener.Source, wanted config.Size) {
 	warned := map[string]bool{}
 	for _, source := range sources {
-		remedy, granted := listener.BufferHint, config.Size(source.Stats().ReceiveBuffer)
-		if source.Endpoint().Inherited {
-			remedy = "set ReceiveBuffer= in the socket unit"
-		}
+		remedy, granted := bufferRemedy(source.Endpoint()), config.Size(source.Stats().ReceiveBuffer)
 		if source.Endpoint().Network == "udp" && granted < wanted && !warned[remedy] {
 			warned[remedy] = true
 			log.Warn("the receive buffer is smaller than asked for, so bursts are dropped sooner",
