@@ -182,6 +182,3 @@ func Origin(args []string, flagName string, steps ...any) string {
 	}
 	return fmt.Sprintf("%s: %v", name, key)
 }
-
-// Nearest returns the choice that a mistyped word probably meant.
-func Nearest(word string, choices []string) (string, bool) { return nearest(word, choices) }

@@ -53,10 +53,10 @@ func unknownKey(p path, key string, value any) string {
 	if homes[key] != nil {
 		return fmt.Sprintf("%s here; it belongs %s", what, oneOf(homes[key]))
 	}
-	if name, ok := nearest(key, here); ok {
+	if name, ok := Nearest(key, here); ok {
 		return fmt.Sprintf("%s; did you mean %s?", what, name)
 	}
-	if name, ok := nearest(key, anywhere); ok {
+	if name, ok := Nearest(key, anywhere); ok {
 		return fmt.Sprintf("%s; did you mean %s, %s?", what, name, oneOf(homes[name]))
 	}
 	return fmt.Sprintf("%s; expected %s", what, oneOf(here))
@@ -69,9 +69,9 @@ func (s setting) home() string {
 	return "in " + s.header
 }
 
-// nearest returns the likeliest choice, if any is a slip away from word or
+// Nearest returns the likeliest choice, if any is a slip away from word or
 // contains it or is contained in it.
-func nearest(word string, choices []string) (best string, ok bool) {
+func Nearest(word string, choices []string) (best string, ok bool) {
 	const longest = 64 // keeps the quadratic distance cheap
 	word = strings.ToLower(word[:min(len(word), longest)])
 	least := 0
@@ -113,7 +113,7 @@ func checkWord(word string, choices ...string) error {
 	if slices.Contains(choices, word) {
 		return nil
 	}
-	if name, ok := nearest(word, choices); ok {
+	if name, ok := Nearest(word, choices); ok {
 		return fmt.Errorf("%s is unknown; did you mean %q?", quote(word), name)
 	}
 	return fmt.Errorf("%s is unknown; expected %s", quote(word), oneOf(choices))
