@@ -8,6 +8,17 @@ import (
 	"weir/metric"
 )
 
+// ingest takes a request's body, or the reason why it could not be read.
+func (p *pipeline) ingest(origin fleet.Origin, body []byte, readErr error) error {
+	err := p.ingester.Ingest(origin, body, readErr)
+	if err != nil {
+		p.log.Warn("refused a request", "error", err, "sender", origin.Sender)
+	} else if origin.Sender != "" && p.config.Load().Fleet.Wait == 0 && !p.toldOfFleet.Swap(true) {
+		p.log.Info("another agent sends its flushes here; to merge those of several, set fleet.wait", "sender", origin.Sender)
+	}
+	return err
+}
+
 // flushFleet passes on the intervals whose wait for the hosts is over, and has
 // itself called for the next. A stop takes them all, and returns what to save.
 // The caller holds p.flushing.

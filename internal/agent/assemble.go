@@ -1,0 +1,64 @@
+package agent
+
+import (
+	"io"
+	"log/slog"
+	"time"
+
+	"weir/internal/accounts"
+	"weir/internal/config"
+	"weir/internal/ingest"
+	"weir/internal/shard"
+	"weir/internal/sinks"
+	"weir/internal/state"
+	"weir/internal/tail"
+)
+
+func newPipeline(cfg config.Config, sources []source, stdout io.Writer, log *slog.Logger) (_ *pipeline, err error) {
+	p := &pipeline{log: log, sources: sources}
+	if err = p.openState(&cfg); err != nil {
+		return nil, err
+	} else if p.state == nil {
+		return p, p.assemble(cfg, nil, stdout)
+	}
+	saved, err := p.state.Load()
+	if err == nil {
+		err = p.assemble(cfg, saved, stdout)
+	}
+	if err != nil {
+		p.state.Close()
+	}
+	return p, err
+}
+
+// assemble makes the stages and starts them.
+func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.Writer) error {
+	host, err := cfg.Host()
+	if err != nil {
+		return err
+	}
+	p.reporter = accounts.NewReporter(p.log)
+	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.NoteSeries))
+	p.ingester, p.own = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
+	for _, source := range p.sources {
+		r, network := p.newReader(p.shards.Router(), source.Sender, &p.tails), source.Endpoint().Network
+		r.isStream = network == "tcp" || network == "unix"
+		p.readers = append(p.readers, r)
+	}
+	parsers, err := p.newParsers(cfg)
+	if err != nil {
+		return err
+	}
+	if p.sinks, err = sinks.Start(cfg, host, stdout, p.log); err != nil {
+		return err
+	}
+	p.clock = newClock(time.Duration(cfg.Interval), time.Now, p.log)
+	p.opened = p.clock.start
+	p.flushedAt.Store(new(time.Now()))
+	p.centre.Configure(time.Duration(cfg.Fleet.Wait), shardOptions(cfg, p.reporter.NoteSeries))
+	p.restore(saved)
+	p.shards.Start()
+	p.adopt(cfg, host, parsers)
+	p.onFleetDue() // sets the timer for the intervals restored
+	return nil
+}
