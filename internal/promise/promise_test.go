@@ -40,15 +40,24 @@ func TestPromisedNamesAreKept(t *testing.T) {
 	}
 }
 
-// otherNames returns the flags, settings, routes and the names of the agent's own figures.
+// otherNames returns the commands, flags, settings and routes, the reasons to refuse
+// a line, and the names of the agent's own figures.
 func otherNames(t *testing.T) (names []string) {
 	find := func(kind, expression, text string) {
 		for _, match := range regexp.MustCompile(expression).FindAllStringSubmatch(text, -1) {
 			names = append(names, kind+" "+match[1])
 		}
 	}
+	find("command", `(?m)^\t\t\{"([a-z-]+)", "`, read(t, "../../cmd/agent/commands.go"))
 	find("flag", `(?m)^  (-[a-z]+)`, config.FlagHelp)
 	find("route", `HandleFunc\("(.*?)"`, read(t, "../admin/admin.go"))
+	figures := read(t, "../accounts/figures.go")
+	find("figure", `(?:count\(|rare\(|metric\.Gauge, )"([a-z_.]+)",`, figures)
+	find("figure sinks.N", `name\+"([a-z_]+)"`, figures)
+	find("figure repeaters.N", `"repeaters\.%d\.([a-z_]+)"`, read(t, "../accounts/repeaters.go"))
+	for reason := range accounts.Explanations() {
+		names = append(names, "reason "+reason)
+	}
 	withTotals := accounts.Stats{Sinks: []sinks.Stats{{Totals: new(remotewrite.Stats)}}}
 	find("metrics", `# TYPE (.*)`, string(accounts.Expose(withTotals, true)))
 	return slices.Concat(names, keys("setting ", "toml", reflect.TypeFor[config.Config]()), keys("stats ", "json", reflect.TypeFor[accounts.Stats]()))
