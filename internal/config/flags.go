@@ -17,7 +17,7 @@ const FlagHelp = `  -config FILE         TOML settings; agent.toml shows them al
   -graphite HOST:PORT  Address of the first Graphite sink; - is standard output.
   -json PATH|URL       Address of the first JSON sink; - is standard output.
   -interval DURATION   Flush interval, 1s to 24h (default 10s).
-  -http HOST:PORT      Address of the HTTP API, or off (default 127.0.0.1:8127).
+  -http HOST:PORT      Address of the status page and API, or off (default 127.0.0.1:8127).
   -state DIR           Keep the spool and the restart state here (default: nothing on disk).
 `
 
