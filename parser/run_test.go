@@ -1,0 +1,108 @@
+package parser
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+)
+
+// traffic makes lines from few spellings and many values, so that a cached
+// spelling meets values and neighbours that differ from it by little.
+type traffic struct {
+	*rand.Rand
+	fresh int
+}
+
+func (g *traffic) oneOf(choices ...string) string { return choices[g.IntN(len(choices))] }
+
+// mostly returns the first choice three times in four.
+func (g *traffic) mostly(usual string, others ...string) string {
+	if g.IntN(4) > 0 {
+		return usual
+	}
+	return g.oneOf(others...)
+}
+
+func (g *traffic) name() string {
+	switch g.IntN(4) {
+	case 0: // every length around the words that are compared, with one byte to tell them apart
+		name := []byte(strings.Repeat("n", 1+g.IntN(40)))
+		name[g.IntN(len(name))] = "nm"[g.IntN(2)]
+		return string(name)
+	case 1:
+		return g.oneOf("a", "a.t", "new", "b.c", "kept", "x_y.z", "rt", "x.count.B", "a..b", "a.", "a b", "a_is_b", "x.unit_is_ms", "a|b", "_sc", "é")
+	case 2:
+		return g.oneOf("shop.hits;k=v", "shop.hits,env=x", "shop#k=v", "shop[k=v].hits", "what=rt.unit=ms.mtype=gauge", "in;mtype=counter", "in;mtype=rate", "in;mtype=count")
+	}
+	g.fresh++
+	return fmt.Sprint("fresh.", g.fresh)
+}
+
+func (g *traffic) value() string {
+	digits := fmt.Sprintf("%019d", g.Int64())[:1+g.IntN(g.IntN(19)+1)]
+	if point := g.IntN(2*len(digits) + 1); point <= len(digits) {
+		digits = digits[:point] + "." + digits[point:]
+	}
+	return g.mostly(digits, "", "+"+digits, "-"+digits, digits+"e2", digits+":7", " "+digits, digits+" ", digits+".1", "0x10", "x", "1/2", "1\t2", "\xb1")
+}
+
+func (g *traffic) line() string {
+	if g.IntN(4) > 0 {
+		suffix := g.mostly("", "|@0.5", "|@1e-300", "|@0", "|#k:v", "|#k:w", "|#env:production,pid:1", "|#env:pruduction,pid:1", "|#trace_id:1",
+			"|T1800000000", ":3|c", " ", "|", "|#k:v 1 1800000000", "\rb:1|c")
+		return g.name() + ":" + g.value() + "|" + g.oneOf("c", "c", "g", "g", "ms", "h", "d", "m", "s", "x") + suffix
+	}
+	head := g.oneOf(g.name(), "in;mtype=count", "in;mtype=rate", "in.mtype=gauge", "what=t unit=ms mtype=gauge ", "what=a:1 mtype=count  pid=1", "mtype=counter ")
+	stamp := fmt.Sprint(time.Now().Unix() + []int64{0, 0, 0, -10, 10, -11, 11}[g.IntN(7)])
+	return head + g.mostly(" ", "  ", "\t") + g.value() + g.mostly(" ", "  ", "\t") + g.mostly(stamp, "-1", stamp+".5", stamp+" ", stamp[1:]+".")
+}
+
+func (g *traffic) payload() string {
+	var b strings.Builder
+	isFlood := g.IntN(5) == 0
+	for range 1 + g.IntN(1+g.IntN(3*runLength)) {
+		if g.fresh++; isFlood && g.IntN(10) > 0 {
+			fmt.Fprintf(&b, "flood.%d:%d|c\n", g.fresh, g.IntN(100))
+		} else {
+			b.WriteString(g.line() + g.mostly("\n", "\r\n", "\n\n", "\r\r\n", "\x00\n"))
+		}
+	}
+	text := b.String()
+	return text[:len(text)-[]int{0, 1, g.IntN(len(text))}[g.IntN(3)]]
+}
+
+// compareRuns holds Parse to the line-by-line reading without a cache. place
+// puts a payload in memory.
+func compareRuns(t *testing.T, seed uint64, place func(string) []byte) {
+	g := &traffic{Rand: rand.New(rand.NewPCG(seed, 8))}
+	options := optionsFor([]uint16{0, shaping, 0x1000, uint16(g.Uint32())}[seed%4])
+	quick, got := newParser(options)
+	slow, want := newParser(options)
+	for round := range 150 {
+		switch round {
+		case 50:
+			quick.cache.targets = append(quick.cache.targets, make([]target, cheapAliases)...)
+		case 100: // the cache is about to start afresh, in the middle of a run
+			quick.cache.turnedAway = cheapMisses - g.IntN(200)
+		}
+		time.Sleep(time.Duration(g.IntN(3000)) * time.Millisecond)
+		payload := g.payload()
+		quick.Parse(place(payload))
+		slow.clock.reset()
+		for line := range strings.SplitSeq(payload, "\n") {
+			slow.cache.clear()
+			slow.line(strings.TrimSuffix(line, "\r"))
+		}
+		if a, b := got.take(), want.take(); a != b || got.leads != want.leads {
+			t.Fatalf("seed %d: %q is\n%s\nwith %d leads so far, want\n%s\nwith %d", seed, payload, a, got.leads, b, want.leads)
+		}
+	}
+}
+
+func TestRunsReadAsLinesDo(t *testing.T) {
+	for seed := range uint64(24) {
+		atNow(t, func(t *testing.T) { compareRuns(t, seed, func(s string) []byte { return []byte(s) }) })
+	}
+}
