@@ -74,6 +74,12 @@ func Apply(deliveries []Delivery) (*Input, error) {
 				in.shard.take(in)
 			}
 		}
+		for _, s := range d.To.shards {
+			if s.hasNarrowed {
+				s.forgetEntries()
+				s.hasNarrowed = false
+			}
+		}
 	}
 	return nil, nil
 }
@@ -159,6 +165,7 @@ func (s *shard) take(in *Input) {
 		// The check has seen to it that there is room.
 		s.group.series.Add(1)
 		s.room.newcomers[0]++
+		s.hasNarrowed = s.hasNarrowed || e != nil && in.Series.Descriptor.Type != metric.Double
 		e = s.create(e, address{hash: in.hash, key: in.key, descriptor: in.Series.Descriptor})
 		if in.Start != 0 {
 			s.detailOf(&e.Value).start = in.Start

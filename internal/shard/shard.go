@@ -27,6 +27,9 @@ type shard struct {
 	room    room
 	earlier map[*entry]*earlier // until the first flush after a restart
 	refused refused
+	// hasNarrowed says that a document has remade an entry as whole numbers or
+	// booleans. An alias may still point at it, and must go the long way to widen it.
+	hasNarrowed bool
 
 	counts counts
 	// Scratch.
