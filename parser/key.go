@@ -40,8 +40,12 @@ func (h hasher) hashAll(text string, lines []cuts, hashes []uint64) {
 			sum = mix(sum^borrow.Word(text, start), h.salt^borrow.Word(text, start+8))
 		}
 		sum = mix(sum^borrow.Word(text, max(values-16, int(c.start))), h.salt^borrow.Word(text, values-8))
-		for ; suffix < end-8; suffix += 8 {
+		for ; suffix < end-16; suffix += 16 {
+			sum = mix(sum^borrow.Word(text, suffix), h.salt^borrow.Word(text, suffix+8))
+		}
+		if suffix < end-8 {
 			sum = mix(sum^borrow.Word(text, suffix), h.salt)
+			suffix += 8
 		}
 		hashes[n] = mix(sum^h.seed, h.salt^borrow.Word(text, end-8)&lastBytes[(end-suffix)&15])
 	}
@@ -70,8 +74,12 @@ func isKeyOf(key, text string, c *cuts) bool {
 	for i := 0; i < last; i += 16 {
 		differ |= borrow.Word(key, i) ^ borrow.Word(text, start+i) | (borrow.Word(key, i+8) ^ borrow.Word(text, start+i+8))
 	}
-	for ; suffix < end-8; head, suffix = head+8, suffix+8 {
+	for ; suffix < end-16; head, suffix = head+16, suffix+16 {
+		differ |= borrow.Word(key, head) ^ borrow.Word(text, suffix) | (borrow.Word(key, head+8) ^ borrow.Word(text, suffix+8))
+	}
+	if suffix < end-8 {
 		differ |= borrow.Word(key, head) ^ borrow.Word(text, suffix)
+		suffix += 8
 	}
 	return differ|(borrow.Word(key, len(key)-8)^borrow.Word(text, end-8))&lastBytes[(end-suffix)&15] == 0
 }
