@@ -92,7 +92,7 @@ func (p *Parser) event(rest string) Reason {
 	series := &p.resolver.series[0]
 	series.Kind, series.Text = metric.Event, borrow.String(p.text)
 	p.sample[0] = metric.Sample{Op: metric.Relay, Time: n.time, Lead: true}
-	p.handler.AddTo(series, &p.sample[0])
+	p.handler.AddTo(p.resolver.series[:1], p.sample[:])
 	return accepted
 }
 

@@ -116,7 +116,7 @@ func (p *Parser) emit(f *form, r *reading, lead bool) Reason {
 		if s.Lead = lead && i == last && why == accepted; f.aliased {
 			p.handler.Add(p.sample[:])
 		} else {
-			p.handler.AddTo(&p.resolver.series[i], s)
+			p.handler.AddTo(p.resolver.series[i:i+1], p.sample[:])
 		}
 	}
 	return why

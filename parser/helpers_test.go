@@ -28,11 +28,17 @@ func (t *transcript) Forget() { t.aliases = nil }
 
 func (t *transcript) Add(samples []metric.Sample) {
 	for i := range samples {
-		t.AddTo(&t.aliases[samples[i].Alias], &samples[i])
+		t.add(&t.aliases[samples[i].Alias], &samples[i])
 	}
 }
 
-func (t *transcript) AddTo(series *metric.Series, s *metric.Sample) {
+func (t *transcript) AddTo(series []metric.Series, samples []metric.Sample) {
+	for i := range samples {
+		t.add(&series[i], &samples[i])
+	}
+}
+
+func (t *transcript) add(series *metric.Series, s *metric.Sample) {
 	if t.inspect != nil {
 		t.inspect(series, s)
 	}
@@ -129,8 +135,8 @@ func has(member string) string { return fmt.Sprintf("has %x", metric.HashMember(
 
 type discard struct{}
 
-func (discard) Alias(*metric.Series) metric.Alias    { return 0 }
-func (discard) Forget()                              {}
-func (discard) Add([]metric.Sample)                  {}
-func (discard) AddTo(*metric.Series, *metric.Sample) {}
-func (discard) Refuse(string, Reason)                {}
+func (discard) Alias(*metric.Series) metric.Alias      { return 0 }
+func (discard) Forget()                                {}
+func (discard) Add([]metric.Sample)                    {}
+func (discard) AddTo([]metric.Series, []metric.Sample) {}
+func (discard) Refuse(string, Reason)                  {}

@@ -21,8 +21,8 @@ type Handler interface {
 	Forget()
 	// Add takes samples for the series that their aliases stand for.
 	Add([]metric.Sample)
-	// AddTo takes a sample for a series without an alias.
-	AddTo(*metric.Series, *metric.Sample)
+	// AddTo takes samples without aliases, each for the series at its index.
+	AddTo([]metric.Series, []metric.Sample)
 	// Refuse is called once for a bad line. Its good samples are still added.
 	Refuse(line string, why Reason)
 }
@@ -48,7 +48,7 @@ func New(handler Handler, o Options) (*Parser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Parser{handler: handler, options: o, cache: newCache(handler), resolver: r, clock: clock{tolerance: o.Interval}}, nil
+	return &Parser{handler: handler, options: o, cache: newCache(handler), resolver: r, run: run{endings: newEndings()}, clock: clock{tolerance: o.Interval}}, nil
 }
 
 // Parse reads every line in a payload. The last needs no line end.

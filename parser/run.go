@@ -29,7 +29,8 @@ type run struct {
 	hashes   [runLength]uint64
 	found    [runLength]*table.Entry[form]
 	samples  [runLength]metric.Sample
-	series   metric.Series
+	series   [runLength]metric.Series
+	endings  *[256]ending
 	blind    int // runs left
 }
 
@@ -49,19 +50,20 @@ func (p *Parser) readRun(text string) int {
 	}
 	turnedAway := p.cache.turnedAway
 
-	for i, generation := 0, p.cache.generation; i < len(lines); i++ {
+	for i, generation := 0, p.cache.generation; i < len(lines); {
 		from := i
 		if i = r.match(text, from, len(lines)); i > from {
 			p.handler.Add(r.samples[from:i])
-		}
-		if i == len(lines) {
-			break
-		}
-		if r.found[i] == nil && p.cache.isCrowded() && p.passPlain(text, &lines[i], &r.samples[i]) {
 			continue
 		}
-		if p.line(text[lines[i].start:lines[i].end]); p.cache.generation != generation {
-			lines = lines[:i+1] // what was found for the rest is gone
+		if p.cache.isCrowded() {
+			if i = p.passPlain(text, from, len(lines)); i > from {
+				continue
+			}
+		}
+		p.line(text[lines[i].start:lines[i].end])
+		if i++; p.cache.generation != generation {
+			lines = lines[:i] // what was found for the rest is gone
 		}
 	}
 	if 4*(p.cache.turnedAway-turnedAway) <= 3*len(lines) {
@@ -137,27 +139,4 @@ func (r *run) match(text string, i, lines int) int {
 		s.Weight, s.Alias, s.Op, s.Flags, s.Lead = f.weight, f.alias, f.op, f.flags, true
 	}
 	return i
-}
-
-// passPlain hands on a line of the form name:number|type, if the cache would only
-// turn its name away. Such lines are nearly all that a million series send.
-func (p *Parser) passPlain(text string, c *cuts, s *metric.Sample) bool {
-	if c.suffix == c.end || text[c.values-1] != ':' {
-		return false
-	}
-	r, name := p.resolver, text[c.start:c.values-1]
-	typ, ok := parseType(text[c.suffix+1 : c.end])
-	if !ok || typ == setType || len(r.rules) > 0 || !r.isOwnID(&spelling{name: name, typ: typ}) {
-		return false
-	}
-	if r.policy.addedList != "" {
-		r.text = r.text[:0]
-		name = r.keep(name, r.policy.addedList)
-	}
-	series := &p.run.series
-	series.ID, series.Kind = name, typ.kind()
-	s.Weight, s.Alias, s.Op, s.Flags, s.Lead = 1, 0, typ.op(), typ.flags(), true
-	p.cache.turnedAway++
-	p.handler.AddTo(series, s)
-	return true
 }

@@ -84,8 +84,11 @@ func (r *resolver) resolve(s *spelling) Reason {
 // isOwnID reports whether a name needs no more than the tags that everything gets.
 func (r *resolver) isOwnID(s *spelling) bool {
 	return s.format == statsdFormat && s.tags == "" && s.host == "" && s.attachments == "" &&
-		r.policy.isSimple && r.plain.match(s.name) && r.findRule(s.name) == nil &&
-		!slices.ContainsFunc(r.views, func(v *view) bool { return v.concerns(s.typ.kind()) && v.matches(s.name, r.policy.addedList) })
+		r.policy.isSimple && r.plain.match(s.name) && r.findRule(s.name) == nil && !r.hasView(s.typ.kind(), s.name)
+}
+
+func (r *resolver) hasView(kind metric.Kind, plainName string) bool {
+	return slices.ContainsFunc(r.views, func(v *view) bool { return v.concerns(kind) && v.matches(plainName, r.policy.addedList) })
 }
 
 func (r *resolver) build(s *spelling) Reason {

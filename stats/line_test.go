@@ -54,9 +54,11 @@ func (h *heard) Add(samples []metric.Sample) {
 	}
 }
 
-func (h *heard) AddTo(series *metric.Series, s *metric.Sample) {
-	h.Alias(series)
-	h.Add([]metric.Sample{*s})
+func (h *heard) AddTo(series []metric.Series, samples []metric.Sample) {
+	for i := range series {
+		h.Alias(&series[i])
+	}
+	h.Add(samples)
 }
 
 func (h *heard) Refuse(line string, _ parser.Reason) {

@@ -84,7 +84,7 @@ func (e *Explainer) outputs(feeds []feed) (all []Output) {
 				if s.Op == metric.Read || s.Op == metric.Advance {
 					s.Time += int64(i) * int64(interval)
 				}
-				router.AddTo(&f.series, &s)
+				router.AddTo([]metric.Series{f.series}, []metric.Sample{s})
 			}
 		}
 		router.Publish()

@@ -34,17 +34,23 @@ func (r *recorder) Forget() { r.aliased = r.aliased[:0] }
 
 func (r *recorder) Add(samples []metric.Sample) {
 	for _, s := range samples {
-		r.AddTo(&r.aliased[s.Alias], &s)
+		r.add(&r.aliased[s.Alias], s)
 	}
 }
 
-func (r *recorder) AddTo(series *metric.Series, s *metric.Sample) {
+func (r *recorder) AddTo(series []metric.Series, samples []metric.Sample) {
+	for i, s := range samples {
+		r.add(&series[i], s)
+	}
+}
+
+func (r *recorder) add(series *metric.Series, s metric.Sample) {
 	feeds := &r.report.feeds
 	i := slices.IndexFunc(*feeds, func(f feed) bool { return f.series == *series })
 	if i < 0 {
 		i, *feeds = len(*feeds), append(*feeds, feed{series: owned(*series)})
 	}
-	(*feeds)[i].samples = append((*feeds)[i].samples, *s)
+	(*feeds)[i].samples = append((*feeds)[i].samples, s)
 }
 
 func (r *recorder) Refuse(_ string, why parser.Reason) {

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"weir/internal/borrow"
 	"weir/internal/table"
 	"weir/metric"
 )
@@ -19,11 +18,10 @@ type pass struct {
 	lane   *lane
 	batch  *batch
 	offset int // of the window
-	// The names that are still to come.
-	names []name
-	text  string
-	// guesses has the likely entries of the next few names.
-	guesses []*entry
+	name   int // the next of the batch's names
+	// known has the series of a few names, from that index on. See lookUp.
+	known     []*entry
+	knownFrom int
 
 	tally tally
 	// later holds the window's samples for timers and other aggregates.
@@ -31,7 +29,7 @@ type pass struct {
 }
 
 func (s *shard) apply(b *batch, l *lane) {
-	p := pass{lane: l, batch: b, names: b.names, text: borrow.String(b.text)}
+	p := pass{lane: l, batch: b}
 	for ; p.offset < len(b.samples); p.offset += window {
 		samples := b.samples[p.offset:min(p.offset+window, len(b.samples))]
 		l.aliases.warm(samples)
@@ -43,7 +41,7 @@ func (s *shard) apply(b *batch, l *lane) {
 			}
 		}
 	}
-	clear(s.guesses[:])
+	clear(s.known[:])
 	if !l.own {
 		s.counts.add(b.lines, &p.tally)
 	}
@@ -57,6 +55,8 @@ func (s *shard) update(p *pass, samples []record) (later int) {
 		var e *entry
 		if known, index := p.lane.aliases.entries, indexOf(sample.alias); index < len(known) && sample.op < metric.Relay {
 			e = known[index]
+		} else if sample.alias == unaliased && sample.op < metric.Relay {
+			e = s.takeKnown(p)
 		}
 		if e == nil || e.Value.epoch != s.epoch {
 			if e = s.find(p, p.offset+i); e == nil {
@@ -80,15 +80,45 @@ func (s *shard) update(p *pass, samples []record) (later int) {
 	return later
 }
 
+// takeKnown is the short way for a sample without an alias, whose series is open
+// and needs nothing but the value. It leaves any other to find, and returns nil.
+func (s *shard) takeKnown(p *pass) *entry {
+	if p.name-p.knownFrom >= len(p.known) {
+		s.lookUp(p)
+	}
+	e := p.known[p.name-p.knownFrom]
+	if e == nil || e.Value.epoch != s.epoch || e.Value.traits&isStale != 0 || e.Value.detail != 0 {
+		return nil
+	}
+	p.name++
+	return e
+}
+
+// lookUp finds the series of a window of names, but for those that bring more than a key.
+func (s *shard) lookUp(p *pass) {
+	names := p.batch.names[p.name:min(p.name+window, len(p.batch.names))]
+	p.known, p.knownFrom = s.known[:len(names)], p.name
+	var hashes [window]uint64
+	for i := range names {
+		hashes[i] = names[i].hash
+	}
+	s.table.Guess(hashes[:len(names)], p.known)
+	for i, e := range p.known {
+		if n := &names[i]; e != nil && (n.extra != 0 || e.Key() != p.batch.key(n)) {
+			p.known[i] = nil
+		}
+	}
+}
+
 // find is the long way to a sample's series. It returns nil if there is nothing to apply.
 func (s *shard) find(p *pass, i int) *entry {
 	sample := &p.batch.samples[i]
 	aliases, index := &p.lane.aliases, indexOf(sample.alias)
 	var at address
 	var text string
-	var e *entry
 	if sample.alias == unaliased || sample.op == define {
-		e, text = s.nextName(p, &at)
+		at, text = p.batch.address(&p.batch.names[p.name])
+		p.name++
 	} else {
 		at = aliases.addresses[index]
 	}
@@ -100,9 +130,7 @@ func (s *shard) find(p *pass, i int) *entry {
 		s.relay(p, p.batch.sample(i, &s.sample), at, text)
 		return nil
 	}
-	if e == nil || e.Key() != at.key {
-		e = s.table.Find(at.hash, at.key)
-	}
+	e := s.table.Find(at.hash, at.key)
 	if e == nil || e.Value.epoch != s.epoch {
 		var why Refusal
 		if e, why = s.admit(e, at, p.lane.own); e == nil {
@@ -127,23 +155,6 @@ func (s *shard) find(p *pass, i int) *entry {
 		s.timers[e.Value.state-1].Note(metric.Exemplar{Value: sample.value, Time: time.Now().UnixNano(), Attachments: attachments, Dropped: dropped})
 	}
 	return e
-}
-
-// nextName sets at, and returns the entry that most likely has its key, if any.
-func (s *shard) nextName(p *pass, at *address) (guess *entry, text string) {
-	if len(p.guesses) == 0 {
-		var hashes [window]uint64
-		p.guesses = s.guesses[:min(window, len(p.names))]
-		for i := range p.guesses {
-			hashes[i] = p.names[i].hash
-		}
-		s.table.Guess(hashes[:len(p.guesses)], p.guesses)
-	}
-	n := &p.names[0]
-	at.hash, at.key, at.meta, at.descriptor = n.hash, p.text[:n.keyLen], p.text[n.keyLen:][:n.metaLen], n.descriptor
-	guess, rest := p.guesses[0], p.text[len(at.key)+len(at.meta):]
-	p.names, p.text, p.guesses = p.names[1:], rest[n.textLen:], p.guesses[1:]
-	return guess, rest[:n.textLen]
 }
 
 // admit brings a series into the open interval, or says why there is no room

@@ -13,7 +13,7 @@ func TestAGuessIsOnlyAGuess(t *testing.T) {
 	r := start(t, 1, func(*Options) {})
 	send := func(id string, value float64) {
 		l := sample(metric.Counter, id, value)
-		r.routers[0].addNamed(0, 7, &l.Series, &l.Sample, unaliased) // one hash for all
+		r.routers[0].makeRoom(0).addNamed(7, &l.Series, &l.Sample, unaliased) // one hash for all
 	}
 	// The second b was guessed before the first made it, and the third is guessed to be a.
 	for _, batch := range [][]string{{"a", "b", "b"}, {"b", "c", "a", "c"}} {

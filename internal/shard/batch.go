@@ -1,15 +1,19 @@
 package shard
 
-import "weir/metric"
+import (
+	"weir/internal/borrow"
+	"weir/metric"
+)
 
 // batch is a run of samples for one shard. It is flat, and is reused.
 type batch struct {
 	samples []record
 	rare    []rare // beside the samples, once one needs it
 	// names has one series for each sample that is unaliased or defines an alias.
-	names []name
-	text  []byte // each name's key, meta tags and text
-	lines uint64 // the samples that lead a sender's line
+	names  []name
+	extras []extra
+	text   []byte // each name's key, meta tags and text
+	lines  uint64 // the samples that lead a sender's line
 }
 
 // record is the part of a sample that counters, gauges and timers need.
@@ -32,11 +36,18 @@ func isRare(op metric.Op, flags metric.Flags) bool {
 	return op > metric.Average || flags&metric.Exact != 0
 }
 
+// name says where a series' key, which is its kind and its ID, is in the batch's text.
 type name struct {
-	descriptor      *metric.Descriptor
-	hash            uint64
-	keyLen, metaLen uint16
-	textLen         uint32
+	hash   uint64
+	offset uint32
+	keyLen uint16
+	extra  uint16 // its place in extras, counted from one, or 0
+}
+
+// extra is what few series have beside a key. The two texts follow the key.
+type extra struct {
+	descriptor       *metric.Descriptor
+	metaLen, textLen int
 }
 
 // textPerSample is the room for a typical key. Longer ones fill a batch sooner.
@@ -69,30 +80,64 @@ func (b *batch) sample(i int, s *metric.Sample) *metric.Sample {
 	return s
 }
 
+func (r *record) set(s *metric.Sample) {
+	r.value, r.weight, r.alias, r.op, r.flags, r.lead = s.Value, s.Weight, s.Alias, s.Op, s.Flags, s.Lead
+}
+
 func (b *batch) addRecord(s *metric.Sample) {
 	n := len(b.samples)
 	b.samples = b.samples[:n+1]
-	r := &b.samples[n]
-	r.value, r.weight, r.alias, r.op, r.flags, r.lead = s.Value, s.Weight, s.Alias, s.Op, s.Flags, s.Lead
-	if s.Lead {
+	if b.samples[n].set(s); s.Lead {
 		b.lines++
 	}
 }
 
-// addName copies a series. Its key is its kind and its ID.
-func (b *batch) addName(hash uint64, s *metric.Series) {
-	// Field by field, since a copy of narrow stores would stall the processor.
-	b.names = append(b.names, name{})
-	n := &b.names[len(b.names)-1]
-	n.descriptor, n.hash, n.keyLen, n.metaLen, n.textLen = s.Descriptor, hash, uint16(1+len(s.ID)), uint16(len(s.Meta)), uint32(len(s.Text))
-	if b.text = append(append(b.text, byte(s.Kind)), s.ID...); len(s.Meta)+len(s.Text) > 0 {
-		b.text = append(append(b.text, s.Meta...), s.Text...)
+// addRecords adds samples up to the first that is rare or does not fit, and
+// returns their number. Unlike a loop of addRecord, it counts in registers.
+func (b *batch) addRecords(samples []metric.Sample) (n int) {
+	room, lines := b.samples[len(b.samples):cap(b.samples)], b.lines
+	for ; n < len(samples) && n < len(room) && !isRare(samples[n].Op, samples[n].Flags); n++ {
+		if room[n].set(&samples[n]); samples[n].Lead {
+			lines++
+		}
 	}
+	b.samples, b.lines = b.samples[:len(b.samples)+n], lines
+	return n
+}
+
+// addNamed is add for a sample that brings its series.
+func (b *batch) addNamed(hash uint64, series *metric.Series, s *metric.Sample, alias metric.Alias) {
+	b.names = append(b.names, name{hash: hash, offset: uint32(len(b.text)), keyLen: uint16(1 + len(series.ID))})
+	b.text = append(append(b.text, byte(series.Kind)), series.ID...)
+	if series.Descriptor != nil || len(series.Meta)+len(series.Text) > 0 {
+		b.extras = append(b.extras, extra{series.Descriptor, len(series.Meta), len(series.Text)})
+		b.names[len(b.names)-1].extra = uint16(len(b.extras))
+		b.text = append(append(b.text, series.Meta...), series.Text...)
+	}
+	if isRare(s.Op, s.Flags) {
+		b.add(s)
+	} else {
+		b.addRecord(s) // which is inlined
+	}
+	b.samples[len(b.samples)-1].alias = alias
+}
+
+func (b *batch) key(n *name) string { return borrow.String(b.text[n.offset:][:n.keyLen]) }
+
+// address returns where a name leads, and its sample's text.
+func (b *batch) address(n *name) (address, string) {
+	at := address{hash: n.hash, key: b.key(n)}
+	if n.extra == 0 {
+		return at, ""
+	}
+	x, rest := &b.extras[n.extra-1], borrow.String(b.text[int(n.offset)+len(at.key):])
+	at.descriptor, at.meta = x.descriptor, rest[:x.metaLen]
+	return at, rest[x.metaLen:][:x.textLen]
 }
 
 func (b *batch) reset() {
-	clear(b.names)
-	b.samples, b.names, b.text, b.lines = b.samples[:0], b.names[:0], b.text[:0], 0
+	clear(b.extras)
+	b.samples, b.names, b.extras, b.text, b.lines = b.samples[:0], b.names[:0], b.extras[:0], b.text[:0], 0
 }
 
 func keyOf(kind metric.Kind, id string) string { return string(rune(kind)) + id }

@@ -51,9 +51,11 @@ type sender struct {
 	sent    int
 }
 
+func (s *sender) sendNamed(l *line) { s.AddTo([]metric.Series{l.Series}, []metric.Sample{l.Sample}) }
+
 func (s *sender) send(l *line) {
 	if s.sent++; s.sent%3 == 0 {
-		s.AddTo(&l.Series, &l.Sample)
+		s.sendNamed(l)
 		return
 	}
 	if s.aliases == nil || s.sent%20_000 == 0 {

@@ -68,7 +68,7 @@ func (r *Router) Alias(series *metric.Series) metric.Alias {
 	l := r.lanes[shard]
 	alias := makeAlias(shard, l.given)
 	l.given++
-	r.addNamed(shard, hash, series, &metric.Sample{Op: define}, alias)
+	r.makeRoom(shard).addNamed(hash, series, &metric.Sample{Op: define}, alias)
 	return alias
 }
 
@@ -91,6 +91,9 @@ func (r *Router) Add(samples []metric.Sample) {
 
 // addCommon stops at a sample that needs a call, which lets its loop keep all in registers.
 func addCommon(open []*batch, samples []metric.Sample) int {
+	if len(open) == 1 {
+		return open[0].addRecords(samples)
+	}
 	for i := range samples {
 		s := &samples[i]
 		b := open[shardOf(s.Alias)]
@@ -109,17 +112,16 @@ func (r *Router) makeRoom(shard int) *batch {
 	return r.open[shard]
 }
 
-// AddTo is Add for a sample without an alias.
-func (r *Router) AddTo(series *metric.Series, s *metric.Sample) {
-	hash, shard := r.group.place(series)
-	r.addNamed(shard, hash, series, s, unaliased)
-}
-
-func (r *Router) addNamed(shard int, hash uint64, series *metric.Series, s *metric.Sample, alias metric.Alias) {
-	b := r.makeRoom(shard)
-	b.addName(hash, series)
-	b.add(s)
-	b.samples[len(b.samples)-1].alias = alias
+// AddTo is Add for samples without aliases, each for the series at its index.
+func (r *Router) AddTo(series []metric.Series, samples []metric.Sample) {
+	for i := range samples {
+		hash, shard := r.group.place(&series[i])
+		b := r.open[shard]
+		if b.isFull() {
+			b = r.makeRoom(shard)
+		}
+		b.addNamed(hash, &series[i], &samples[i], unaliased)
+	}
 }
 
 // Publish passes on the samples in batches that are not full yet.

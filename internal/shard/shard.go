@@ -33,8 +33,8 @@ type shard struct {
 
 	counts counts
 	// Scratch.
-	sample  metric.Sample
-	guesses [window]*entry
+	sample metric.Sample
+	known  [window]*entry
 }
 
 func newShard(g *Group) *shard {

@@ -78,7 +78,7 @@ func BenchmarkAggregate(b *testing.B) {
 			}
 			for i := 0; b.Loop(); i++ {
 				l := &samples[i%len(samples)]
-				r.routers[0].AddTo(&l.Series, &l.Sample)
+				r.routers[0].sendNamed(l)
 			}
 		})
 	}

@@ -52,7 +52,7 @@ func TestExpiryFreesMemoryAndKeepsTheSurvivors(t *testing.T) {
 	empty := heap()
 	for i := range 200_000 {
 		l := sample(metric.Kind(i%4), fmt.Sprint("some.series.that.will.expire.", i), 1)
-		r.routers[0].AddTo(&l.Series, &l.Sample)
+		r.routers[0].sendNamed(l)
 		r.routers[0].Publish()
 		if i%32 == 0 {
 			runtime.Gosched() // keeps the lane short, since its batches stay
