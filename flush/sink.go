@@ -16,7 +16,7 @@ import (
 type SinkOptions struct {
 	// QueueSize bounds the bytes of blocks that wait in memory. Past it, the
 	// oldest go. Zero means 128 MiB.
-	QueueSize int
+	QueueSize int64
 	// SpoolDir, if set, is a directory for this sink alone, where blocks wait
 	// instead and outlast the process. The sink makes it and its parent.
 	SpoolDir string
@@ -40,7 +40,7 @@ func (o SinkOptions) withDefaults() SinkOptions {
 }
 
 func (o SinkOptions) forQueue() spool.Options {
-	return spool.Options{Memory: int64(o.QueueSize), Disk: o.SpoolSize, Label: o.SpoolLabel, Log: o.Log}
+	return spool.Options{Memory: o.QueueSize, Disk: o.SpoolSize, Label: o.SpoolLabel, Log: o.Log}
 }
 
 // Sink delivers snapshots to one place, from a goroutine of its own.

@@ -89,7 +89,7 @@ func silent(ctx context.Context, _ int) error {
 }
 
 func start(t *testing.T, queueSize int, a answer) *rig {
-	return startWith(t, SinkOptions{QueueSize: queueSize}, a)
+	return startWith(t, SinkOptions{QueueSize: int64(queueSize)}, a)
 }
 
 func startWith(t *testing.T, o SinkOptions, a answer) *rig {

@@ -25,8 +25,8 @@ type Stats struct {
 	// The backlog. The newest flush may be in both places.
 	DiskBytes   int64 `json:"disk_bytes"`
 	MemoryBytes int64 `json:"memory_bytes"`
-	// OldestAge is the seconds since the oldest queued point was flushed.
-	OldestAge float64 `json:"oldest_age_seconds"`
+	// OldestAgeSeconds is the time since the oldest queued point was flushed.
+	OldestAgeSeconds float64 `json:"oldest_age_seconds"`
 	// SpoolDegraded is set while flushes cannot go to the spool, and SpoolError says why.
 	SpoolDegraded bool   `json:"spool_degraded"`
 	SpoolError    string `json:"spool_error,omitempty"`
@@ -79,7 +79,7 @@ func (s *Sink) Stats() Stats {
 		stats.SpoolDegraded, stats.SpoolError = true, q.Fault.Error()
 	}
 	if stats.Queued > 0 && !oldest.IsZero() {
-		stats.OldestAge = max(0, time.Since(oldest).Seconds())
+		stats.OldestAgeSeconds = max(0, time.Since(oldest).Seconds())
 	}
 	return stats
 }

@@ -137,7 +137,7 @@ func (s *Sink) trim() {
 	for i, p := range slices.Backward(ended) {
 		size += p.Size()
 		stale := p.safe && (size > recentSize || p.repeats >= maxRepeats || !p.presumed && time.Since(p.confirmed) > recentTime)
-		if stale || p.presumed && (length > unreadText || size > max(s.options.QueueSize, recentSize)) {
+		if stale || p.presumed && (length > unreadText || int64(size) > max(s.options.QueueSize, recentSize)) {
 			n = i + 1
 			break
 		}

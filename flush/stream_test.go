@@ -211,7 +211,7 @@ func TestAFrozenReceiverIsReportedAndWaitedFor(t *testing.T) {
 	s.Enqueue(blocks("b"))
 	await(t, s, func(s Stats) bool { return s.Failures >= 2 })
 	s.Enqueue(blocks("c"))
-	if stats := s.Stats(); stats.Queued != 2 || stats.LastError != errNotReading.Error() || stats.OldestAge <= 0 {
+	if stats := s.Stats(); stats.Queued != 2 || stats.LastError != errNotReading.Error() || stats.OldestAgeSeconds <= 0 {
 		t.Errorf("while frozen: %+v", stats)
 	}
 	close(thawed)

@@ -43,7 +43,7 @@ func (r *resolver) describe(typ statsdType) Reason {
 	if !tags.IsMType(mtype) {
 		return BadMType
 	}
-	if r.options.Strict && !unit.Known(b.Get(tags.Unit)) {
+	if r.options.Strict && !unit.IsKnown(b.Get(tags.Unit)) {
 		return UnknownUnit
 	}
 	r.nameFromTags()

@@ -30,11 +30,11 @@ type paths struct {
 func (n Namespace) paths() paths {
 	p := paths{count: "stats_counts.", rate: "stats.", timer: "stats.timers.", gauge: "stats.gauges.", set: "stats.sets.", timings: "stats."}
 	if !n.Legacy {
-		global := dotted(n.Prefix)
+		global := asPrefix(n.Prefix)
 		p = paths{
-			count: global + dotted(n.Counter), countNode: "count",
-			rate: global + dotted(n.Counter), rateNode: "rate",
-			timer: global + dotted(n.Timer), gauge: global + dotted(n.Gauge), set: global + dotted(n.Set),
+			count: global + asPrefix(n.Counter), countNode: "count",
+			rate: global + asPrefix(n.Counter), rateNode: "rate",
+			timer: global + asPrefix(n.Timer), gauge: global + asPrefix(n.Gauge), set: global + asPrefix(n.Set),
 			numStats: global, timings: global,
 		}
 	}
@@ -44,7 +44,7 @@ func (n Namespace) paths() paths {
 	return p
 }
 
-func dotted(prefix string) string {
+func asPrefix(prefix string) string {
 	if prefix == "" {
 		return ""
 	}

@@ -72,7 +72,7 @@ func (e *exposition) sinks(all []sinks.Stats) {
 	each("delivered_points_total", "Points delivered.", func(s sinks.Stats) any { return s.Delivered })
 	each("overflowed_values_total", "Values left out for not being finite.", func(s sinks.Stats) any { return s.Overflowed })
 	each("queued_points", "Points that wait.", func(s sinks.Stats) any { return s.Queued })
-	each("oldest_age_seconds", "Time since the oldest of them was flushed.", func(s sinks.Stats) any { return s.OldestAge })
+	each("oldest_age_seconds", "Time since the oldest of them was flushed.", func(s sinks.Stats) any { return s.OldestAgeSeconds })
 	each("memory_bytes", "The backlog in memory.", func(s sinks.Stats) any { return s.MemoryBytes })
 	each("disk_bytes", "The backlog on disk.", func(s sinks.Stats) any { return s.DiskBytes })
 	each("spool_degraded", "Whether flushes cannot go to disk.", func(s sinks.Stats) any { return oneIf(s.SpoolDegraded) })

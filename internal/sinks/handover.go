@@ -79,7 +79,7 @@ func (set *Set) handOver(s sink, to *team, now time.Time) sink {
 	}
 	log := set.log.With("sink", s.kind, "address", s.address)
 	set.run(&s, to.encoder(), h, flush.SinkOptions{
-		QueueSize: int(to.QueueSize), SpoolSize: int64(to.SpoolSize), SpoolLabel: s.label(now, 0), Log: log,
+		QueueSize: int64(to.QueueSize), SpoolSize: int64(to.SpoolSize), SpoolLabel: s.label(now, 0), Log: log,
 	})
 	if queued := s.Stats().Queued; queued > 0 {
 		log.Info("handing over the backlog of a removed sink or node", "points", queued, "to", Title(to.Sink))

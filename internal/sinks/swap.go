@@ -59,7 +59,7 @@ func (set *Set) plan(cfg config.Config, c config.Sink, address, hostname string)
 		warnOfSharedNames(log, cfg, hostname, c, c.Address)
 	}
 	return plan{identity: identify(c), address: address, encoder: newEncoder(cfg, c, hostname), transport: transport, options: flush.SinkOptions{
-		QueueSize: int(c.QueueSize), SpoolSize: int64(c.SpoolSize), Timeout: time.Duration(c.Timeout), Log: log,
+		QueueSize: int64(c.QueueSize), SpoolSize: int64(c.SpoolSize), Timeout: time.Duration(c.Timeout), Log: log,
 		SingleBlock: c.Format == config.ServiceControl && c.IsURL(),
 	}}, nil
 }

@@ -34,7 +34,7 @@ func ExampleFactor() {
 
 func ExampleAppendCurrent() {
 	for _, tag := range []string{"Mbps", "Err/s", "ops"} {
-		fmt.Println(string(unit.AppendCurrent(nil, tag)), unit.Known(tag))
+		fmt.Println(string(unit.AppendCurrent(nil, tag)), unit.IsKnown(tag))
 	}
 	// Output:
 	// Mb/s true

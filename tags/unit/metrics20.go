@@ -13,8 +13,8 @@ func ParseMetrics20(s string) (Unit, error) {
 	return newUnit(terms), nil
 }
 
-// Known reports whether ParseMetrics20 accepts a tag. It does not allocate.
-func Known(tag string) bool {
+// IsKnown reports whether ParseMetrics20 accepts a tag. It does not allocate.
+func IsKnown(tag string) bool {
 	var room [maxTerms]term
 	_, f := scanMetrics20(room[:0], tag)
 	return f.none()
@@ -22,7 +22,7 @@ func Known(tag string) bool {
 
 // AppendCurrent appends the current spelling of a Metrics 2.0 unit tag: "Mb/s"
 // for "Mbps", "req" for "Req", "μs" for "us", and nothing for "1". A tag that
-// is not Known is appended as it is. It allocates only to grow dst.
+// is not known is appended as it is. It allocates only to grow dst.
 func AppendCurrent(dst []byte, tag string) []byte {
 	var room [maxTerms]term
 	terms, f := scanMetrics20(room[:0], tag)

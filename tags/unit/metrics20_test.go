@@ -105,11 +105,11 @@ func unknownTags() []string {
 
 func TestAppendCurrent(t *testing.T) {
 	check := func(tag, want string, known bool) {
-		if got := string(AppendCurrent([]byte("unit="), tag)); got != "unit="+want || Known(tag) != known {
-			t.Errorf("%q gives %q, known: %v; want %q, %v", tag, got, Known(tag), want, known)
+		if got := string(AppendCurrent([]byte("unit="), tag)); got != "unit="+want || IsKnown(tag) != known {
+			t.Errorf("%q gives %q, known: %v; want %q, %v", tag, got, IsKnown(tag), want, known)
 		}
 		dst := make([]byte, 0, 512)
-		if n := testing.AllocsPerRun(20, func() { AppendCurrent(dst, tag); Known(tag) }); n != 0 {
+		if n := testing.AllocsPerRun(20, func() { AppendCurrent(dst, tag); IsKnown(tag) }); n != 0 {
 			t.Errorf("%q costs %v allocations", tag, n)
 		}
 	}

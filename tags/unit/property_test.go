@@ -41,8 +41,8 @@ func checkText(t *testing.T, s string) {
 	}
 	u, err := ParseMetrics20(s)
 	now := string(AppendCurrent(nil, s))
-	if Known(s) != (err == nil) {
-		t.Fatalf("%q is known: %v, but parsing gives %v", s, Known(s), err)
+	if IsKnown(s) != (err == nil) {
+		t.Fatalf("%q is known: %v, but parsing gives %v", s, IsKnown(s), err)
 	}
 	if err != nil {
 		if now != s {
