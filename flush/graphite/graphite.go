@@ -3,7 +3,6 @@ package graphite
 
 import (
 	"strconv"
-	"strings"
 	"time"
 
 	"weir/flush"
@@ -46,11 +45,7 @@ const (
 type namer func(dst []byte, path, list, meta string) []byte
 
 func appendTagged(dst []byte, path, list, _ string) []byte {
-	dst = append(append(dst, path...), list...)
-	if strings.HasSuffix(list, `"}`) {
-		dst = append(dst, '_') // or carbon would read the name as OpenMetrics
-	}
-	return append(dst, ' ')
+	return append(append(append(dst, path...), list...), ' ')
 }
 
 type encoder struct {

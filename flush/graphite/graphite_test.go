@@ -96,7 +96,3 @@ func TestNoAllocationForAPoint(t *testing.T) {
 func BenchmarkAppend(b *testing.B) {
 	flushtest.Benchmark(b, New(flush.Options{Percentiles: []float64{90}}, legacy(), Tagged))
 }
-
-func TestANameNeverEndsAsOpenMetricsDoes(t *testing.T) {
-	check(t, New(flush.Options{}, legacy(), Tagged), `stats.gauges.a;q=up{job="x"}_ 1`, gauge(`a;q=up{job="x"}`, 1))
-}
