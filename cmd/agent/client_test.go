@@ -144,13 +144,17 @@ func TestAskingWhatIsNoAgent(t *testing.T) {
 	}
 }
 
-func TestStatusShowsReasonsAndRepeaters(t *testing.T) {
+func TestStatusShowsReasonsRequestsAndRepeaters(t *testing.T) {
 	var stats accounts.Stats
-	must(t, json.Unmarshal([]byte(`{"lines": {"refused_by_reason": {"torn": 2, "late": 0, "bad_value": 7}}, "repeaters": [
+	must(t, json.Unmarshal([]byte(`{"lines": {"refused_by_reason": {"torn": 2, "late": 0, "bad_value": 7}},
+		"requests": {"accepted": 1, "refused": 2, "values_aggregated": 3, "values_late": 4, "values_refused": 5}, "repeaters": [
 		{"address": "a:1", "protocol": "tcp", "sent": 3, "queued": 4, "dropped": 5, "last_error": "no\u001b"}]}`), &stats))
 	var text strings.Builder
 	must(t, printStatus(&text, admin.Health{Status: "ok"}, stats))
-	for _, want := range []string{"refused     7 bad_value, 2 torn\n", "repeater 1  tcp a:1: 3 packets sent, 4 queued, 5 dropped\n", `failing: no\x1b`} {
+	for _, want := range []string{
+		"refused     7 bad_value, 2 torn\n", "requests    1 accepted, 2 refused; of their values 3 aggregated, 4 late, 5 refused\n",
+		"repeater 1  tcp a:1: 3 packets sent, 4 queued, 5 dropped\n", `failing: no\x1b`,
+	} {
 		if !strings.Contains(text.String(), want) {
 			t.Errorf("want %q in:\n%s", want, &text)
 		}

@@ -92,6 +92,10 @@ func printStatus(to io.Writer, health admin.Health, s accounts.Stats) error {
 	if reasons != nil {
 		fmt.Fprintf(w, "refused\t%s\n", strings.Join(reasons, ", "))
 	}
+	if r := s.Requests; r.Accepted+r.Refused > 0 {
+		fmt.Fprintf(w, "requests\t%d accepted, %d refused; of their values %d aggregated, %d late, %d refused\n",
+			r.Accepted, r.Refused, r.Aggregated, r.Late, r.Unfit)
+	}
 	fmt.Fprintf(w, "datagrams\t%d read, %d dropped\n", s.Datagrams.Read, s.Datagrams.Dropped)
 	fmt.Fprintf(w, "series\t%d of %d, in %.1f of %.0f MiB\n",
 		s.Series, s.Limits.MaxSeries, float64(s.Limits.SeriesBytes)/(1<<20), float64(s.Limits.MaxSeriesBytes)/(1<<20))

@@ -11,9 +11,12 @@ import (
 // ingest takes a request's body, or the reason why it could not be read.
 func (p *pipeline) ingest(origin fleet.Origin, body []byte, readErr error) error {
 	err := p.ingester.Ingest(origin, body, readErr)
-	if err != nil {
+	switch {
+	case err != nil && origin.Sender == "":
+		p.log.Warn("refused a request", "error", err)
+	case err != nil:
 		p.log.Warn("refused a request", "error", err, "sender", origin.Sender)
-	} else if origin.Sender != "" && p.config.Load().Fleet.Wait == 0 && !p.toldOfFleet.Swap(true) {
+	case origin.Sender != "" && p.config.Load().Fleet.Wait == 0 && !p.toldOfFleet.Swap(true):
 		p.log.Info("another agent sends its flushes here; to merge those of several, set fleet.wait", "sender", origin.Sender)
 	}
 	return err
