@@ -3,6 +3,7 @@ package listener
 import (
 	"errors"
 	"io"
+	"net/netip"
 	"os"
 	"syscall"
 	"time"
@@ -26,13 +27,13 @@ type link interface {
 type connection struct {
 	stream *streamSource
 	link   link
-	peer   string
+	peer   netip.AddrPort
 	framer framer
 	quiet  [quietRead]byte
 	busy   *[busyRead]byte
 }
 
-func newConnection(s *streamSource, l link, peer string) *connection {
+func newConnection(s *streamSource, l link, peer netip.AddrPort) *connection {
 	c := &connection{stream: s, link: l, peer: peer}
 	c.framer = framer{out: c, framing: newlines, maxLine: maxLine, maxFrame: maxFrame}
 	if s.endpoint.Network == "unix" {

@@ -40,13 +40,17 @@ type datagramSource struct {
 // addr returns a UDP socket's address, with the port chosen if 0 was asked for.
 func (s *datagramSource) addr() netip.AddrPort { return s.endpoint.ip }
 
-// Sender names the peer of the datagram being handled.
-func (s *datagramSource) Sender() string {
+// Sender returns the peer of the datagram being handled.
+func (s *datagramSource) Sender() netip.AddrPort {
 	if s.local() {
-		return s.endpoint.Address
+		return netip.AddrPort{}
 	}
-	from := s.conn.sender()
-	return netip.AddrPortFrom(from.Addr().Unmap(), from.Port()).String()
+	return unmapped(s.conn.sender())
+}
+
+// unmapped gives an IPv4 peer of an IPv6 socket its usual address.
+func unmapped(peer netip.AddrPort) netip.AddrPort {
+	return netip.AddrPortFrom(peer.Addr().Unmap(), peer.Port())
 }
 
 func (s *datagramSource) local() bool { return s.endpoint.Network == "unixgram" }

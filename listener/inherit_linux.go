@@ -115,20 +115,19 @@ type sharedAcceptor struct {
 	interrupted atomic.Bool
 }
 
-func (a *sharedAcceptor) accept() (link, string, error) {
+func (a *sharedAcceptor) accept() (link, netip.AddrPort, error) {
 	for ready(a.fd, unix.POLLIN) == 0 && !a.interrupted.Load() {
 		a.waiter.block()
 	}
 	if a.interrupted.Load() {
-		return nil, "", os.ErrDeadlineExceeded
+		return nil, netip.AddrPort{}, os.ErrDeadlineExceeded
 	}
 	fd, from, err := unix.Accept4(a.fd, unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
 	if err != nil {
-		return nil, "", os.NewSyscallError("accept4", err)
+		return nil, netip.AddrPort{}, os.NewSyscallError("accept4", err)
 	}
-	peer := ""
-	if addr := addrPort(from); addr.IsValid() {
-		peer = addr.String()
+	peer := unmapped(addrPort(from))
+	if peer.IsValid() {
 		_ = setFlag(fd, unix.SOL_SOCKET, unix.SO_KEEPALIVE, true) // frees the slot of a host that is gone
 	}
 	return os.NewFile(uintptr(fd), "connection"), peer, nil
@@ -140,6 +139,6 @@ func (a *sharedAcceptor) interrupt() {
 }
 
 // backlog leaves waiting clients to the next process, which need not cut them off.
-func (a *sharedAcceptor) backlog() (link, string, error) { return nil, "", nil }
+func (a *sharedAcceptor) backlog() (link, netip.AddrPort, error) { return nil, netip.AddrPort{}, nil }
 
 func (a *sharedAcceptor) close() error { return errors.Join(a.waiter.close(), unix.Close(a.fd)) }

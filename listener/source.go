@@ -24,9 +24,9 @@ type Source interface {
 	Close() error
 	// Stats may be called from any goroutine.
 	Stats() Stats
-	// Sender names the peer by its IP address and port, or by the path that it
-	// sent to. Call it only from within the Handler's Payload.
-	Sender() string
+	// Sender returns the peer's address, which is zero on a Unix socket. Call it
+	// only from within the Handler's Payload.
+	Sender() netip.AddrPort
 	// Endpoint says where the source listens.
 	Endpoint() Endpoint
 }

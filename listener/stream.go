@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -22,11 +23,11 @@ const (
 // An acceptor is one way to take connections from a listening socket.
 type acceptor interface {
 	// accept waits for a connection, and names its peer if it has an address.
-	accept() (c link, peer string, err error)
+	accept() (c link, peer netip.AddrPort, err error)
 	// interrupt ends accept's wait.
 	interrupt()
 	// backlog is accept after an interrupt. It returns no link once none waits.
-	backlog() (c link, peer string, err error)
+	backlog() (c link, peer netip.AddrPort, err error)
 	close() error
 }
 
@@ -59,8 +60,8 @@ func newStream(a acceptor, e Endpoint, o Options) *streamSource {
 	}
 }
 
-// Sender names the peer of the payload being handled.
-func (s *streamSource) Sender() string { return s.turn.sender }
+// Sender returns the peer of the payload being handled.
+func (s *streamSource) Sender() netip.AddrPort { return s.turn.sender }
 
 // Serve passes each connection's lines to h in their order, until Stop. It then
 // passes on what the kernel holds, also of connections not yet accepted, closes
@@ -150,13 +151,13 @@ func (s *streamSource) takeSlot(wait bool) bool {
 }
 
 // start serves a connection that has its slot.
-func (s *streamSource) start(l link, peer string) {
+func (s *streamSource) start(l link, peer netip.AddrPort) {
 	s.accepted.Add(1)
 	s.mu.Lock()
 	s.open[l] = struct{}{}
 	s.mu.Unlock()
 	s.readers.Go(func() {
-		newConnection(s, l, cmp.Or(peer, s.endpoint.Address)).serve()
+		newConnection(s, l, peer).serve()
 		l.Close()
 		<-s.slots
 		s.mu.Lock()

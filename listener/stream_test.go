@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"runtime"
 	"strings"
 	"sync"
@@ -163,13 +164,13 @@ func TestStopTakesTheBacklog(t *testing.T) {
 
 func TestSenderNamesThePeer(t *testing.T) {
 	check := func(t *testing.T, s Source) {
-		senders := make(chan string, 2)
+		senders := make(chan netip.AddrPort, 2)
 		clients := []net.Conn{connect(t, s), connect(t, s)}
 		defer serve(t, s, hooks{payload: func([]byte) { senders <- s.Sender() }})()
 		for _, c := range clients {
-			want := s.Endpoint().Address
+			var want netip.AddrPort
 			if s.Endpoint().ip.IsValid() {
-				want = c.LocalAddr().String()
+				want = netip.MustParseAddrPort(c.LocalAddr().String())
 			}
 			write(t, c, "a:1|c\n")
 			if got := await(t, senders); got != want {

@@ -1,6 +1,7 @@
 package listener
 
 import (
+	"net/netip"
 	"sync"
 	"sync/atomic"
 )
@@ -15,11 +16,11 @@ type turn struct {
 
 	mu      sync.Mutex
 	handler Handler
-	sender  string
+	sender  netip.AddrPort
 	rounds  int // turns since the last Pause
 }
 
-func (t *turn) take(sender string) {
+func (t *turn) take(sender netip.AddrPort) {
 	t.wanted.Add(1)
 	t.mu.Lock()
 	t.sender = sender

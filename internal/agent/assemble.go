@@ -39,10 +39,11 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	}
 	p.reporter = accounts.NewReporter(p.log)
 	p.shards = shard.NewGroup(shardOptions(cfg, p.reporter.NoteSeries))
-	p.ingester, p.own = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, new(tail.Hub))
+	p.ingester, p.own = ingest.New(p.shards, &p.centre), p.newReader(p.shards.OwnRouter(), noSender, "", new(tail.Hub))
 	for _, source := range p.sources {
-		r, network := p.newReader(p.shards.Router(), source.Sender, &p.tails), source.Endpoint().Network
-		r.isStream = network == "tcp" || network == "unix"
+		at := source.Endpoint()
+		r := p.newReader(p.shards.Router(), source.Sender, at.Address, &p.tails)
+		r.isStream = at.Network == "tcp" || at.Network == "unix"
 		p.readers = append(p.readers, r)
 	}
 	parsers, err := p.newParsers(cfg)

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"math"
 	"math/rand/v2"
+	"net/netip"
 	"runtime"
 	"slices"
 	"sync"
@@ -105,7 +106,7 @@ func mixedLoad(format string, series, lines int) [][]byte {
 	return append(datagrams, all)
 }
 
-func (noSocket) Sender() string { return "" }
+func (noSocket) Sender() netip.AddrPort { return netip.AddrPort{} }
 
 // BenchmarkReport is a centre's work for one host: the mix of mixedLoad, with 100 lines a series.
 func BenchmarkReport(b *testing.B) {

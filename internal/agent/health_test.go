@@ -37,7 +37,7 @@ func TestAFloodOfOneFaultHidesNoOther(t *testing.T) {
 			r.send(strings.Repeat(fmt.Sprint("flood", i, "\n"), 1000))
 		}
 		all := r.reporter.Refusals()
-		if last := all[len(all)-1]; len(all) > 20 || all[0].Line != "flood2" || last.Reason != "bad_value" || last.Sender != r.Sender() {
+		if last := all[len(all)-1]; len(all) > 20 || all[0].Line != "flood2" || last.Reason != "bad_value" || last.Sender != "127.0.0.1:5000" {
 			t.Errorf("got %+v", all)
 		}
 	})

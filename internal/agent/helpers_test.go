@@ -3,6 +3,7 @@ package agent
 import (
 	"context"
 	"log/slog"
+	"net/netip"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -20,6 +21,7 @@ var settings, expect = testkit.Settings, testkit.Expect
 // rig is a pipeline without sockets, on virtual time.
 type rig struct {
 	*pipeline
+	client      uint16 // the one that is sending
 	socket      listener.Stats
 	stdout, log buffer
 }
@@ -62,6 +64,8 @@ func (r *rig) next() []string {
 	return strings.Split(strings.TrimSuffix(r.stdout.Take(), "\n"), "\n")
 }
 
-func (r *rig) Sender() string { return "127.0.0.1:5000" }
+func (r *rig) Sender() netip.AddrPort {
+	return netip.AddrPortFrom(netip.MustParseAddr("127.0.0.1"), 5000+r.client)
+}
 
 func (r *rig) Endpoint() listener.Endpoint { return listener.Endpoint{} }

@@ -3,6 +3,7 @@ package agent
 import (
 	"context"
 	"log/slog"
+	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -25,7 +26,7 @@ import (
 // A source is where a reader's payloads come from.
 type source interface {
 	Stats() listener.Stats
-	Sender() string
+	Sender() netip.AddrPort
 	Endpoint() listener.Endpoint
 }
 

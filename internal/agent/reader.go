@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"net/netip"
 	"sync"
 	"sync/atomic"
 
@@ -16,9 +17,11 @@ import (
 type reader struct {
 	mu sync.Mutex // only a reload contends for it
 	*shard.Router
-	parser *parser.Parser
-	sender func() string // of the payload in hand
-	tails  *tail.Hub
+	parser  *parser.Parser
+	short   gathering
+	sender  func() netip.AddrPort // of the payload in hand
+	address string                // of the socket
+	tails   *tail.Hub
 
 	refused  []atomic.Uint64 // by reason
 	reporter *accounts.Reporter
@@ -27,17 +30,26 @@ type reader struct {
 	isStream  bool
 }
 
-func (p *pipeline) newReader(router *shard.Router, sender func() string, tails *tail.Hub) *reader {
+func (p *pipeline) newReader(router *shard.Router, sender func() netip.AddrPort, address string, tails *tail.Hub) *reader {
 	return &reader{
-		Router: router, sender: sender, tails: tails,
+		Router: router, sender: sender, address: address, tails: tails,
 		refused: make([]atomic.Uint64, len(parser.Reasons())+1), reporter: p.reporter,
 	}
 }
 
-func noSender() string { return "" }
+func noSender() netip.AddrPort { return netip.AddrPort{} }
+
+// nameOf names a sender on a Unix socket, which has no address, by the path that it sent to.
+func (r *reader) nameOf(sender netip.AddrPort) string {
+	if !sender.IsValid() {
+		return r.address
+	}
+	return sender.String()
+}
 
 // use swaps the parser. The caller holds mu.
 func (r *reader) use(p *parser.Parser) {
+	r.parseShort()
 	r.Publish()
 	r.Forget()
 	r.parser = p
@@ -45,14 +57,26 @@ func (r *reader) use(p *parser.Parser) {
 
 func (r *reader) Payload(b []byte) {
 	if r.tails.IsWatched() {
-		r.tails.Offer(b, r.sender)
+		r.tails.Offer(b, func() string { return r.nameOf(r.sender()) })
 	}
 	r.mu.Lock()
 	for _, target := range r.repeaters {
 		target.Repeat(b, r.isStream)
 	}
-	r.parser.Parse(b)
+	if len(b) > shortPayload {
+		r.parseShort()
+		r.parser.Parse(b)
+	} else if r.short.add(b, r.sender()); r.short.isFull() {
+		r.parseShort()
+	}
 	r.mu.Unlock()
+}
+
+func (r *reader) parseShort() {
+	if len(r.short.text) > 0 {
+		r.parser.Parse(r.short.text)
+		r.short.reset()
+	}
 }
 
 func (r *reader) Pause() {
@@ -60,11 +84,18 @@ func (r *reader) Pause() {
 	for _, target := range r.repeaters {
 		target.Wake()
 	}
+	r.parseShort()
 	r.Publish()
 	r.mu.Unlock()
 }
 
 func (r *reader) Refuse(line string, why parser.Reason) {
-	r.reporter.NoteLine(why, line, r.sender)
+	r.reporter.NoteLine(why, line, func() string {
+		sender, isShort := r.short.senderOf(line)
+		if !isShort {
+			sender = r.sender()
+		}
+		return r.nameOf(sender)
+	})
 	r.refused[why].Add(1)
 }

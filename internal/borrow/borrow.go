@@ -17,3 +17,9 @@ func String(b []byte) string {
 func Word(s string, i int) uint64 {
 	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.StringData(s)), i))[:])
 }
+
+// Offset returns where s starts in b, if it was borrowed from there.
+func Offset(b []byte, s string) (int, bool) {
+	offset := uintptr(unsafe.Pointer(unsafe.StringData(s))) - uintptr(unsafe.Pointer(unsafe.SliceData(b)))
+	return int(offset), offset < uintptr(len(b))
+}

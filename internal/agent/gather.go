@@ -1,0 +1,40 @@
+package agent
+
+import (
+	"net/netip"
+	"slices"
+
+	"weir/internal/borrow"
+)
+
+const (
+	shortPayload = 256     // bytes up to which one is gathered
+	gatherSize   = 4 << 10 // at which they are parsed
+)
+
+// A gathering joins short payloads, and knows who sent each. The parser's waits
+// for memory overlap only within a payload, and many clients send one line in each.
+type gathering struct {
+	text    []byte
+	ends    []int // of each payload in text
+	senders []netip.AddrPort
+}
+
+func (g *gathering) add(payload []byte, from netip.AddrPort) {
+	g.text = append(append(g.text, payload...), '\n')
+	g.ends, g.senders = append(g.ends, len(g.text)), append(g.senders, from)
+}
+
+func (g *gathering) isFull() bool { return len(g.text) >= gatherSize }
+
+// senderOf reports whether line is a piece of the text, and if so whose.
+func (g *gathering) senderOf(line string) (netip.AddrPort, bool) {
+	offset, ok := borrow.Offset(g.text, line)
+	if !ok {
+		return netip.AddrPort{}, false
+	}
+	i, _ := slices.BinarySearch(g.ends, offset+1)
+	return g.senders[i], true
+}
+
+func (g *gathering) reset() { g.text, g.ends, g.senders = g.text[:0], g.ends[:0], g.senders[:0] }
