@@ -14,8 +14,8 @@
 // carbon share another. Half a second after the daemon has bound its port, the
 // sender cycles through a seeded load for a fixed time, flat out or at an even
 // rate. The trial then waits for the last flush and kills the daemon, so a flush
-// on exit earns nothing. Each round runs every daemon once, so that a change in
-// the machine's speed falls on all of them.
+// on exit earns nothing. Each round runs every daemon once in every scenario, so
+// that a change in the machine's speed falls on all of them.
 //
 // Only what arrives at the sink counts. Every counter line adds 1, so the sum of
 // the flushed counts, over the counter lines sent, is the share delivered. The

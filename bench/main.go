@@ -59,12 +59,7 @@ func run(args []string) error {
 	}
 
 	// An interrupted run still reports the trials that it finished.
-	r := report{Machine: host}
-	for _, s := range p.scenarios {
-		if ctx.Err() == nil {
-			r.Scenarios = append(r.Scenarios, race(ctx, p, s, host.DaemonCPU))
-		}
-	}
+	r := report{Machine: host, Scenarios: race(ctx, p, host.DaemonCPU)}
 	if p.chart != "" {
 		err = os.WriteFile(p.chart, []byte(r.chart()), 0o644)
 	}
@@ -80,29 +75,37 @@ func buildWeir(ctx context.Context, binary string) error {
 	return nil
 }
 
-// race takes the daemons through s in turns.
-func race(ctx context.Context, p plan, s scenario, cpu int) heat {
-	l := newLoad(s.load)
-	h := newHeat(s, l, p.daemons)
+// race takes every daemon through every scenario once a round.
+func race(ctx context.Context, p plan, cpu int) (heats []heat) {
+	var loads []*load
 	for round := range p.runs {
-		for i, d := range p.daemons {
-			e := &h.Entries[i]
-			if e.Excuse != "" {
-				continue
+		for n, s := range p.scenarios {
+			if round == 0 {
+				loads = append(loads, newLoad(s.load))
+				heats = append(heats, newHeat(s, loads[n], p.daemons))
 			}
-			t, err := measure(ctx, d.tunedFor(s), s, l, cpu)
-			if ctx.Err() != nil {
-				return h
-			}
-			label := fmt.Sprintf("%s %d/%d %s", s.name, round+1, p.runs, d.name)
-			if err != nil {
-				e.Failures = append(e.Failures, err.Error())
-				log.Printf("%s: %v", label, err)
-			} else {
-				e.Trials = append(e.Trials, t)
-				log.Printf("%s: %v", label, t)
+			for i, d := range p.daemons {
+				e := &heats[n].Entries[i]
+				if e.Excuse != "" {
+					continue
+				}
+				t, err := measure(ctx, d.tunedFor(s), s, loads[n], cpu)
+				if ctx.Err() != nil {
+					return heats
+				}
+				e.record(fmt.Sprintf("%s %d/%d %s", s.name, round+1, p.runs, d.name), t, err)
 			}
 		}
 	}
-	return h
+	return heats
+}
+
+func (e *entry) record(label string, t trial, err error) {
+	if err != nil {
+		e.Failures = append(e.Failures, err.Error())
+		log.Printf("%s: %v", label, err)
+	} else {
+		e.Trials = append(e.Trials, t)
+		log.Printf("%s: %v", label, t)
+	}
 }
