@@ -32,10 +32,10 @@ func main() {
 		os.Exit(dispatch(ctx, args, streams{os.Stdin, os.Stdout, os.Stderr}))
 	}
 
-	// Most of the heap has no pointers, so collecting twice as often costs
-	// little and saves a quarter of the peak.
+	// Most of the heap has no pointers, so collecting three times as often costs
+	// little and saves up to a third of the peak.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
+		debug.SetGCPercent(33)
 	}
 	// A closed standard output is one failing sink, and no reason to die.
 	signal.Ignore(syscall.SIGPIPE)
