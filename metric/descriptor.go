@@ -1,5 +1,7 @@
 package metric
 
+import "weir/internal/series/mapped"
+
 // Descriptor is what a view or a sender says about a metric, beside its values.
 // Many series share one, and nobody changes it.
 type Descriptor struct {
@@ -20,6 +22,8 @@ type Descriptor struct {
 	Buckets    Buckets
 	// Percentiles, unless nil, replace a sink's own.
 	Percentiles []float64
+	// Mapping is what a mapping file says about the metric, if anything. Only the agent sets it.
+	Mapping *mapped.Options
 }
 
 // MaxDescription is the most bytes in a description.

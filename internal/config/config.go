@@ -38,12 +38,14 @@ type Config struct {
 	Tags      Tags      `toml:"tags"`
 	Limits    Limits    `toml:"limits"`
 	Fleet     Fleet     `toml:"fleet"`
+	Mapping   Mapping   `toml:"mapping"`
 	Upgrades  []Upgrade `toml:"upgrade"`
 	Rollups   []Rollup  `toml:"rollup"`
 	Views     []View    `toml:"view"`
 	Sinks     []Sink    `toml:"sink"`
 
 	Etsy      Etsy       `toml:"etsy"`
+	Exporter  Exporter   `toml:"exporter"`
 	Admin     Admin      `toml:"admin"`
 	Repeaters []Repeater `toml:"repeater"`
 
