@@ -92,5 +92,5 @@ func (p *pipeline) guessAddedTags() map[string]string {
 // ownOptions are for the agent's own counters, which no rule or view may change.
 func ownOptions(o parser.Options) parser.Options {
 	o.Rules, o.Views = nil, nil
-	return o
+	return resolve.WithMapping(o, resolve.Mapping{})
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/resolve"
 	"weir/internal/series/escape"
 	"weir/internal/shard"
 	"weir/internal/shard/rollup"
@@ -35,7 +36,7 @@ func ParserOptions(cfg config.Config) parser.Options {
 	for _, u := range cfg.Upgrades {
 		rules = append(rules, parser.Rule{Match: u.Match, Key: u.Key, Tags: u.AllTags(), Keep: u.Keep, Drop: u.Drop})
 	}
-	return parser.Options{
+	o := parser.Options{
 		AbsoluteGauges: !cfg.Gauges.Deltas,
 		AsSent:         cfg.Names.AsSent,
 		Off:            off,
@@ -49,6 +50,7 @@ func ParserOptions(cfg config.Config) parser.Options {
 		MetaKeys:       cfg.Tags.Meta,
 		ExemplarKeys:   cfg.Tags.Exemplar,
 	}
+	return resolve.WithMapping(o, resolve.Mapping{Files: cfg.Mapping.Loaded(), Lines: cfg.Exporter.Lines, Names: cfg.Exporter.Names})
 }
 
 func parserViews(cfg config.Config) (all []parser.View) {

@@ -66,6 +66,9 @@ func (r *Resolver) readTags(s *Spelling) (path string) {
 			r.builder.AddMeta(tag.Key, tag.Value)
 		}
 		return ""
+	case ExporterFormat:
+		r.Written = append(r.Written, s.SplitTags...)
+		return s.Name
 	case PlaintextFormat:
 		path, list, _ := strings.Cut(s.Name, ";")
 		r.readList(list, ';', '=')

@@ -27,7 +27,7 @@ func (r *Resolver) TraceTo(line *trace.Line) {
 }
 
 func formatName(f Format) string {
-	return map[Format]string{StatsDFormat: "StatsD", PlaintextFormat: "Graphite plaintext", Carbon2Format: "Carbon 2.0"}[f]
+	return map[Format]string{StatsDFormat: "StatsD", ExporterFormat: "statsd_exporter", PlaintextFormat: "Graphite plaintext", Carbon2Format: "Carbon 2.0"}[f]
 }
 
 func (r *Resolver) traceDialects(style nodeStyle) {

@@ -1,6 +1,10 @@
 package resolve
 
-import "time"
+import (
+	"time"
+
+	"weir/internal/resolve/mapping"
+)
 
 // Options say how to read lines. The zero value reads every dialect.
 type Options struct {
@@ -30,7 +34,28 @@ type Options struct {
 	ExemplarKeys []string
 	// Views then shape what is aggregated.
 	Views []View
+
+	mapping Mapping // see WithMapping
 }
+
+// Mapping is the part of the options that only the agent can set.
+type Mapping struct {
+	// Files are tried in order, after the upgrade rules.
+	Files []*mapping.File
+	// Lines makes the parser read statsd_exporter's grammar.
+	Lines bool
+	// Names gives the series that no rule matches statsd_exporter's names and values.
+	Names bool
+}
+
+// WithMapping returns options that have mapping files, or act as statsd_exporter does.
+func WithMapping(o Options, m Mapping) Options {
+	o.mapping = m
+	return o
+}
+
+// MappingOf returns what WithMapping was given.
+func MappingOf(o Options) Mapping { return o.mapping }
 
 // Dialect is a set of ways to write a series.
 type Dialect uint16

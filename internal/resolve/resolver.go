@@ -35,6 +35,7 @@ type Resolver struct {
 	Series      []metric.Series
 	Targets     []Target       // one for each of Series
 	Fault       refusal.Reason // why a view or a rule made no series; the others still take the value
+	Match       Match          // set for a refused spelling too
 	Written     []tags.Tag     // the intrinsic tags as the sender wrote them
 	Attachments []byte         // of the exemplar, as a URL query
 
@@ -83,6 +84,7 @@ func (r *Resolver) Resolve(s *Spelling) refusal.Reason {
 	r.text = r.text[:0]
 	r.Spelling = *s
 	r.Fault = refusal.None
+	r.Match = Match{}
 	r.marks = 0
 	r.Attachments = r.Attachments[:0]
 	if r.isOwnID(s) {

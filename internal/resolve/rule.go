@@ -30,6 +30,7 @@ type Rule struct {
 
 // rule is a compiled Rule.
 type rule struct {
+	number     int // as in Match
 	match      *pattern.Pattern
 	key        pattern.Template
 	tags       []ruleTag
@@ -44,6 +45,7 @@ type ruleTag struct {
 func compileRules(rules []Rule) ([]rule, error) {
 	compiled := make([]rule, len(rules))
 	for i, r := range rules {
+		compiled[i].number = i + 1
 		if err := compiled[i].compile(r); err != nil {
 			return nil, fmt.Errorf("upgrade rule %d: %w", i+1, err)
 		}
@@ -106,7 +108,9 @@ func (r *Resolver) applyRule(rule *rule, typ Type, old Target) refusal.Reason {
 	if r.tracer != nil {
 		r.traceRules(rule)
 	}
+	r.Match = Match{Rule: rule.number, Outcome: Mapped}
 	if rule.drop {
+		r.Match.Outcome = Dropped
 		return refusal.None
 	}
 	if !rule.keep {

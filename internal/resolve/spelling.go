@@ -13,6 +13,8 @@ type Spelling struct {
 	Tags        string // in DogStatsD's form; for Carbon 2.0, the meta tags
 	Attachments string // of an exemplar, as a URL query
 	Timed       bool   // the line has its own time, so it may be relayed
+	// SplitTags are the tags of ExporterFormat, as they were sent. Of two with one key the last wins.
+	SplitTags []tags.Tag
 	// Of an event or a service check.
 	Host, Details string
 	meta          []tags.Tag // of a document's value
@@ -27,6 +29,7 @@ const (
 	PlaintextFormat
 	Carbon2Format
 	EventFormat
+	ExporterFormat // Name is the raw name without its tags, which are in SplitTags
 	documentFormat // its tags are in Resolver.Written already
 )
 
