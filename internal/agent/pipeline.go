@@ -15,6 +15,7 @@ import (
 	"weir/internal/inspect/accounts"
 	"weir/internal/inspect/page"
 	"weir/internal/inspect/tail"
+	"weir/internal/series/linecounts"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/listener"
@@ -46,6 +47,7 @@ type pipeline struct {
 	stateErr   error      // why the one in the settings is not in use
 	page       *page.Page // nil without one
 	tails      tail.Hub
+	lineCounts linecounts.Counts
 	flushedAt  atomic.Pointer[time.Time] // when the latest flush began
 
 	requestShares     atomic.Pointer[requestShares]

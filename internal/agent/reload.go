@@ -117,6 +117,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		r.use(next.lines[i])
 	}
 	p.own.use(next.own)
+	p.lineCounts.SetRules(countedRules(cfg))
 	p.reporter.Configure(cfg, hostname)
 	limits := inputLimitsOf(cfg)
 	own, hosts := p.seriesOptions(cfg)
