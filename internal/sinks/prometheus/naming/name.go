@@ -1,5 +1,5 @@
 // Package naming gives Weir's series the names, labels and base units that Prometheus
-// expects, so that no two series share them. It knows no wire format.
+// expects. It knows no wire format.
 //
 // The conventions: https://prometheus.io/docs/practices/naming/
 package naming
@@ -22,8 +22,16 @@ const (
 	NameLabel     = "__name__"
 	InstanceLabel = "instance"
 	BoundLabel    = "le"
+	QuantileLabel = "quantile"
 	// idLabel holds what a series' name and other labels have lost of its identity.
 	idLabel = "weir_id"
+)
+
+const (
+	ownPrefix      = "weir_"
+	exportedPrefix = "exported_"
+	// safeNameKey is the tag "name" once it has been made safe for Graphite.
+	safeNameKey = "_name"
 )
 
 // maxUnits bounds the cache of units, since senders choose them.
@@ -32,7 +40,11 @@ const maxUnits = 1024
 // A Namer gives points their names and labels. Escaping can give several series the
 // same name: a.b and a-b both become a_b. So every series gets the label weir_id, with
 // its original spelling, unless that spelling can be read back from the escaped name.
+// A conventional Namer leaves that label out.
 type Namer struct {
+	isConventional, addsInstance bool
+
+	unit     string // the suffix of the latest name
 	bases    map[string]base
 	labels   []tags.Tag
 	keys     []byte // that labels point into
@@ -41,11 +53,14 @@ type Namer struct {
 }
 
 // NewNamer returns a Namer for one goroutine.
-func NewNamer() Namer { return Namer{bases: map[string]base{}} }
+func NewNamer() Namer { return Namer{bases: map[string]base{}, addsInstance: true} }
 
 // Name returns a point's name and sorted labels as an ID of package tags, valid until
 // the next call, and the scale that puts its values in the unit of that name.
 func (n *Namer) Name(p *metric.Point) (string, Scale) {
+	if n.isConventional || HasFinalName(p) {
+		return n.conventionalName(p)
+	}
 	name, list := tags.Split(p.ID)
 	name = tags.Text(name)
 	mtype := tags.Get(list, tags.MType)
@@ -64,10 +79,8 @@ func (n *Namer) Name(p *metric.Point) (string, Scale) {
 	switch {
 	case p.Origin == metric.Own:
 		n.identity = append(n.identity, "own "...)
-		// The host is in the instance label.
-		if rest, ok := strings.CutPrefix(name, "weir."); ok && strings.Contains(rest, ".") {
-			_, name, _ = strings.Cut(rest, ".")
-			n.id, isPlain = append(n.id, "weir_"...), true
+		if rest, ok := withoutHost(name); ok {
+			n.id, name, isPlain = append(n.id, ownPrefix...), rest, true
 		}
 	case p.Origin == metric.Relayed && p.Flags&metric.Verbatim != 0:
 		n.identity = append(n.identity, "path "...)
@@ -82,12 +95,25 @@ func (n *Namer) Name(p *metric.Point) (string, Scale) {
 	if !isPlain || len(n.identity) > before {
 		n.labels = append(n.labels, tags.Tag{Key: idLabel, Value: borrow.String(n.identity)})
 	}
+	n.unit = b.suffix
+	return n.withLabels(), b.scale
+}
+
+// withoutHost cuts "weir.HOST." from one of the agent's own names. The host is in the instance label.
+func withoutHost(name string) (string, bool) {
+	rest, isOwn := strings.CutPrefix(name, "weir.")
+	_, rest, hasHost := strings.Cut(rest, ".")
+	return rest, isOwn && hasHost
+}
+
+// withLabels completes the ID.
+func (n *Namer) withLabels() string {
 	slices.SortFunc(n.labels, ByKey)
 	for _, l := range n.labels {
 		n.id = append(append(append(n.id, ';'), l.Key...), '=')
 		n.id = escape.AppendMinimal(n.id, l.Value)
 	}
-	return borrow.String(n.id), b.scale
+	return borrow.String(n.id)
 }
 
 // IsCounter reports whether Prometheus sees a point as a counter. mtype is the value of its tag mtype.
@@ -189,7 +215,7 @@ func appendLabelName(dst []byte, key string, isTimer bool) []byte {
 	from := len(dst)
 	dst = appendEscaped(dst, key)
 	if name := borrow.String(dst[from:]); name == InstanceLabel || name == idLabel || isTimer && name == BoundLabel || strings.HasPrefix(name, "__") {
-		return appendEscaped(append(dst[:from], "exported_"...), key)
+		return appendEscaped(append(dst[:from], exportedPrefix...), key)
 	}
 	return dst
 }
