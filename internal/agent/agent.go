@@ -21,6 +21,7 @@ import (
 	"weir/internal/config"
 	"weir/internal/httpapi"
 	"weir/internal/inspect/accounts"
+	"weir/internal/sinks/kind"
 	"weir/listener"
 )
 
@@ -31,6 +32,7 @@ type Agent struct {
 	sockets  []listener.Source
 	http     *httpapi.Server // nil if off
 	pipeline *pipeline
+	extras   kind.Extras
 
 	adminPort []net.Listener // Etsy StatsD's
 }

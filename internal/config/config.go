@@ -171,6 +171,11 @@ type Sink struct {
 	Buckets    []float64 `toml:"buckets"`
 	TotalsSize AutoSize  `toml:"totals_size"`
 
+	// These are for a scrape, which takes Buckets and TotalsSize too.
+	Path    string   `toml:"path"`
+	Token   string   `toml:"token"`
+	Formats []string `toml:"formats"`
+
 	// The rest is for Graphite alone.
 	Protocol        string `toml:"protocol"`
 	Naming          string `toml:"naming"`
