@@ -30,10 +30,14 @@ func (s *store) openAmount(e *entry) float64 {
 
 // gain returns what a cumulative series, read into p, has gained since the latest flush.
 func (s *store) gain(e *entry, p *metric.Point) float64 {
-	amount := s.openAmount(e)
+	return s.exactGain(&e.Value, p, s.openAmount(e))
+}
+
+// exactGain returns the open amount, without rounding if the series is of whole numbers.
+func (s *store) exactGain(v *series, p *metric.Point, amount float64) float64 {
 	isWhole := p.Kind == metric.Counter && p.Descriptor.Type == metric.Int64
 	if isWhole && numeral.IsFinite(p.Value) && math.Abs(amount) < 1<<62 {
-		return float64(p.Int - s.detailOf(&e.Value).flushedInt)
+		return float64(p.Int - s.detailOf(v).flushedInt)
 	}
 	return amount
 }

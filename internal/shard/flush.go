@@ -48,13 +48,14 @@ func (g *Group) Flush(period metric.Period, scope Scope) (all Flushed) {
 	for i := range parts {
 		all.add(&parts[i])
 	}
-	all.Series = append(all.Series, merged(rollups).Blocks(period, func(p *metric.Point) {
+	all.Series = append(all.Series, merged(rollups).Blocks(period, func(p *metric.Point) bool {
 		if hasTotals(p.Kind, mtypeOf(p.ID)) {
 			g.noteTotal(p, g.slotOf(period.Stamp.UnixNano()))
 		}
+		return true
 	})...)
 	if g.isResumed {
-		all.Part = append(all.Part, merged(partRollups).Blocks(period, func(*metric.Point) {})...)
+		all.Part = append(all.Part, merged(partRollups).Blocks(period, func(*metric.Point) bool { return true })...)
 	} else {
 		all.Part = all.Series
 	}

@@ -35,6 +35,9 @@ type Options struct {
 	// OutlivesBlocks says that the group is kept for as long as the blocks of its
 	// flushes, so that they can borrow their IDs from it.
 	OutlivesBlocks bool
+	// MarksRepeats gives origin.Repeated to the points of gauges that have had no sample in their interval.
+	// A sink needs that if it merges gauges, and the latest is to win.
+	MarksRepeats bool
 	// SinkCost, if set, returns the bytes that the sinks need for a series. They count toward MaxBytes.
 	SinkCost func(kind metric.Kind, idLen int) int64
 	// IsSetByUser says that MaxBytes comes from limits.max_memory. Timers then get their whole reserve at

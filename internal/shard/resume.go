@@ -46,8 +46,9 @@ func (s *shard) closePart(e *entry) {
 			}
 			w.point.Rate, w.point.HasRate = growth/s.group.options.Interval.Seconds(), true
 		}
+		s.markRepeat(v, &w.point)
 		w.part.Add(&w.point)
-		s.rollUp(w.partRollups, v, &w.point)
+		s.rollUp(w.partRollups, v, &w.point, w.end)
 	}
 	if was != nil {
 		v.idle = 0

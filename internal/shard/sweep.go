@@ -81,10 +81,8 @@ func (s *shard) close(e *entry) {
 	repeat, keep := s.idleLimits(e)
 	if v.idle <= repeat {
 		s.emit(e)
-	} else if v.traits&isReading != 0 && v.traits&isRolledUp != 0 && w.rollups != nil && !origin.IsRetired(v.flags) {
-		// A sum that left out a silent counter would fall, as if it had been reset.
-		s.read(e, &w.point, nil)
-		w.rollups.AddSilent(s.withHeldRate(v, w.point))
+	} else {
+		s.rollUpSilent(e, w)
 	}
 	if v.idle >= keep || v.traits&isEnding != 0 {
 		s.expire(e)
@@ -135,12 +133,13 @@ func (s *shard) emit(e *entry) {
 	if cumulative && point.Kind != metric.Set {
 		point.Rate, point.HasRate = s.gain(e, point)/s.group.options.Interval.Seconds(), true
 	}
+	s.markRepeat(v, point)
 	s.sweeping.snapshot.Add(point)
 	s.sweeping.noteFalling(v, point)
 	if v.traits&isTotal != 0 {
 		s.group.noteTotal(point, s.sweeping.slot)
 	}
-	s.rollUp(s.sweeping.rollups, v, point)
+	s.rollUp(s.sweeping.rollups, v, point, s.sweeping.end)
 	if cumulative {
 		s.accumulate(e, point)
 		return
@@ -164,7 +163,14 @@ func (s *shard) emit(e *entry) {
 	}
 }
 
-func (s *shard) rollUp(to *rollup.Table, v *series, p *metric.Point) {
+func (s *shard) markRepeat(v *series, p *metric.Point) {
+	if s.group.options.MarksRepeats && v.idle > 0 && p.Kind == metric.Gauge {
+		p.Flags |= origin.Repeated
+	}
+}
+
+// rollUp adds a series' point to its roll-ups. end is that of the period.
+func (s *shard) rollUp(to *rollup.Table, v *series, p *metric.Point, end int64) {
 	if v.traits&isRolledUp == 0 || to == nil {
 		return
 	}
@@ -173,7 +179,7 @@ func (s *shard) rollUp(to *rollup.Table, v *series, p *metric.Point) {
 	}
 	switch {
 	case v.traits&isReading != 0:
-		to.Add(s.withHeldRate(v, *p), nil)
+		to.Add(s.withHeldRate(v, *p, end), nil)
 	case p.Kind == metric.Set:
 		to.Add(p, &s.aggregateOf(v).(*set).members)
 	default:
@@ -181,13 +187,29 @@ func (s *shard) rollUp(to *rollup.Table, v *series, p *metric.Point) {
 	}
 }
 
-func (s *shard) withHeldRate(v *series, p metric.Point) *metric.Point {
-	p.Rate, p.HasRate = s.aggregateOf(v).(*counters).heldRate(s.sweeping.end)
+// rollUpSilent keeps a Metrics 2.0 counter that is not flushed in its sums, which would otherwise fall as if
+// they had been reset.
+func (s *shard) rollUpSilent(e *entry, w *sweeper) {
+	v := &e.Value
+	if v.traits&isReading == 0 || v.traits&isRolledUp == 0 || w.rollups == nil || origin.IsRetired(v.flags) {
+		return
+	}
+	s.read(e, &w.point, nil)
+	s.markRepeat(v, &w.point)
+	w.rollups.AddSilent(s.withHeldRate(v, w.point, w.end))
+}
+
+func (s *shard) withHeldRate(v *series, p metric.Point, end int64) *metric.Point {
+	p.Rate, p.HasRate = s.aggregateOf(v).(*counters).heldRate(end)
 	return &p
 }
 
-// read describes a series as it is now, and changes nothing.
+// read describes a series as it is now. It changes no value, but may fold a timer's pending samples.
 func (s *store) read(e *entry, p *metric.Point, summary *metric.Summary) {
+	s.readWith(e, p, summary, (*metric.Distribution).Summarise)
+}
+
+func (s *store) readWith(e *entry, p *metric.Point, summary *metric.Summary, summarise func(*metric.Distribution, *metric.Summary)) {
 	v := &e.Value
 	kind, id := splitKey(e.Key())
 	*p = metric.Point{ID: id, Kind: kind, Flags: v.flags &^ (lastingFlags | origin.Marks), Value: v.value}
@@ -201,7 +223,7 @@ func (s *store) read(e *entry, p *metric.Point, summary *metric.Summary) {
 	}
 	if kind == metric.Timer {
 		p.Summary = summary
-		s.timers.at(v.state).Summarise(summary)
+		summarise(s.timers.at(v.state), summary)
 	} else if v.state != 0 {
 		s.aggregates[v.state-1].fill(p)
 	}

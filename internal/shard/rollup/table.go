@@ -70,9 +70,9 @@ func (t *Table) Merge(other *Table) {
 	})
 }
 
-// Blocks empties the table into blocks, and shows each roll-up to visit. One that a sender
+// Blocks empties the table into blocks, with the roll-ups that keep accepts. One that a sender
 // has made is not written over.
-func (t *Table) Blocks(period metric.Period, visit func(*metric.Point)) []*metric.Block {
+func (t *Table) Blocks(period metric.Period, keep func(*metric.Point) bool) []*metric.Block {
 	var snapshot metric.Snapshot
 	var point metric.Point
 	t.totals.Drain(func(e *table.Entry[total]) {
@@ -82,8 +82,9 @@ func (t *Table) Blocks(period metric.Period, visit func(*metric.Point)) []*metri
 		}
 		point = metric.Point{Kind: metric.Kind(e.Key()[0]), ID: e.Key()[1:]}
 		from.fill(&point, d, &t.summary)
-		visit(&point)
-		snapshot.Add(&point)
+		if keep(&point) {
+			snapshot.Add(&point)
+		}
 	})
 	return snapshot.Blocks(period)
 }
