@@ -32,6 +32,7 @@ func commands() []command {
 		{"explain", "Show what becomes of a line, or where it is wrong", explainHelp, runExplain},
 		{"status", "Print a running agent's health", statusHelp, runStatus},
 		{"tail", "Follow the lines that a running agent receives", tailHelp, runTail},
+		{"exporter", "Run in place of Prometheus's statsd_exporter, with its flags", exporterHelp, runExporter},
 		{"import-statsd", "Translate an Etsy StatsD config file into settings", importHelp, runImport},
 		{"version", "Print the version", versionHelp, runVersion},
 		{"help", "Show a command's flags and examples", helpHelp, runHelp},

@@ -8,18 +8,11 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
-	"strings"
 	"syscall"
-	"time"
 
-	"weir/internal/agent"
 	"weir/internal/config"
-	"weir/internal/process/logging"
-	"weir/internal/process/notify"
 )
 
 func main() {
@@ -27,26 +20,20 @@ func main() {
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once.
 	context.AfterFunc(ctx, restore)
-	args := os.Args[1:]
-	if isCommand(args) {
-		os.Exit(dispatch(ctx, args, streams{os.Stdin, os.Stdout, os.Stderr}))
+	args, std := os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}
+	switch {
+	case isExporter(os.Args[0]):
+		os.Exit(runExporter(ctx, args, std))
+	case isCommand(args):
+		os.Exit(dispatch(ctx, args, std))
 	}
-
-	// Most of the heap has no pointers, so collecting three times as often costs
-	// little and saves up to a third of the peak.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(33)
-	}
-	// A closed standard output is one failing sink, and no reason to die.
-	signal.Ignore(syscall.SIGPIPE)
-	hangups := make(chan os.Signal, 1)
-	signal.Notify(hangups, syscall.SIGHUP)
-	os.Exit(run(ctx, args, hangups, os.Stdout, os.Stderr))
+	os.Exit(run(ctx, args, prepareProcess(), os.Stdout, os.Stderr))
 }
 
 // run runs the agent and returns the exit status.
 func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, stderr io.Writer) int {
-	cfg, outline, err := readConfig(args)
+	read := func() (config.Config, config.Outline, error) { return readConfig(args) }
+	cfg, outline, err := read()
 	if errors.Is(err, flag.ErrHelp) {
 		fmt.Fprint(stdout, overview())
 		return 0
@@ -57,60 +44,12 @@ func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, s
 		printError(stderr, "", err)
 		return 2
 	}
-	out, level := logging.NewWriter(stderr), new(slog.LevelVar)
-	defer out.Close(time.Second / 2)
-	level.Set(cfg.Log.Level)
-	log := logging.New(out, level)
-	plan := cfg.MemoryPlan()
-	debug.SetMemoryLimit(plan.SoftLimit) // before any state is restored
-	a, err := agent.New(cfg, stdout, log)
-	if err == nil {
-		logBudget(plan, log)
-		manager := notify.New(os.Getenv("NOTIFY_SOCKET"), log)
-		manager.Ready()
-		stopping := func() { manager.Stopping(a.ShutdownTimeout()) }
-		context.AfterFunc(ctx, stopping)
-		defer stopping() // in case the stop outruns that, or a socket fails
-		go func() {
-			for range hangups {
-				manager.Reloading()
-				outline = reload(a, args, outline, level, log)
-				manager.Ready()
-			}
-		}()
-		err = a.Run(ctx)
-	}
+	log := startLog(stderr, cfg.Log)
+	defer log.close()
+	err = serve(ctx, cfg, &reloader{read: read, running: outline, log: log}, hangups, stdout)
 	if err != nil {
-		printError(out, "weir: ", err)
+		printError(log.out, "weir: ", err)
 		return 1
 	}
 	return 0
-}
-
-// reload reads the settings again, with the same flags over them. It returns the
-// outline of the file that is then in use.
-func reload(a *agent.Agent, args []string, running config.Outline, level *slog.LevelVar, agentLog *slog.Logger) config.Outline {
-	// With gives the logger a rate limit of its own, so that every reload is logged.
-	log := agentLog.With("signal", "SIGHUP")
-	cfg, outline, err := readConfig(args)
-	if err == nil {
-		err = outline.CheckReload(running)
-	}
-	var needRestart []string
-	if err == nil {
-		needRestart, err = a.Reload(cfg)
-	}
-	if err != nil {
-		log.Error("cannot reload, so the old settings stay", "error", err)
-		return running
-	}
-	if len(needRestart) > 0 {
-		log.Warn("some settings keep their old values until a restart", "settings", strings.Join(needRestart, ", "))
-	}
-	level.Set(cfg.Log.Level)
-	plan := cfg.MemoryPlan()
-	debug.SetMemoryLimit(plan.SoftLimit)
-	logBudget(plan, agentLog)
-	log.Info("reloaded the settings")
-	return outline
 }

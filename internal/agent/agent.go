@@ -49,10 +49,9 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 	if a.sockets, err = listen(cfg.Listen, log); err != nil {
 		return nil, err
 	}
-	if cfg.HTTP != config.Off {
-		if a.http, err = httpapi.Listen(cfg.HTTP, httpMemory(cfg), log); err != nil {
-			return nil, err
-		}
+	a.http, err = listenHTTP(cfg, config.Default().HTTP, log)
+	if err != nil {
+		return nil, err
 	}
 	if err = a.listenAdminPort(cfg.Admin.Address); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"log/slog"
 	"time"
 
 	"weir/internal/config"
@@ -12,6 +13,23 @@ import (
 	"weir/metric"
 	"weir/parser"
 )
+
+// listenHTTP returns nil if there is no server. In place of statsd_exporter nobody
+// has asked for one at the default address, so that need not be free.
+func listenHTTP(cfg config.Config, defaultAddress string, log *slog.Logger) (server *httpapi.Server, err error) {
+	if cfg.HTTP != config.Off {
+		server, err = httpapi.Listen(cfg.HTTP, httpMemory(cfg), log)
+	}
+	if err == nil || !cfg.Exporter.Routes || cfg.HTTP != defaultAddress {
+		return server, err
+	}
+	log.Info("the status page's usual address is taken, so it gets a free port", "taken", cfg.HTTP)
+	server, err = httpapi.Listen("127.0.0.1:0", httpMemory(cfg), log)
+	if err != nil {
+		log.Warn("going on without the status page", "error", err)
+	}
+	return server, nil
+}
 
 // serveHTTP does not stop the agent on a failure: metrics matter more than the API.
 func (a *Agent) serveHTTP() {

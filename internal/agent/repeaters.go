@@ -33,7 +33,10 @@ func (p *pipeline) adoptRepeaters(cfg config.Config) {
 	var targets []*repeater.Target
 	for _, c := range cfg.Repeaters {
 		memory := inputLimitsOf(cfg).repeaters / len(cfg.Repeaters)
-		if i := slices.IndexFunc(old, func(t *repeater.Target) bool { return t.Address == c.Address && t.Network == c.Protocol }); i >= 0 {
+		isSame := func(t *repeater.Target) bool {
+			return t.Address == c.Address && t.Network == c.Protocol && t.PacketLength == c.PacketLength
+		}
+		if i := slices.IndexFunc(old, isSame); i >= 0 {
 			old[i].SetMemory(memory)
 			targets = append(targets, old[i])
 			old = slices.Delete(old, i, i+1)
@@ -41,7 +44,7 @@ func (p *pipeline) adoptRepeaters(cfg config.Config) {
 		}
 		targets = append(targets, repeater.Start(repeater.Options{
 			Network: c.Protocol, Address: c.Address, IsOwn: p.listensOn, Log: p.log.With("repeater", c.Address, "protocol", c.Protocol),
-			Memory: memory,
+			Memory: memory, PacketLength: c.PacketLength,
 		}))
 	}
 	for _, r := range p.readers {

@@ -29,6 +29,7 @@ func check(cfg *Config, tree table, kinds SinkKinds) problems {
 	c.add(at("state"), checkPath(cfg.State))
 	c.add(at("shards"), between(cfg.Shards, 0, 1024))
 	c.add(at("shutdown_timeout"), positive(cfg.ShutdownTimeout))
+	c.add(at("log", "format"), checkWord(cfg.Log.Format, Logfmt, JSONLog))
 	c.listen(cfg.Listen)
 	c.percentiles(at("timers", "percentiles"), cfg.Timers.Percentiles)
 	c.add(at("timers", "exact_samples"), between(cfg.Timers.ExactSamples, 1, maxExact))

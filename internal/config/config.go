@@ -54,8 +54,15 @@ type Config struct {
 
 // Log is the [log] table.
 type Log struct {
-	Level slog.Level `toml:"level"`
+	Level  slog.Level `toml:"level"`
+	Format string     `toml:"format" reload:"no"`
 }
+
+// The words of Log.Format.
+const (
+	Logfmt  = "logfmt"
+	JSONLog = "json"
+)
 
 // Counters is the [counters] table.
 type Counters struct {
@@ -227,7 +234,7 @@ func Default() Config {
 		Interval:        Duration(10 * time.Second),
 		HTTP:            "127.0.0.1:8127",
 		ShutdownTimeout: Duration(5 * time.Second),
-		Log:             Log{Level: slog.LevelInfo},
+		Log:             Log{Level: slog.LevelInfo, Format: Logfmt},
 		Listen:          defaultListen(),
 		Etsy:            Etsy{PrefixStats: "statsd", FlushCounts: true},
 		Admin:           Admin{Address: Off, Health: Up},

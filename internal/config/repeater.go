@@ -8,8 +8,9 @@ import (
 
 // Repeater is one [[repeater]].
 type Repeater struct {
-	Address  string `toml:"address"`
-	Protocol string `toml:"protocol"`
+	Address      string `toml:"address"`
+	Protocol     string `toml:"protocol"`
+	PacketLength int    `toml:"packet_length"`
 }
 
 // The words of Repeater.Protocol.
@@ -17,6 +18,9 @@ const (
 	UDP = "udp"
 	TCP = "tcp"
 )
+
+// MaxPacketLength is the most that a UDP datagram holds.
+const MaxPacketLength = 65507
 
 const maxRepeaters = 16
 
@@ -29,6 +33,11 @@ func (c *checker) repeaters(cfg *Config) {
 	}
 	for i, r := range cfg.Repeaters {
 		c.add(at("repeater", i, "protocol"), checkWord(r.Protocol, UDP, TCP))
+		c.add(at("repeater", i, "packet_length"), between(r.PacketLength, 0, MaxPacketLength))
+		if r.Protocol == TCP && r.PacketLength != 0 {
+			c.addf(at("repeater", i, "packet_length"), "is only for UDP")
+		}
+		isSame := func(other Repeater) bool { return other.Address == r.Address && other.Protocol == r.Protocol }
 		p := at("repeater", i, "address")
 		target, err := parseEndpoint(r.Address, 8125)
 		switch {
@@ -38,7 +47,7 @@ func (c *checker) repeaters(cfg *Config) {
 			c.add(p, err)
 		case target.port == 0:
 			c.addf(p, "cannot send to port 0; StatsD's usual port is 8125")
-		case slices.Contains(cfg.Repeaters[:i], r):
+		case slices.ContainsFunc(cfg.Repeaters[:i], isSame):
 			c.addf(p, "%s is listed twice, so it would count everything twice", quote(r.Address))
 		default:
 			c.loop(p, target, r.Protocol, cfg)

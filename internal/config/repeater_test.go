@@ -25,5 +25,5 @@ func TestBadEtsySettings(t *testing.T) {
 
 func TestARepeaterMayShareAPortNumberWithAListener(t *testing.T) {
 	cfg := mustParse(t, "listen.udp = [':8125']\nrepeater = [{address = 'b.example:8125'}, {address = 'localhost:8125', protocol = 'tcp'}]")
-	equal(t, cfg.Repeaters, []Repeater{{"b.example:8125", UDP}, {"localhost:8125", TCP}})
+	equal(t, cfg.Repeaters, []Repeater{{"b.example:8125", UDP, 0}, {"localhost:8125", TCP, 0}})
 }

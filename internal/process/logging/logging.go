@@ -23,6 +23,11 @@ func New(w io.Writer, level slog.Leveler) *slog.Logger { //nolint:misspell // sl
 	return slog.New(limit(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level})))
 }
 
+// NewJSON is New for one JSON object a line.
+func NewJSON(w io.Writer, level slog.Leveler) *slog.Logger { //nolint:misspell // slog's name
+	return slog.New(limit(slog.NewJSONHandler(w, &slog.HandlerOptions{Level: level})))
+}
+
 type limiter struct {
 	slog.Handler
 	mu   sync.Mutex

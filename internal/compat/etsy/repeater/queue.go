@@ -48,6 +48,8 @@ func (t *Target) Repeat(payload []byte, isStream bool) {
 	switch {
 	case t.Network == "tcp":
 		t.add(payload, "\n")
+	case t.PacketLength > 0:
+		t.pack(payload)
 	case !isStream && len(payload) <= maxDatagram:
 		t.add(payload, "")
 	default:

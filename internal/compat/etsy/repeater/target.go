@@ -32,6 +32,8 @@ type Options struct {
 	Log    *slog.Logger
 	// Memory bounds the bytes of the queue. Zero allows the most.
 	Memory int
+	// PacketLength, unless 0, has lines packed into datagrams of at most so many bytes.
+	PacketLength int
 }
 
 // Stats are a target's totals. Packets is the sum of the next three.
@@ -57,6 +59,7 @@ type Target struct {
 	filling   batch
 	batchSize int
 	stats     Stats
+	lineStats LineStats
 
 	// The rest belongs to the target's goroutine.
 	sending    batch
