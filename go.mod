@@ -10,3 +10,5 @@ require (
 require github.com/golang/snappy v1.0.0
 
 require golang.org/x/text v0.43.0
+
+require github.com/VictoriaMetrics/easyproto v1.2.0

@@ -1,13 +1,13 @@
 package httpapi
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"strings"
+
+	"weir/internal/httpapi/serving"
 )
 
 // guard keeps out other sites' pages, and whoever lacks the token if there is one.
@@ -26,14 +26,14 @@ func (s *Server) guard(next http.Handler) http.Handler {
 		case token == "" && !isLoopback:
 			// A site can point its own name at 127.0.0.1, and its pages are then of the same origin.
 			s.refuseAtGuard(w, r, &statusError{http.StatusForbidden, "the Host header must be localhost or a loopback address, unless http_token is set"})
-		case token == "" || hasToken(r, token):
+		case token == "" || serving.HasToken(r, token):
 			next.ServeHTTP(w, r)
 		case r.URL.Path == "/healthz" && (isLoopback || isAddress):
 			s.writeHealth(w, false) // probes carry no token
 		case r.URL.Path == "/livez" && (isLoopback || isAddress):
 			s.writeLiveness(w, false)
 		default:
-			h.Set("WWW-Authenticate", `Basic realm="Weir", charset="UTF-8"`) // so that a browser asks
+			h.Set("WWW-Authenticate", serving.Challenge)
 			s.refuseAtGuard(w, r, &statusError{http.StatusUnauthorized, "give http_token as a bearer token, or as the password of any user"})
 		}
 	})
@@ -61,14 +61,4 @@ func isCrossSite(r *http.Request) bool {
 	}
 	// A link to the page may be followed from anywhere.
 	return r.Method != http.MethodGet || r.URL.Path != "/" || r.Header.Get("Sec-Fetch-Dest") != "document"
-}
-
-func hasToken(r *http.Request, token string) bool {
-	_, given, _ := r.BasicAuth()
-	if scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		given = strings.TrimSpace(rest)
-	}
-	// Digests have one length, so the time taken tells nothing.
-	a, b := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(token))
-	return subtle.ConstantTimeCompare(a[:], b[:]) == 1
 }

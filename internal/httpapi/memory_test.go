@@ -44,7 +44,7 @@ func TestBodiesAreHeldToTheMemory(t *testing.T) {
 
 func TestSilentConnectionsAreClosedForNewOnes(t *testing.T) {
 	s := serve(t, Agent{Stats: func() any { return 1 }}, io.Discard)
-	s.listener.setLimit(1)
+	s.listener.SetLimit(1)
 	silent, err := net.Dial("tcp", s.Addr())
 	if err != nil {
 		t.Fatal(err)

@@ -29,7 +29,7 @@ func notRead(status int, cause string) error {
 }
 
 func (s *Server) postMetrics(w http.ResponseWriter, r *http.Request) {
-	if s.listener.isOverHalfFull() {
+	if s.listener.IsOverHalfFull() {
 		// Hosts post too often to go idle, so the first to connect would keep all others out for good.
 		w.Header().Set("Connection", "close")
 	}

@@ -79,17 +79,17 @@ func TestRoutes(t *testing.T) {
 
 func TestSendersGiveUpTheirConnectionsWhenManyAreOpen(t *testing.T) {
 	s := serve(t, Agent{Ingest: func(fleet.Origin, []byte, error) error { return nil }}, io.Discard)
-	for _, isOverHalfFull := range []bool{false, true} {
-		if isOverHalfFull {
-			s.listener.setLimit(1)
+	for _, IsOverHalfFull := range []bool{false, true} {
+		if IsOverHalfFull {
+			s.listener.SetLimit(1)
 		}
 		response, err := http.Post("http://"+s.Addr()+"/v1/metrics", "application/json", strings.NewReader("[]"))
 		if err != nil {
 			t.Fatal(err)
 		}
 		response.Body.Close()
-		if response.StatusCode != http.StatusOK || response.Close != isOverHalfFull {
-			t.Errorf("crowded %v: %s, and Close is %v", isOverHalfFull, response.Status, response.Close)
+		if response.StatusCode != http.StatusOK || response.Close != IsOverHalfFull {
+			t.Errorf("crowded %v: %s, and Close is %v", IsOverHalfFull, response.Status, response.Close)
 		}
 	}
 }

@@ -5,21 +5,26 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"log"
 	"log/slog"
 	"net"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
+	"weir/internal/httpapi/serving"
 	"weir/internal/ingest/fleet"
 	"weir/internal/inspect/tail"
 	"weir/internal/inspect/views"
-	"weir/ring"
 )
 
-const timeout = 10 * time.Second
+const (
+	timeout = 10 * time.Second
+
+	minConnections, maxConnections = 32, 4096
+	minHeader, maxHeader           = 16 << 10, 64 << 10
+	// connectionSize is a connection's buffers and stacks, with an ordinary header.
+	connectionSize = 20 << 10
+)
 
 // Memory is the bytes that a server may take.
 type Memory struct{ Bodies, Connections int }
@@ -47,7 +52,7 @@ type Agent struct {
 
 // Server is a bound HTTP server.
 type Server struct {
-	listener *connectionLimiter
+	listener *serving.Limiter
 	http     *http.Server
 	agent    Agent
 	bodies   *bodies
@@ -61,15 +66,13 @@ func Listen(address string, memory Memory, log *slog.Logger) (*Server, error) {
 		return nil, fmt.Errorf("cannot serve HTTP (give -http another address, or off): %w", err)
 	}
 	s := &Server{bodies: newBodies(memory.Bodies)}
-	s.listener = &connectionLimiter{
-		Listener: listener, evictUpload: s.bodies.arriving.evictSlow, changed: ring.NewBell(), idleSince: map[net.Conn]time.Time{},
-	}
+	s.listener = serving.NewLimiter(listener, minConnections, s.bodies.arriving.evictSlow)
 	s.SetMemory(memory)
 	s.http = &http.Server{
-		ConnState:   s.listener.track,
+		ConnState:   s.listener.Track,
 		ReadTimeout: timeout, WriteTimeout: 3 * timeout, IdleTimeout: time.Minute,
 		MaxHeaderBytes: min(max(memory.Connections/256, minHeader), maxHeader),
-		ErrorLog:       errorLog(log),
+		ErrorLog:       serving.ErrorLog(log),
 	}
 	return s, nil
 }
@@ -98,7 +101,7 @@ func (s *Server) routes() http.Handler {
 // SetMemory takes effect for the requests and connections to come.
 func (s *Server) SetMemory(memory Memory) {
 	s.bodies.resize(memory.Bodies)
-	s.listener.setLimit(min(max(memory.Connections/connectionSize, minConnections), maxConnections))
+	s.listener.SetLimit(min(max(memory.Connections/connectionSize, minConnections), maxConnections))
 }
 
 // Addr returns the bound address.
@@ -127,14 +130,4 @@ func writeJSON(w http.ResponseWriter, status int, body any) {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	_ = encoder.Encode(body) // fails only if the client has gone
-}
-
-// errorLog gives net/http's errors one message, so that they share one rate limit.
-func errorLog(to *slog.Logger) *log.Logger { return log.New(errorLogWriter{to}, "", 0) }
-
-type errorLogWriter struct{ log *slog.Logger }
-
-func (c errorLogWriter) Write(text []byte) (int, error) {
-	c.log.Warn("the HTTP server has trouble", "error", strings.TrimSpace(string(text)))
-	return len(text), nil
 }

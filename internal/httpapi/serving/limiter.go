@@ -1,4 +1,4 @@
-package httpapi
+package serving
 
 import (
 	"net"
@@ -10,20 +10,18 @@ import (
 )
 
 const (
-	minConnections, maxConnections = 32, 4096
-	minHeader, maxHeader           = 16 << 10, 64 << 10
-	// connectionSize is a connection's buffers and stacks, with an ordinary header.
-	connectionSize = 20 << 10
+	// recheckEvery is how often a waiting connection looks for room.
+	recheckEvery = 20 * time.Millisecond
 	// idleAfter is how long a connection may be without a request before it is closed to admit a new one.
 	idleAfter = 100 * time.Millisecond
 )
 
-// A connectionLimiter is a listener that keeps new connections waiting in the
+// A Limiter is a listener that keeps new connections waiting in the
 // kernel while too many are open, and closes the idle and the slow to make room.
-type connectionLimiter struct {
+type Limiter struct {
 	net.Listener
-	evictUpload func()
-	changed     ring.Bell
+	makeRoom func()
+	changed  ring.Bell
 
 	mu        sync.Mutex
 	limit     int
@@ -31,10 +29,18 @@ type connectionLimiter struct {
 	isClosed  bool
 }
 
-func (l *connectionLimiter) Accept() (net.Conn, error) {
+// NewLimiter wraps a listener. makeRoom, if set, is called while a connection waits, and may end slow requests.
+func NewLimiter(listener net.Listener, limit int, makeRoom func()) *Limiter {
+	return &Limiter{Listener: listener, limit: limit, makeRoom: makeRoom, changed: ring.NewBell(), idleSince: map[net.Conn]time.Time{}}
+}
+
+// Accept implements net.Listener.
+func (l *Limiter) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	for err == nil && !l.admit(conn) {
-		l.evictUpload()
+		if l.makeRoom != nil {
+			l.makeRoom()
+		}
 		select {
 		case <-l.changed:
 		case <-time.After(recheckEvery):
@@ -43,7 +49,7 @@ func (l *connectionLimiter) Accept() (net.Conn, error) {
 	return conn, err
 }
 
-func (l *connectionLimiter) admit(conn net.Conn) bool {
+func (l *Limiter) admit(conn net.Conn) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if len(l.idleSince) >= l.limit && !l.isClosed && !l.closeLongestIdle() {
@@ -53,7 +59,7 @@ func (l *connectionLimiter) admit(conn net.Conn) bool {
 	return true
 }
 
-func (l *connectionLimiter) closeLongestIdle() bool {
+func (l *Limiter) closeLongestIdle() bool {
 	var victim net.Conn
 	earliest := time.Now().Add(-idleAfter)
 	for conn, since := range l.idleSince {
@@ -69,8 +75,8 @@ func (l *connectionLimiter) closeLongestIdle() bool {
 	return true
 }
 
-// track is the server's ConnState. A connection becomes active once a request's header is whole.
-func (l *connectionLimiter) track(conn net.Conn, state http.ConnState) {
+// Track is the server's ConnState. A connection becomes active once a request's header is whole.
+func (l *Limiter) Track(conn net.Conn, state http.ConnState) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	_, isOpen := l.idleSince[conn]
@@ -88,19 +94,22 @@ func (l *connectionLimiter) track(conn net.Conn, state http.ConnState) {
 	}
 }
 
-func (l *connectionLimiter) setLimit(limit int) {
+// SetLimit applies to the connections to come.
+func (l *Limiter) SetLimit(limit int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.limit = limit
 }
 
-func (l *connectionLimiter) isOverHalfFull() bool {
+// IsOverHalfFull reports whether more than half of the limit is in use.
+func (l *Limiter) IsOverHalfFull() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return len(l.idleSince) > l.limit/2
 }
 
-func (l *connectionLimiter) Close() error {
+// Close implements net.Listener.
+func (l *Limiter) Close() error {
 	l.mu.Lock()
 	l.isClosed = true
 	l.mu.Unlock()
