@@ -11,4 +11,7 @@ require github.com/golang/snappy v1.0.0
 
 require golang.org/x/text v0.43.0
 
-require github.com/VictoriaMetrics/easyproto v1.2.0
+require (
+	github.com/VictoriaMetrics/easyproto v1.2.0
+	go.yaml.in/yaml/v3 v3.0.6
+)

@@ -6,6 +6,8 @@ import (
 	"os"
 
 	"github.com/BurntSushi/toml"
+
+	"weir/internal/text/saved"
 )
 
 // maxFileSize stops a wrong path, such as a log or a device, from filling memory.
@@ -28,7 +30,7 @@ func parse(name string, data []byte, kinds SinkKinds, finish finisher) (Config, 
 	if Size(len(data)) > maxFileSize {
 		return Config{}, fmt.Errorf("%s: larger than %v, the limit for a settings file", name, maxFileSize)
 	}
-	text, err := toText(name, data)
+	text, err := saved.Text(name, data)
 	if err != nil {
 		return Config{}, err
 	}

@@ -8,6 +8,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"weir/internal/text/saved"
 )
 
 // FlagHelp lists the flags that FromArgs takes.
@@ -207,7 +209,7 @@ func Origin(args []string, flagName string, steps ...any) string {
 	// A pipe cannot be read a second time.
 	if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() && Size(info.Size()) <= maxFileSize {
 		if data, err := os.ReadFile(name); err == nil {
-			text, _ := toText(name, data)
+			text, _ := saved.Text(name, data)
 			return fmt.Sprintf("%s:%d: %v", name, lineOf(text, key), key)
 		}
 	}

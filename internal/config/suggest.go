@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
+
+	"weir/internal/text/suggest"
 )
 
 // A setting is a valid key or table.
@@ -72,44 +73,8 @@ func (s setting) home() string {
 	return "in " + s.header
 }
 
-// Nearest returns the likeliest choice, if any is a typo away from word or
-// contains it or is contained in it.
-func Nearest(word string, choices []string) (best string, ok bool) {
-	const longest = 64 // keeps the quadratic distance cheap
-	word = strings.ToLower(word[:min(len(word), longest)])
-	least := 0
-	for _, choice := range choices {
-		d := distance(word, choice)
-		similar := d <= max(1, len(choice)/3) ||
-			len(word) >= 3 && (strings.Contains(choice, word) || strings.Contains(word, choice))
-		if similar && (!ok || d < least) {
-			best, least, ok = choice, d, true
-		}
-	}
-	return best, ok
-}
-
-// distance counts the insertions, deletions, replacements and swaps from a to b.
-func distance(a, b string) int {
-	d := make([][]int, len(a)+1)
-	for i := range d {
-		d[i] = make([]int, len(b)+1)
-		for j := range d[i] {
-			switch {
-			case i == 0 || j == 0:
-				d[i][j] = i + j
-			case a[i-1] == b[j-1]:
-				d[i][j] = d[i-1][j-1]
-			default:
-				d[i][j] = 1 + min(d[i-1][j], d[i][j-1], d[i-1][j-1])
-				if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-					d[i][j] = min(d[i][j], 1+d[i-2][j-2])
-				}
-			}
-		}
-	}
-	return d[len(a)][len(b)]
-}
+// Nearest is suggest.Nearest.
+func Nearest(word string, choices []string) (best string, ok bool) { return suggest.Nearest(word, choices) }
 
 // checkWord refuses a word that is not among the choices.
 func checkWord(word string, choices ...string) error {
@@ -122,9 +87,4 @@ func checkWord(word string, choices ...string) error {
 	return fmt.Errorf("%s is unknown; expected %s", quote(word), oneOf(choices))
 }
 
-func oneOf(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " or " + last(words)
-}
+func oneOf(words []string) string { return suggest.OneOf(words) }

@@ -1,4 +1,5 @@
-package config
+// Package saved reads text files in the encodings that editors save them in.
+package saved
 
 import (
 	"bytes"
@@ -9,8 +10,8 @@ import (
 	"unicode/utf8"
 )
 
-// toText turns a file as an editor saved it into UTF-8 with LF line ends.
-func toText(name string, data []byte) (string, error) {
+// Text turns a file as an editor saved it into UTF-8 with LF line ends.
+func Text(name string, data []byte) (string, error) {
 	text, whole := string(data), true
 	if order := utf16Order(data); order != nil {
 		text, whole = fromUTF16(data, order)
@@ -37,7 +38,7 @@ func toText(name string, data []byte) (string, error) {
 
 func forbidden(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }
 
-// utf16Order returns nil unless data is UTF-16. TOML starts with an ASCII
+// utf16Order returns nil unless data is UTF-16. A settings file starts with an ASCII
 // character, so without a byte-order mark its zero byte tells the order.
 func utf16Order(data []byte) binary.ByteOrder {
 	switch {
