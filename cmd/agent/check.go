@@ -61,8 +61,14 @@ func runCheck(_ context.Context, args []string, std streams) int {
 		}
 		fmt.Fprintln(std.err, visible.Text(origin+": "+f.Err.Error()))
 	}
+	for _, w := range cfg.Mapping.Warnings() {
+		fmt.Fprintln(std.err, visible.Text(fmt.Sprintf("%s:%d: warning: %s", w.Path, w.Line, w.Text)))
+	}
 	if status == 0 {
 		fmt.Fprintln(std.out, visible.Text(summarise(cfg)))
+		for _, f := range cfg.Mapping.Loaded() {
+			fmt.Fprintln(std.out, visible.Text("mapping: "+f.Path+" has "+counted(len(f.Rules), "rule")))
+		}
 		plan := cfg.MemoryPlan()
 		fmt.Fprintln(std.out, "memory: a budget of", memory.Describe(plan.Budget, plan.Source))
 	}
@@ -79,10 +85,8 @@ func summarise(cfg config.Config) string {
 		{len(l.UDP) + len(l.TCP) + len(l.Unixgram) + len(l.Unix), "listener"},
 		{len(cfg.Upgrades), "upgrade rule"}, {len(cfg.Views), "view"}, {len(cfg.Rollups), "roll-up"},
 	} {
-		if c.n == 1 {
-			parts = append(parts, "1 "+c.noun)
-		} else if c.n > 1 {
-			parts = append(parts, fmt.Sprintf("%d %ss", c.n, c.noun))
+		if c.n > 0 {
+			parts = append(parts, counted(c.n, c.noun))
 		}
 	}
 	for _, s := range cfg.Sinks {
@@ -90,6 +94,13 @@ func summarise(cfg config.Config) string {
 	}
 	parts = append(parts, fmt.Sprintf("flushes every %v: %s", cfg.Interval, strings.Join(titles, ", ")))
 	return "ok: " + strings.Join(parts, "; ")
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // splitArgs takes the agent's flags, which all have a value, from among the operands.

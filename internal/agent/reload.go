@@ -26,6 +26,9 @@ func (a *Agent) Reload(cfg config.Config) (needRestart []string, err error) {
 	if err == nil && a.http != nil {
 		a.http.SetMemory(httpMemory(cfg))
 	}
+	if err == nil {
+		logMappings(cfg.Mapping, a.log)
+	}
 	return needRestart, err
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/BurntSushi/toml"
 
@@ -16,14 +17,18 @@ const maxFileSize Size = 1 << 20
 // Parse returns the checked settings of a file of at most 1 MiB. It adds no
 // default sink. Each line of an error reads "name:line: key: what is wrong".
 func Parse(name string, data []byte, kinds SinkKinds) (Config, error) {
-	return parse(name, data, kinds, kinds.expandAndCheck)
+	return parse(name, data, kinds, kinds.finisherFor(name))
 }
 
 // A finisher takes the settings as they are written, with the file's tree.
 type finisher func(cfg *Config, tree table) problems
 
-func (kinds SinkKinds) expandAndCheck(cfg *Config, tree table) problems {
-	return append(expand(cfg), check(cfg, tree, kinds)...)
+// finisherFor expands and checks the settings of the named file, and reads the mapping files that they name.
+func (kinds SinkKinds) finisherFor(name string) finisher {
+	return func(cfg *Config, tree table) problems {
+		found := append(expand(cfg), check(cfg, tree, kinds)...)
+		return append(found, cfg.Mapping.load(filepath.Dir(name))...)
+	}
 }
 
 func parse(name string, data []byte, kinds SinkKinds, finish finisher) (Config, error) {

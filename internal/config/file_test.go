@@ -168,7 +168,7 @@ func TestMapsTakeAnyKey(t *testing.T) {
 	var got map[string]string
 	d.value(at("add"), table{"Env": "prod", "n": int64(1)}, reflect.ValueOf(&got).Elem())
 	equal(t, got["Env"], "prod")
-	equal(t, d.problems, problems{{at("add", "n"), "must be text in quotes, not 1"}})
+	equal(t, d.problems, problems{{where: at("add", "n"), text: "must be text in quotes, not 1"}})
 }
 
 func TestMalformedHeadersAreNotRepeated(t *testing.T) {

@@ -64,7 +64,7 @@ func readArgs(args []string, usage io.Writer, kinds SinkKinds) (Config, Outline,
 	}
 	cfg, err := start(given["config"], kinds, func(cfg *Config, tree table) problems {
 		outline = outlineOf(last(given["config"]), cfg, tree)
-		return kinds.expandAndCheck(cfg, tree)
+		return kinds.finisherFor(last(given["config"]))(cfg, tree)
 	})
 	if err != nil {
 		return Config{}, outline, err

@@ -31,6 +31,8 @@ func (p path) String() string {
 type problem struct {
 	where path
 	text  string
+	// inOtherFile says that text names its own file and line.
+	inOtherFile bool
 }
 
 // problems gathers faults, so that one run shows several.
@@ -40,7 +42,7 @@ const maxProblems = 10
 
 func (ps *problems) addf(where path, format string, args ...any) {
 	if len(*ps) < maxProblems {
-		*ps = append(*ps, problem{where, fmt.Sprintf(format, args...)})
+		*ps = append(*ps, problem{where: where, text: fmt.Sprintf(format, args...)})
 	}
 }
 
@@ -65,6 +67,9 @@ func (ps problems) report(name, text string) error {
 	errs := make([]error, len(all))
 	for i, p := range all {
 		errs[i] = fmt.Errorf("%s:%d: %v: %s", name, p.line, p.where, p.text)
+		if p.inOtherFile {
+			errs[i] = errors.New(p.text)
+		}
 	}
 	return errors.Join(errs...)
 }

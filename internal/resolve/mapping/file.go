@@ -18,6 +18,8 @@ type File struct {
 	NamesObserver bool
 	// IsUnordered is glob_disable_ordering.
 	IsUnordered bool
+	// Warnings are about what the reader ignored or changed.
+	Warnings []Warning
 }
 
 // A Rule is one entry of a file, with the defaults filled in.
