@@ -12,6 +12,10 @@ import (
 // has had it. It serves the command weir explain, and the account may change.
 func (p *Parser) Trace(payload string, each func(*trace.Line)) {
 	for raw := range strings.SplitSeq(payload, "\n") {
+		if p.isExporter && raw != "" {
+			each(p.traceExporterLine(raw))
+			continue
+		}
 		for raw != "" {
 			var piece string
 			piece, raw = cutAtStrayEnd(raw)

@@ -17,8 +17,8 @@ const (
 	ownForm   // Ref is the index of a form of its own
 
 	// maxSharedForms is far above the combinations of type and sample rate in use.
-	// Spellings past it get forms of their own.
-	maxSharedForms = 1024
+	// Spellings past it get forms of their own. A form names its rule, so each rule allows a few more.
+	maxSharedForms, sharedFormsPerRule = 1024, 4
 )
 
 // cache remembers the form of each good spelling. A spelling is a line without its values.
@@ -31,9 +31,11 @@ type cache struct {
 	handler      Handler
 	releaser     releaser // the handler, if it is one
 
-	shared       []form // by kind
+	shared       []form       // by kind
+	linear       []linearForm // likewise
+	maxShared    int
 	sharedKinds  map[sharedForm]uint16
-	latestShared [resolve.Untyped + 1]uint16 // by type, to spare most look-ups in the map
+	latestShared [resolve.Untyped + 1]sharedKind // by type, to spare most look-ups in the map
 
 	own      []form
 	freeOwn  []uint32
@@ -42,17 +44,24 @@ type cache struct {
 	room room
 }
 
-// sharedForm is a form with one target, without its alias.
+// sharedForm is a form with one target or none, without its alias.
 type sharedForm struct {
-	weight float64
-	typ    resolve.Type
-	target resolve.Target
+	weight, rate float64
+	counted      counted
+	typ          resolve.Type
+	target       resolve.Target
 }
 
-func newCache(handler Handler) cache {
+type sharedKind struct {
+	form sharedForm
+	kind uint16
+}
+
+func newCache(handler Handler, rules int) cache {
 	c := cache{fingerprints: newFingerprinter(), entries: cuckoo.New(), handler: handler}
 	c.releaser, _ = handler.(releaser)
 	c.shared, c.sharedKinds = make([]form, ownForm+1), map[sharedForm]uint16{}
+	c.linear, c.maxShared = make([]linearForm, ownForm+1), min(maxSharedForms+sharedFormsPerRule*rules, cuckoo.MaxKind)
 	return c
 }
 
@@ -62,7 +71,9 @@ func (c *cache) formOf(v cuckoo.Value) *form {
 		return &c.own[v.Ref]
 	}
 	f := &c.shared[v.Kind]
-	f.targets[0].Alias = metric.Alias(v.Ref)
+	if len(f.targets) > 0 {
+		f.targets[0].Alias = metric.Alias(v.Ref)
+	}
 	return f
 }
 
@@ -98,7 +109,7 @@ func (c *cache) insert(key cuckoo.Key, f *form, series []metric.Series) {
 	v := cuckoo.Value{Kind: c.share(f)}
 	if v.Kind == ownForm {
 		v.Ref = c.addOwn(f)
-	} else {
+	} else if len(f.targets) > 0 {
 		v.Ref = uint32(f.targets[0].Alias)
 	}
 	c.entries.Insert(key, v, c.noteRemoved)
@@ -106,30 +117,35 @@ func (c *cache) insert(key cuckoo.Key, f *form, series []metric.Series) {
 
 // share returns the kind of the shared form that f equals but for its alias, or ownForm.
 func (c *cache) share(f *form) uint16 {
-	if len(f.targets) != 1 || f.fault != accepted {
+	if len(f.targets) > 1 || f.fault != accepted {
 		return ownForm
 	}
-	wanted := sharedForm{f.weight, f.typ, f.targets[0]}
+	wanted := sharedForm{f.weight, f.rate, f.counted, f.typ, resolve.Target{Only: resolve.Nowhere}}
+	if len(f.targets) > 0 {
+		wanted.target = f.targets[0]
+	}
 	// These tell one series' samples from another's.
 	if wanted.target.Op == metric.Read || wanted.target.DroppedTags != "" {
 		return ownForm
 	}
 	wanted.target.Alias, wanted.target.Source = 0, 0
-	kind := c.latestShared[f.typ]
-	if kind != notCached && c.formOf(cuckoo.Value{Kind: kind}).targets[0] == wanted.target && c.shared[kind].weight == f.weight {
-		return kind
+	latest := &c.latestShared[f.typ]
+	if latest.kind != notCached && latest.form == wanted {
+		return latest.kind
 	}
 	kind, ok := c.sharedKinds[wanted]
 	if !ok {
-		if len(c.shared) == maxSharedForms {
+		if len(c.shared) == c.maxShared {
 			return ownForm
 		}
 		kind = uint16(len(c.shared))
 		c.sharedKinds[wanted] = kind
-		c.shared = append(c.shared, form{weight: f.weight, typ: f.typ, targets: []resolve.Target{wanted.target}, isAliased: true})
-		c.shared[kind].noteDirect()
+		kept := *f
+		kept.targets = []resolve.Target{wanted.target}[:len(f.targets)]
+		kept.noteDirect()
+		c.shared, c.linear = append(c.shared, kept), append(c.linear, newLinearForm(&kept))
 	}
-	c.latestShared[f.typ] = kind
+	latest.form, latest.kind = wanted, kind
 	return kind
 }
 

@@ -28,6 +28,8 @@ type run struct {
 
 	masked    [runLength]maskedLine // valid where found has none
 	exemplars []byte                // holds their text
+
+	uncounted []uint16 // the kinds of the linear forms that have lines to count
 }
 
 // maskedLine is a line's entry for its masked spelling, if there is one, and the parts that were masked.
@@ -41,16 +43,19 @@ type maskedLine struct {
 func (p *Parser) readRun(text string) int {
 	r := &p.run
 	lines := r.lines[:cutLines(text[:min(len(text), math.MaxInt32)], r.lines[:])]
-	p.loadValues(text, lines)
+	if p.isExporter {
+		p.tally.Lines += uint64(len(lines))
+		p.loadExporterValues(text, lines)
+	} else {
+		p.loadValues(text, lines)
+	}
 	r.decimals.read(len(lines))
 	r.findSuffixes(text, lines)
 	p.lookUp(text, lines)
-	i := p.addSingles(0, len(lines))
-	p.lookUpOthers(text, lines, i)
-	for ; i < len(lines); i = p.addSingles(i+1, len(lines)) {
-		if !p.readCached(text, i) {
-			p.line(text[lines[i].start:lines[i].end])
-		}
+	if p.isMapping {
+		p.addMapped(text, lines)
+	} else {
+		p.addPlain(text, lines)
 	}
 	p.sendPending()
 	p.cache.tidy()
@@ -60,6 +65,17 @@ func (p *Parser) readRun(text string) int {
 		end++
 	}
 	return min(end+1, len(text))
+}
+
+// addPlain makes the samples of a run that has been looked up.
+func (p *Parser) addPlain(text string, lines []cuts) {
+	i := p.addSingles(0, len(lines))
+	p.lookUpOthers(text, lines, i)
+	for ; i < len(lines); i = p.addSingles(i+1, len(lines)) {
+		if !p.readCached(text, i) {
+			p.line(text[lines[i].start:lines[i].end])
+		}
+	}
 }
 
 // lookUp finds each line's spelling in the cache. While it hashes some lines, the entries of those before are fetched.
@@ -137,6 +153,7 @@ func (p *Parser) readCached(text string, i int) bool {
 		return false
 	}
 	f := p.cache.formOf(found)
+	p.countMatch(f)
 	if f.typ == resolve.Untyped {
 		r.time, _ = parseTime(line[len(line)-stampLength+1:]) // findValues has checked it
 	} else if !f.typ.TakesTime() {

@@ -8,9 +8,26 @@ import (
 
 // These steps of a run find each line's values, and so its spelling.
 
+// tooLong stands for the first bytes of values at the very end of a payload, which are then read one by one.
+const tooLong = 0x3030303030303030
+
+// loadExporterValues is loadValues for statsd_exporter's grammar, in which values follow the first colon.
+func (p *Parser) loadExporterValues(text string, lines []cuts) {
+	words := &p.run.decimals.words
+	for i := range lines {
+		c := &lines[i]
+		if p.isStream && c.end > c.start && text[c.end-1] == '\r' {
+			c.end--
+		}
+		words[i], c.suffix = tooLong, 0
+		if int(c.values)+8 <= len(text) {
+			words[i] = borrow.Word(text, int(c.values))
+		}
+	}
+}
+
 // loadValues loads the first bytes of each line's values.
 func (p *Parser) loadValues(text string, lines []cuts) {
-	const tooLong = 0x3030303030303030
 	words := &p.run.decimals.words
 	for i := loadUsual(text, lines, words, 0); i < len(lines); i = loadUsual(text, lines, words, i+1) {
 		c := &lines[i]

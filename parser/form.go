@@ -15,12 +15,14 @@ import (
 // form is what a spelling means: all of its samples but the value.
 type form struct {
 	weight float64
+	rate   float64 // divides a value first, in statsd_exporter's grammar
 	// Rules and views may give a spelling any number of targets. Without
 	// aliases, each is for the series at its index in the resolver.
 	targets   []resolve.Target
 	isAliased bool
 	typ       resolve.Type
 	fault     Reason // why some target is missing
+	counted   counted
 
 	// If isDirect, each target takes a value of now as it is, unless that is very large.
 	isDirect bool
@@ -42,9 +44,19 @@ type reading struct {
 
 // resolve returns the form of a spelling, which is valid until the resolver is next used.
 func (p *Parser) resolve(s *resolve.Spelling, weight float64) (form, Reason) {
+	f, why := p.resolveUncounted(s, weight)
+	if p.isMapping {
+		p.countMatch(&f)
+		p.countConflict(&f, 1)
+	}
+	return f, why
+}
+
+func (p *Parser) resolveUncounted(s *resolve.Spelling, weight float64) (form, Reason) {
 	r := p.resolver
 	why := r.Resolve(s)
-	return form{weight: weight, typ: s.Type, targets: r.Targets, fault: r.Fault}, why
+	c := counted{rule: int32(r.Match.Rule), outcome: r.Match.Outcome}
+	return form{weight: weight, rate: 1, typ: s.Type, targets: r.Targets, fault: r.Fault, counted: c}, why
 }
 
 // remember offers the cache the form that has just been resolved.
@@ -87,7 +99,7 @@ func (p *Parser) emit(f *form, r *reading, lead bool) Reason {
 			s.Op = metric.Relay
 		} else {
 			p.adjust(s, r)
-			if (t.Transform != resolve.Transform{} || s.Whole != 0) && !t.Transform.Apply(s) {
+			if (t.Transform != resolve.Transform{} || s.Whole != 0) && !t.Transform.Apply(s) && !p.keepsAnyValue(f.typ) {
 				why = BadValue
 				p.takeBackSample()
 				continue
@@ -115,12 +127,17 @@ func (p *Parser) emitDirect(f *form, value float64, whole uint64, lead bool) {
 	s.Lead = lead
 }
 
+// harmless is a factor that makes no plain number overflow.
+const harmless = 1e100
+
+// takesValueOfNow reports whether a target aggregates a value of the present time, and needs no clock for it.
+func takesValueOfNow(typ resolve.Type, t *resolve.Target) bool {
+	return t.Op != metric.Read && t.Only != resolve.Relayed && (typ != resolve.Untyped || t.Metrics20)
+}
+
 // noteDirect sets isDirect and what follows it, for a form with aliases.
 func (f *form) noteDirect() {
-	const harmless = 1e100 // times any plain number
-	isIndirect := func(t resolve.Target) bool {
-		return !t.Transform.IsIdentity(f.weight) || t.Op == metric.Read || t.Only == resolve.Relayed || f.typ == resolve.Untyped && !t.Metrics20
-	}
+	isIndirect := func(t resolve.Target) bool { return !t.Transform.IsIdentity(f.weight) || !takesValueOfNow(f.typ, &t) }
 	f.isDirect = len(f.targets) > 0 && f.fault == accepted && f.weight < harmless && !slices.ContainsFunc(f.targets, isIndirect)
 	if f.isDirect && len(f.targets) == 1 && f.typ != resolve.Set {
 		f.isSingle, f.op, f.flags = true, f.targets[0].Op, f.targets[0].Flags

@@ -15,7 +15,7 @@
 //     same resolver.
 //
 // The first two share form.go, which makes samples from a spelling's meaning and a line's
-// values, and output.go, which passes them to the Handler.
+// values, output.go, which passes them to the Handler, and count.go, which counts them.
 package parser
 
 import (
@@ -23,6 +23,7 @@ import (
 
 	"weir/internal/memory/borrow"
 	"weir/internal/resolve"
+	"weir/internal/series/linecounts"
 	"weir/internal/series/refusal"
 	"weir/metric"
 )
@@ -53,15 +54,23 @@ type Parser struct {
 	resolver *resolve.Resolver
 	clock    clock
 
-	hasWarned bool // NotePacked has been called
+	isExporter bool // statsd_exporter's grammar is the only format
+	isStream   bool // see lineCounter
+	isMapping  bool // rules may count a line or change its value, so a run needs addLinear
+	hasWarned  bool // NotePacked has been called
+
+	// See count.go.
+	tally  *linecounts.Tally
+	counts *linecounts.Counts
 
 	// Reused for every line.
-	current string // the StatsD line being read
-	run     run
-	fields  fields
-	masker  masker
-	sample  [1]metric.Sample
-	text    []byte // of an event or an exemplar
+	current  string // the StatsD line being read
+	run      run
+	fields   fields
+	masker   masker
+	exporter exporterLine
+	sample   [1]metric.Sample
+	text     []byte // of an event or an exemplar
 
 	pending      [maxPending]metric.Sample // see nextSample
 	pendingCount int
@@ -69,11 +78,19 @@ type Parser struct {
 
 // New returns a parser that passes its results to handler. Only a bad rule or view is an error.
 func New(handler Handler, o Options) (*Parser, error) {
+	mapping := resolve.MappingOf(o)
+	if mapping.Lines {
+		o.ExemplarKeys = nil // they are ordinary labels there
+	}
 	r, err := resolve.New(o)
 	if err != nil {
 		return nil, err
 	}
-	return &Parser{handler: handler, options: o, cache: newCache(handler), resolver: r, masker: newMasker(r), clock: clock{tolerance: o.Interval}}, nil
+	rules := len(resolve.ListRules(o))
+	p := &Parser{handler: handler, options: o, cache: newCache(handler, rules), resolver: r, masker: newMasker(r), clock: clock{tolerance: o.Interval}}
+	p.isExporter, p.isMapping = mapping.Lines, mapping.Lines || mapping.Names || rules > 0
+	p.startCounting()
+	return p, nil
 }
 
 // Parse reads every line in a payload. The last needs no line end.
@@ -83,10 +100,15 @@ func (p *Parser) Parse(payload []byte) {
 	for text := borrow.String(payload); text != ""; {
 		text = text[p.readRun(text):]
 	}
+	p.countLinear()
 }
 
 // line is the slow path. It reads one line of any format, whether or not its spelling is cached.
 func (p *Parser) line(raw string) {
+	if p.isExporter {
+		p.exporterLine(raw)
+		return
+	}
 	for raw != "" {
 		var piece string
 		piece, raw = cutAtStrayEnd(raw)

@@ -32,7 +32,9 @@ func (p *Parser) statsd(line string) (why Reason, hasType bool) {
 		found = p.findMasked(line, at, &r)
 	}
 	if found.Kind != notCached {
-		return p.values(p.cache.formOf(found), rest[:bar], &r, true, accepted), true
+		f := p.cache.formOf(found)
+		p.countMatch(f)
+		return p.values(f, rest[:bar], &r, true, accepted), true
 	}
 
 	why = p.fields.split(rest)

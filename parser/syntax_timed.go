@@ -27,6 +27,7 @@ func (p *Parser) timed(line string) (why Reason, ok bool) {
 	var f form
 	if found := p.cache.entries.Find(key); found.Kind != notCached {
 		f = *p.cache.formOf(found)
+		p.countMatch(&f)
 	} else {
 		s, fault := p.spellTimed(head)
 		if fault == refusal.SpaceInPath && !isNumber(value) {

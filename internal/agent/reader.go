@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"bytes"
 	"context"
 	"net/netip"
 	"sync"
@@ -9,6 +10,7 @@ import (
 	"weir/internal/compat/etsy/repeater"
 	"weir/internal/inspect/accounts"
 	"weir/internal/inspect/tail"
+	"weir/internal/series/linecounts"
 	"weir/internal/shard"
 	"weir/internal/text/pickle"
 	"weir/parser"
@@ -25,8 +27,11 @@ type reader struct {
 	address string                // of the socket
 	tails   *tail.Hub
 
-	refused  []atomic.Uint64 // by reason
-	reporter *accounts.Reporter
+	refused    []atomic.Uint64 // by reason
+	reporter   *accounts.Reporter
+	tally      linecounts.Tally // since the last publish
+	counts     *linecounts.Counts
+	isExporter bool // the parser reads statsd_exporter's grammar
 
 	repeaters   []*repeater.Target
 	isStream    bool
@@ -36,7 +41,7 @@ type reader struct {
 func (p *pipeline) newReader(router *shard.Router, sender func() netip.AddrPort, address string, tails *tail.Hub) *reader {
 	return &reader{
 		Router: router, sender: sender, address: address, tails: tails,
-		refused: make([]atomic.Uint64, len(parser.Reasons())+1), reporter: p.reporter,
+		refused: make([]atomic.Uint64, len(parser.Reasons())+1), reporter: p.reporter, counts: &p.lineCounts,
 	}
 }
 
@@ -54,11 +59,12 @@ func (r *reader) nameOf(sender netip.AddrPort) string {
 }
 
 // use swaps the parser. The caller holds mu.
-func (r *reader) use(p *parser.Parser) {
+func (r *reader) use(p *parser.Parser, isExporter bool) {
 	r.parseShort()
 	r.Forget()
 	r.Publish()
-	r.parser = p
+	r.counts.Take(&r.tally)
+	r.parser, r.isExporter = p, isExporter
 }
 
 func (r *reader) Payload(b []byte) {
@@ -71,11 +77,21 @@ func (r *reader) Payload(b []byte) {
 	}
 	switch {
 	case pickle.Starts(b):
+		if r.isExporter {
+			r.tally.Lines++
+			r.tally.SampleErrors[linecounts.MalformedLine]++
+		}
 		r.Refuse(string(b[:pickle.HeadSize]), parser.Pickle)
 	case len(b) > shortPayload:
 		r.parseShort()
 		r.parser.Parse(b)
+		if r.isExporter && !r.isStream && b[len(b)-1] == '\n' {
+			r.tally.Lines++ // statsd_exporter counts an empty line after a datagram's last line feed
+		}
 	default:
+		if r.isStream {
+			b = bytes.TrimSuffix(b, []byte("\n")) // or it would be followed by an empty line
+		}
 		r.short.add(b, r.sender())
 		if r.short.isFull() {
 			r.parseShort()
@@ -98,6 +114,7 @@ func (r *reader) Pause() {
 	}
 	r.parseShort()
 	r.Publish()
+	r.counts.Take(&r.tally)
 	r.mu.Unlock()
 }
 
@@ -116,6 +133,12 @@ func (r *reader) releaseOrphans(ctx context.Context) {
 		r.mu.Unlock()
 	}
 }
+
+// LineCounts tells the parser where to count.
+func (r *reader) LineCounts() (*linecounts.Tally, *linecounts.Counts) { return &r.tally, r.counts }
+
+// IsStream tells the parser whether a CR before a line feed is part of the line end.
+func (r *reader) IsStream() bool { return r.isStream }
 
 // NotePacked takes the parser's first counter or gauge with packed values.
 func (r *reader) NotePacked(line string) { r.reporter.NotePacked(line) }

@@ -117,9 +117,9 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 	for i, r := range p.readers {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		r.use(next.lines[i])
+		r.use(next.lines[i], cfg.Exporter.Lines)
 	}
-	p.own.use(next.own)
+	p.own.use(next.own, false)
 	p.lineCounts.SetRules(countedRules(cfg))
 	p.reporter.Configure(cfg, hostname)
 	limits := inputLimitsOf(cfg)

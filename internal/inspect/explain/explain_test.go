@@ -12,6 +12,7 @@ import (
 	"time"
 	"unicode/utf16"
 
+	"weir/internal/resolve"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/internal/testkit"
@@ -22,13 +23,17 @@ import (
 func explainer(t testing.TB) *Explainer { return explainerWithout(t, 0) }
 
 func explainerWithout(t testing.TB, off parser.Dialect) *Explainer {
-	t.Helper()
-	cfg := testkit.Settings(t, `sink = [{type = "graphite", naming = "carbon2"}]`)
-	e, err := New(parser.Options{
+	return explainerWith(t, parser.Options{
 		Off: off, Strict: true, NoEvents: true, Interval: time.Minute, ExemplarKeys: []string{"trace_id"},
 		Rules: []parser.Rule{{Match: "junk.*", Drop: true}, {Match: "odd.*", Key: "x", Tags: map[string]string{"mtype": "odd"}}},
 		Views: []parser.View{{Match: "size", Unit: "By"}, {Match: "tiny", Unit: "ns"}},
-	}, shard.Options{
+	})
+}
+
+func explainerWith(t testing.TB, o parser.Options) *Explainer {
+	t.Helper()
+	cfg := testkit.Settings(t, `sink = [{type = "graphite", naming = "carbon2"}]`)
+	e, err := New(o, shard.Options{
 		Interval: time.Minute, MaxSeries: 100, MaxBytes: 1 << 26, MaxRelayed: 1 << 20, ExactSamples: 100, ExactMembers: 100,
 	}, sinks.Previewers(cfg, cfg.Hostname))
 	if err != nil {
@@ -82,10 +87,21 @@ func TestCaretForEveryReason(t *testing.T) {
 		"carbon2_off":   {"»k=v  1 -1"},
 		"packed_off":    {"a:»8080:1|c", "a:1|c:»x:y|s"},
 	}
+	ofExporter := map[string][]string{
+		"mixed_tags":       {"a,k=v:1|c|»#x:y"},
+		"packed_type":      {"a:»1:2|c"},
+		"unknown_field":    {"a:1|c»|z:1|#k:v", "a:1|c»||#k:v", "a:1|c|@1|@1|@1|@1»|@1"},
+		"unsupported_type": {"a:1|»s", "a:1|c:2|»m", "a:1»|"},
+		"timer_rate":       {"a:1|ms|»@2"},
+		"negative_counter": {"a:1|c:»-1|c"},
+	}
 	for _, why := range parser.Reasons() {
 		e, all := explainer(t), slices.Concat(lines[why], byName[why.String()])
 		if strings.HasSuffix(why.String(), "_off") {
 			e = explainerWithout(t, parser.Plaintext|parser.Carbon2|parser.Packed)
+		}
+		if marked, ok := ofExporter[why.String()]; ok {
+			e, all = explainerWith(t, resolve.WithMapping(parser.Options{}, resolve.Mapping{Lines: true})), marked
 		}
 		if len(all) == 0 && why != parser.Pickle {
 			t.Errorf("no line has the reason %v", why)

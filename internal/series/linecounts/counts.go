@@ -122,6 +122,9 @@ func (t *Tally) AddMatches(rule int, lines uint64) {
 
 // Take adds a tally to the counts, and empties it.
 func (c *Counts) Take(t *Tally) {
+	if t.Lines == 0 && len(t.matched) == 0 {
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.totals.Add(&t.Totals)

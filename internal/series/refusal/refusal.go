@@ -37,6 +37,13 @@ const (
 	PlaintextOff
 	Carbon2Off
 	PackedOff
+	// These are for statsd_exporter's grammar.
+	MixedTags
+	PackedType
+	UnknownField
+	UnsupportedType
+	TimerRate
+	NegativeCounter
 	endOfReasons
 )
 
@@ -130,6 +137,25 @@ func (r Reason) describeSenderFault() (name, text string) {
 		return "carbon2_off", "this is Carbon 2.0, and that dialect is turned off; set dialects.carbon2 = true"
 	case PackedOff:
 		return "packed_off", "the name has a colon, or values are packed while dialects.packed is off; only the last value is read"
+	}
+	return r.describeExporterFault()
+}
+
+// describeExporterFault covers the lines that only exporter.lines refuses.
+func (r Reason) describeExporterFault() (name, text string) {
+	switch r {
+	case MixedTags:
+		return "mixed_tags", "the line has tags both in its name and after |#; with exporter.lines it may have one or the other"
+	case PackedType:
+		return "packed_type", "the name has a colon, or values are packed; with exporter.lines only ms, h and d may have several"
+	case UnknownField:
+		return "unknown_field", "a field is empty or unknown, or there are too many; exporter.lines reads @rate, #tags, c:, e:, card: and T"
+	case UnsupportedType:
+		return "unsupported_type", "with exporter.lines the type is one of c, g, ms, h and d, and there are no sets"
+	case TimerRate:
+		return "timer_rate", "with exporter.lines a timer whose sample rate is not from 0 to 1 is observed no times"
+	case NegativeCounter:
+		return "negative_counter", "with exporter.lines a counter cannot fall; send a gauge with a signed value instead"
 	}
 	return "unknown", ""
 }
