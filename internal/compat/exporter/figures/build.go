@@ -1,4 +1,0 @@
-package figures
-
-// Build says which release of Weir is running.
-type Build struct{ Version, Revision string }
