@@ -6,9 +6,18 @@ COPY . .
 ARG TARGETARCH
 ARG VERSION
 RUN CGO_ENABLED=0 GOARCH=$TARGETARCH go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /out/weir ./cmd/agent \
-    && mkdir /out/state
+    && mkdir /out/state /out/bin && ln /out/weir /out/bin/weir && ln -s weir /out/bin/statsd_exporter
 
-FROM scratch
+# In place of prom/statsd-exporter: docker build --target statsd_exporter
+FROM scratch AS statsd_exporter
+COPY --from=build /out/bin /bin
+USER 65534
+EXPOSE 9102 9125 9125/udp
+HEALTHCHECK CMD ["/bin/weir", "status", "-live"]
+ENTRYPOINT ["/bin/statsd_exporter"]
+
+# The last stage is the default target.
+FROM scratch AS weir
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /out/weir /usr/bin/weir
 # A new volume takes this directory's owner.

@@ -15,6 +15,7 @@ type checks struct {
 	soak  time.Duration
 	scale int // the smaller number of series
 	fleet int // hosts
+	page  int // series
 
 	fleetInterval time.Duration
 
@@ -25,7 +26,7 @@ type checks struct {
 const minSoak, minFleetInterval = 30 * time.Second, 4 * time.Second
 
 func (c *checks) isAsked() bool {
-	return c.soak != 0 || c.scale != 0 || c.fleet != 0 || c.budgets != nil
+	return c.soak != 0 || c.scale != 0 || c.fleet != 0 || c.page != 0 || c.budgets != nil
 }
 
 func (c *checks) declare(fs *flag.FlagSet) {
@@ -38,6 +39,7 @@ func (c *checks) declare(fs *flag.FlagSet) {
 		c.floods, err = pick("flood", allFloods(), floodName, list)
 		return err
 	})
+	fs.IntVar(&c.page, "page", 0, "time a scrape of this many `series`, such as 1000000, beside statsd_exporter")
 	fs.IntVar(&c.fleet, "fleet", 0, "measure a centre for this many `hosts`, such as 1000, of 1,000 series each")
 	fs.DurationVar(&c.fleetInterval, "fleet-interval", time.Minute, "how often the hosts of -fleet report")
 }
@@ -55,11 +57,11 @@ func (c *checks) setBudgets(list string) error {
 
 // validate also refuses the flags of the side-by-side run, which a check would ignore.
 func (c *checks) validate(fs *flag.FlagSet) (err error) {
-	own := []string{"soak", "scale", "budget", "floods", "fleet", "fleet-interval", "weir", "port"}
+	own := []string{"soak", "scale", "budget", "floods", "fleet", "fleet-interval", "page", "weir", "port"}
 	fs.Visit(func(f *flag.Flag) {
 		switch {
 		case c.isAsked() && !slices.Contains(own, f.Name):
-			err = fmt.Errorf("-%s does not go with -soak, -scale, -budget or -fleet", f.Name)
+			err = fmt.Errorf("-%s does not go with -soak, -scale, -budget, -fleet or -page", f.Name)
 		case f.Name == "floods" && c.budgets == nil:
 			err = errors.New("-floods needs -budget")
 		case f.Name == "fleet-interval" && c.fleet == 0:
@@ -71,8 +73,8 @@ func (c *checks) validate(fs *flag.FlagSet) (err error) {
 		return fmt.Errorf("-soak must be %v or more", minSoak)
 	case c.fleetInterval < minFleetInterval || time.Hour%c.fleetInterval != 0:
 		return fmt.Errorf("-fleet-interval must be %v or more, and divide an hour", minFleetInterval)
-	case c.scale < 0 || c.fleet < 0:
-		return errors.New("-scale and -fleet must be positive")
+	case c.scale < 0 || c.fleet < 0 || c.page < 0:
+		return errors.New("-scale, -fleet and -page must be positive")
 	}
 	return err
 }

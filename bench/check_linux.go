@@ -28,6 +28,7 @@ func runChecks(ctx context.Context, c checks, binary string, on placement, out i
 	run("budget", c.budgets != nil, func() error { return r.budgets(ctx, c.budgets, c.floods) })
 	run("scale", c.scale > 0, func() error { return r.scale(ctx, c.scale) })
 	run("fleet", c.fleet > 0, func() error { return r.fleet(ctx, c.fleet, c.fleetInterval) })
+	run("page", c.page > 0, func() error { return r.page(ctx, c.page) })
 	run("soak", c.soak > 0, func() error { return r.soak(ctx, c.soak) })
 	return errors.Join(append(errs, context.Cause(ctx))...)
 }

@@ -40,6 +40,12 @@
 //
 // -series N makes the scenarios plain-N and tagged-N, like wide-flat and tagged-wide.
 //
+// -exporter runs weir exporter beside statsd_exporter, for a minute each, with their default
+// summaries and a scrape every 15 s:
+//
+//	app-scraped        app, flat out
+//	app-scraped-paced  app at 5,000 datagrams a second
+//
 // # Method
 //
 // A trial starts a fresh daemon on one core. The sender and a stand-in for
@@ -79,6 +85,7 @@
 //	go run ./bench -scale 100000
 //	go run ./bench -fleet 1000
 //	go run ./bench -soak 10m
+//	go run ./bench -page 1000000
 //
 // Weir has one core here too. The sender waits whenever Weir's socket has a
 // backlog, and every datagram adds 1 to a steady series. A check fails if the
@@ -99,6 +106,11 @@
 // many hosts, each minute or -fleet-interval. Of the series 60% are counters,
 // 25% timers of 100 samples, and 15% gauges, which stay apart by host. It gives the mean CPU
 // time of two intervals after one of warm-up, and the peak memory. It lasts up to five intervals.
+//
+// -page runs weir exporter, and statsd_exporter if it is installed. It sends one line for each of that many
+// counters over TCP, and times a scrape as text and a gzipped one. It gives the peak memory before and after
+// them, and fails if a page lacks a series or has a wrong total. Weir then runs again with a timer in
+// place of every fourth counter; statsd_exporter does not, since its summaries take too much memory.
 //
 // -soak sends 20,000 lines a second of all kinds, most for series that get two lines
 // and expire after 2 s. A tenth of them come over TCP connections that last under

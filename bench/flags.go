@@ -29,7 +29,7 @@ type plan struct {
 // unbuiltWeir returns Weir if it takes part and has no binary yet.
 func (p plan) unbuiltWeir() *daemon {
 	for i, d := range p.daemons {
-		if d.name == weirName && d.argv[0] == "" {
+		if (d.name == weirName || d.name == weirExporterName) && d.argv[0] == "" {
 			return &p.daemons[i]
 		}
 	}
@@ -87,7 +87,9 @@ func parseFlags(args []string, self string, onError flag.ErrorHandling, usage io
 		return plan{}, err
 	}
 	builtin := []daemon{weirDaemon(*weir), floorDaemon(self), etsyDaemon(*etsy), collectdDaemon(), exporterDaemon()}
-	if choice.series != nil {
+	if choice.isExporter {
+		builtin = []daemon{weirExporterDaemon(*weir), exporterDaemon()}
+	} else if choice.series != nil {
 		*daemons = cmp.Or(*daemons, weirName+","+floorName)
 	}
 	p.daemons, err = pick("daemon", append(builtin, extra...), daemonName, *daemons)

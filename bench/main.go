@@ -62,7 +62,7 @@ func run(args []string) error {
 	}
 	on := placement{cpu: host.DaemonCPU, firstPort: p.firstPort}
 	if p.checks.isAsked() {
-		fmt.Printf("%s, Linux %s, %s. Weir has one core.\n", host.CPU, host.Kernel, host.Go)
+		fmt.Printf("%s, Linux %s, %s. The daemon has one core.\n", host.CPU, host.Kernel, host.Go)
 		return runChecks(ctx, p.checks, p.daemons[0].argv[0], on, os.Stdout)
 	}
 

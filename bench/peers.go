@@ -9,6 +9,10 @@ import (
 const (
 	weirName  = "weir"
 	floorName = "floor"
+
+	exporterName     = "statsd_exporter"
+	weirExporterName = "weir-exporter"
+
 	floorArg  = "be-floor" // as the first argument, makes this program the floor
 	etsyPaths = `^stats_counts\.`
 )
@@ -96,12 +100,20 @@ func collectdDaemon() daemon {
 // exemplars, so it makes a series of each trace id.
 func exporterDaemon() daemon {
 	d := daemon{
-		name: "statsd_exporter", paths: `^shop_`, scrapePath: "/metrics", dialects: []dialect{statsd, tagged, dogstatsd, exemplars},
+		name: exporterName, paths: `^shop_`, scrapePath: "/metrics", dialects: []dialect{statsd, tagged, dogstatsd, exemplars},
 		argv: []string{"statsd_exporter", "--statsd.listen-udp=127.0.0.1:{udp}", "--statsd.listen-tcp=", "--web.listen-address=127.0.0.1:{spare}"},
 	}
 	_, err := exec.LookPath(d.argv[0])
 	if err != nil {
 		d.absent = "put a release of github.com/prometheus/statsd_exporter on the PATH"
 	}
+	return d
+}
+
+// weirExporterDaemon is Weir with statsd_exporter's flags.
+func weirExporterDaemon(binary string) daemon {
+	d := exporterDaemon()
+	d.name, d.absent = weirExporterName, ""
+	d.argv = append([]string{binary, "exporter", "--weir.http=off"}, d.argv[1:]...)
 	return d
 }

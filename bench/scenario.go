@@ -39,7 +39,7 @@ func allScenarios() []scenario {
 	short := timing{length: 4 * time.Second, settle: 3 * time.Second, interval: 2 * time.Second}
 	medium := timing{length: 4 * time.Second, settle: 7 * time.Second, interval: 4 * time.Second}
 	long := longTiming()
-	app := shape{line: appLine, dialect: dogstatsd, series: 10_000, lines: 1 << 19, size: mtuPayload}
+	app := appShape()
 	const counts = `;mtype=count;`
 	return []scenario{
 		{name: "app", load: app, timing: short},
@@ -59,6 +59,19 @@ func allScenarios() []scenario {
 		{name: "wide", load: packedShape(plainLine, statsd, 1_000_000), rate: 10_000, timing: long},
 		{name: "wide-flat", load: packedShape(plainLine, statsd, 1_000_000), timing: long, curve: plainCurve},
 		{name: "idle", timing: timing{length: 20 * time.Second, interval: 10 * time.Second}},
+	}
+}
+
+func appShape() shape {
+	return shape{line: appLine, dialect: dogstatsd, series: 10_000, lines: 1 << 19, size: mtuPayload}
+}
+
+// exporterScenarios are for daemons that are scraped, which they are once an interval.
+func exporterScenarios() []scenario {
+	scraped := timing{length: time.Minute, settle: 13 * time.Second, interval: 15 * time.Second}
+	return []scenario{
+		{name: "app-scraped", load: appShape(), timing: scraped},
+		{name: "app-scraped-paced", load: appShape(), rate: 5_000, timing: scraped},
 	}
 }
 

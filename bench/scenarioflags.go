@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"strconv"
@@ -18,12 +19,14 @@ type scenarioFlags struct {
 	series         []scenario
 	length, settle time.Duration
 	memoryMiB      int
+	isExporter     bool
 }
 
 func (f *scenarioFlags) declare(fs *flag.FlagSet) {
 	known := strings.Join(names(allScenarios(), scenarioName), ",")
 	fs.StringVar(&f.names, "scenarios", "", "the scenarios to run, by `names` (default "+known+")")
 	fs.Func("series", "run plain and tagged lines over each of these `numbers` of series, such as 1000,1000000", f.setSeries)
+	fs.BoolVar(&f.isExporter, "exporter", false, "run weir exporter beside statsd_exporter, each scraped every 15 s")
 	fs.DurationVar(&f.length, "for", 0, "how long to send (default: the scenario's own)")
 	fs.DurationVar(&f.settle, "settle", 0, "how long to wait for the last flush (default: until it is over)")
 	fs.IntVar(&f.memoryMiB, "memory", 0, "Weir's memory budget in `MiB` (default: its own)")
@@ -40,10 +43,15 @@ func (f *scenarioFlags) setSeries(list string) error {
 	return nil
 }
 
-// scenarios returns those of -series if there are any, and the usual ones otherwise. -scenarios picks among them.
+// scenarios returns those of -exporter or -series if one is given, and the usual ones otherwise. -scenarios picks among them.
 func (f *scenarioFlags) scenarios() ([]scenario, error) {
 	known := f.series
-	if known == nil {
+	switch {
+	case f.isExporter && (known != nil || f.memoryMiB != 0):
+		return nil, errors.New("-series and -memory do not go with -exporter")
+	case f.isExporter:
+		known = exporterScenarios()
+	case known == nil:
 		known = allScenarios()
 	}
 	picked, err := pick("scenario", known, scenarioName, f.names)

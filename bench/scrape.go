@@ -13,11 +13,15 @@ import (
 
 // scrape asks for no compression, which would be charged to the daemon.
 func scrape(ctx context.Context, url string, page io.Writer) error {
+	return scrapeWith(ctx, url, page, false)
+}
+
+func scrapeWith(ctx context.Context, url string, page io.Writer, isGzip bool) error {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {
 		return err
 	}
-	client := http.Client{Timeout: time.Minute, Transport: &http.Transport{DisableCompression: true, DisableKeepAlives: true}}
+	client := http.Client{Timeout: time.Minute, Transport: &http.Transport{DisableCompression: !isGzip, DisableKeepAlives: true}}
 	response, err := client.Do(request)
 	if err != nil {
 		return err
