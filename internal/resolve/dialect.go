@@ -47,8 +47,9 @@ func indexOpener(name string) int {
 }
 
 // readTags gathers a spelling's intrinsic tags in r.Written, and returns its name
-// without them.
+// without them. It sets r.rawName.
 func (r *Resolver) readTags(s *Spelling) (path string) {
+	r.rawName = s.Name
 	if s.Format == documentFormat {
 		for _, tag := range s.meta {
 			r.builder.AddMeta(tag.Key, tag.Value)
@@ -72,9 +73,11 @@ func (r *Resolver) readTags(s *Spelling) (path string) {
 	case PlaintextFormat:
 		path, list, _ := strings.Cut(s.Name, ";")
 		r.readList(list, ';', '=')
+		r.rawName = path
 		return path
 	}
 	path = r.cutNameTags(s.Name)
+	r.rawName = path
 	if s.Host != "" {
 		r.Written = append(r.Written, tags.Tag{Key: tags.Host, Value: s.Host})
 	}

@@ -36,6 +36,9 @@ func (r *Resolver) Feeds(v *document.Value, relay bool) ([]Feed, refusal.Reason)
 	}
 	var feeds []Feed
 	for i, t := range r.Targets {
+		if v.Histogram != nil && t.Transform.isScaled && t.Transform.scale <= 0 {
+			return nil, refusal.BadValue // its bounds would no longer rise
+		}
 		if t.Only == EitherRoute || relay == (t.Only == Relayed) {
 			t.Flags |= metric.Once
 			feeds = append(feeds, Feed{r.cloneSeries(r.Series[i], v), t})
@@ -138,6 +141,9 @@ func (f *Feed) Sample(v *document.Value) (metric.Sample, bool) {
 
 // Histogram returns a distribution in the series' unit.
 func (f *Feed) Histogram(v *document.Value) *document.Histogram {
+	if f.t.Transform.isScaled {
+		return v.Histogram.Scaled(f.t.Transform.scale, 1)
+	}
 	if f.t.Transform.factor == 0 {
 		return v.Histogram
 	}

@@ -43,6 +43,6 @@ func (r *Resolver) ReadsValueOf(key string) bool {
 			return true
 		}
 	}
-	setsKey := func(t ruleTag) bool { return r.options.tagKey(t.key) == key }
+	setsKey := func(t ruleTag) bool { return r.options.tagKey(t.key) == key || t.key == key }
 	return r.policy.adds(key) || slices.ContainsFunc(r.rules, func(c rule) bool { return slices.ContainsFunc(c.tags, setsKey) })
 }

@@ -23,7 +23,7 @@ func (r *Resolver) TraceTo(line *trace.Line) {
 		return
 	}
 	r.Spelling = Spelling{}
-	r.tracer = &tracer{Line: line, asSent: r.options.AsSent}
+	r.tracer = &tracer{Line: line}
 }
 
 func formatName(f Format) string {

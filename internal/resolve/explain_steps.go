@@ -13,11 +13,11 @@ import (
 
 // The resolver calls these functions between its steps while it is traced. They change only the tracer.
 
-// traceSpelling notes the dialects, and what making the line safe changes.
-func (r *Resolver) traceSpelling(path string, style nodeStyle) {
+// traceSpelling notes the dialects, and what making the line safe changes. An exported series is not made safe.
+func (r *Resolver) traceSpelling(path string, style nodeStyle, is20, isExported bool) {
 	t, s := r.tracer, &r.Spelling
 	r.traceDialects(style)
-	is20 := s.Format == Carbon2Format || style != undotted || slices.ContainsFunc(r.Written, isMTypeTag)
+	t.asSent = r.options.AsSent || isExported
 	t.written = nil
 	if is20 {
 		t.Dialect("Metrics 2.0")
@@ -86,26 +86,6 @@ func (t *tracer) makeSafe(tag tags.Tag) tags.Tag {
 }
 
 func pair(t tags.Tag) string { return t.Key + "=" + t.Value }
-
-// traceRules notes the rule that applies, and those that it hides.
-func (r *Resolver) traceRules(applied *rule) {
-	r.tracer.upgraded = true
-	for _, i := range r.ruleIndex.Candidates(r.builder.Name()) {
-		rule, effect := &r.rules[i], "rewrites the series"
-		if _, ok := rule.match.Match(r.builder.Name(), nil); !ok {
-			continue
-		}
-		switch {
-		case rule != applied:
-			effect = "matches too, but only the first rule applies"
-		case rule.drop:
-			effect = "drops the series"
-		case rule.keep:
-			effect += " and keeps the old one"
-		}
-		r.tracer.Note("upgrade", fmt.Sprintf("#%d %q %s", i+1, r.options.Rules[i].Match, effect))
-	}
-}
 
 // traceTags notes what the policy is about to do.
 func (r *Resolver) traceTags(kind metric.Kind, to Target) {

@@ -36,6 +36,11 @@ type Options struct {
 	Views []View
 
 	mapping Mapping // see WithMapping
+	// See Share.
+	compiled *ruleSet
+	shared Shared
+
+	escapesKeys bool // see exportedOptions
 }
 
 // Mapping is the part of the options that only the agent can set.
@@ -50,7 +55,7 @@ type Mapping struct {
 
 // WithMapping returns options that have mapping files, or act as statsd_exporter does.
 func WithMapping(o Options, m Mapping) Options {
-	o.mapping = m
+	o.mapping, o.compiled, o.shared = m, nil, Shared{}
 	return o
 }
 

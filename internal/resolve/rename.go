@@ -18,7 +18,7 @@ type renamer struct {
 	after  *Resolver
 	// isGuess says that the old options, and the series' marks, are not known.
 	isGuess bool
-	// keepsTags says that the options differ only in tsuccessor rules and views.
+	// keepsTags says that the options differ only in their rules and views.
 	keepsTags bool
 	// keepsRules says that the first of before has the rules of after.
 	keepsRules bool
@@ -26,7 +26,10 @@ type renamer struct {
 
 // NewRenamer follows series from one set of options to another. If isGuess,
 // only the AddTags of before are known, and the series have no marks.
+//
+// As in statsd_exporter, mapping files move no series, and an exported series stays as it is.
 func NewRenamer(before, after Options, isGuess bool) (origin.Renamer, error) {
+	before, after = WithMapping(before, Mapping{}), WithMapping(after, Mapping{})
 	r, err := New(after)
 	if err != nil {
 		return nil, err
@@ -67,11 +70,11 @@ func (n *renamer) isUntouched(s *metric.Series, flags metric.Flags) bool {
 	}
 	name, list := tags.Split(s.ID)
 	matches := func(i int) bool { return n.after.views[i].matches(name, list) }
-	return n.after.findRule(tags.Text(name)) == nil && !slices.ContainsFunc(n.after.viewCandidates(name+list), matches)
+	return n.after.findRule(tags.Text(name), tags.Text(name), Gauge) == nil && !slices.ContainsFunc(n.after.viewCandidates(name+list), matches)
 }
 
 func (n *renamer) rename(s *metric.Series, flags metric.Flags) (origin.Fate, bool) {
-	if n.isUntouched(s, flags) {
+	if IsExported(s.Descriptor) || n.isUntouched(s, flags) {
 		return origin.Fate{Identity: origin.Identity{ID: s.ID, Meta: s.Meta, Marks: flags & origin.Marks}}, true
 	}
 	possible := []metric.Flags{flags}

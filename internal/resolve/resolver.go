@@ -4,8 +4,8 @@
 // Resolver.Resolve takes a Spelling through these steps:
 //
 //  1. It reads the tags, in whichever dialect they are written (dialect.go, dotted.go).
-//  2. It completes a Metrics 2.0 series (metrics20.go), or applies the first upgrade rule
-//     that matches any other (rule.go).
+//  2. It completes a Metrics 2.0 series (metrics20.go), or applies the first upgrade rule or rule
+//     of a mapping file that matches any other (rule*.go, export.go).
 //  3. It drops, adds and demotes tags as the settings say (policy.go, exemplar.go).
 //  4. It builds the ID with package tags, and applies the views (view*.go).
 //
@@ -18,9 +18,11 @@
 package resolve
 
 import (
+	"cmp"
 	"slices"
 
 	"weir/internal/memory/borrow"
+	"weir/internal/resolve/owners"
 	"weir/internal/series/refusal"
 	"weir/internal/text/pattern"
 	"weir/metric"
@@ -40,12 +42,12 @@ type Resolver struct {
 	Attachments []byte         // of the exemplar, as a URL query
 
 	// The compiled options.
-	options              Options
-	plain                *plainNames
-	rules                []rule
-	policy               policy
-	views                []*view
-	ruleIndex, viewIndex *pattern.Index
+	options Options
+	plain   *plainNames
+	ruleSet
+	*shaping                    // one of the next two
+	usualShaping, exportShaping *shaping
+	owners *owners.Registry // nil without Mapping.Names
 
 	tracer       *tracer // see TraceTo
 	marksOrigins bool    // see MarkOrigins
@@ -53,25 +55,50 @@ type Resolver struct {
 	// Working state for the current spelling.
 	marks   metric.Flags       // see package origin
 	source  *metric.Descriptor // if it is from a document
+	rawName string // without its tags, and not made safe
+	export *export // while an exported series is made
+	described *metric.Descriptor // while a series that gets ruleSet.defaults is made
 	builder tags.Builder
+	wholeName [1]string // the parts for ruleSet.fallback
+	escaped []byte
 	parts   []string // what a rule's pattern has matched
 	scratch []byte
 	text    []byte // holds the strings of Series
 }
 
-// New compiles options. Only a bad rule or view is an error, so New also serves to check them.
-func New(o Options) (*Resolver, error) {
-	rules, err := compileRules(o.Rules)
-	if err != nil {
-		return nil, err
-	}
+// shaping is the policy and the views, compiled for one form of tags.
+type shaping struct {
+	policy    policy
+	views     []*view
+	viewIndex *pattern.Index
+}
+
+func newShaping(o Options) (*shaping, error) {
 	views, err := compileViews(&o)
+	return &shaping{newPolicy(o), views, indexViews(views)}, err
+}
+
+// New compiles options. Only a bad rule or view is an error, so New also serves to check them.
+func New(o Options) (_ *Resolver, err error) {
+	if o.compiled == nil {
+		o, err = Share(o, Shared{})
+		if err != nil {
+			return nil, err
+		}
+	}
+	r := &Resolver{options: o, plain: newPlainNames(), ruleSet: *o.compiled}
+	r.ruleIndex = r.ruleIndex.Clone()
+	r.usualShaping, err = newShaping(o)
 	if err != nil {
 		return nil, err
 	}
-	r := &Resolver{options: o, plain: newPlainNames(), rules: rules, policy: newPolicy(o), views: views}
-	r.ruleIndex = indexRules(rules)
-	r.viewIndex = indexViews(views)
+	r.shaping = r.usualShaping
+	if o.mapping.Names || len(o.mapping.Files) > 0 {
+		r.exportShaping, _ = newShaping(exportedOptions(o)) // the same views have just been compiled
+	}
+	if o.mapping.Names {
+		r.owners = cmp.Or(o.shared.Owners, owners.New(privateOwnersBytes))
+	}
 	r.builder.AsSent = o.AsSent
 	return r, nil
 }
@@ -90,6 +117,9 @@ func (r *Resolver) Resolve(s *Spelling) refusal.Reason {
 	if r.isOwnID(s) {
 		r.Series = append(r.Series, metric.Series{ID: r.storeText(s.Name, r.policy.addedList), Kind: s.Type.kind()})
 		r.Targets = append(r.Targets, Target{Op: s.Type.op(), Flags: s.Type.flags()})
+		if sample := r.options.shared.Unmapped; sample != nil {
+			sample.Add(r.Series[0].ID, s.Name)
+		}
 		return refusal.None
 	}
 	return r.build(s)
@@ -99,7 +129,8 @@ func (r *Resolver) Resolve(s *Spelling) refusal.Reason {
 // A traced line does not take this shortcut, so that every step sees it.
 func (r *Resolver) isOwnID(s *Spelling) bool {
 	return s.Format == StatsDFormat && s.Tags == "" && s.Host == "" && s.Attachments == "" &&
-		r.policy.isSimple && r.tracer == nil && r.plain.match(s.Name) && r.findRule(s.Name) == nil && !r.hasView(s.Type.kind(), s.Name)
+		r.policy.isSimple && r.tracer == nil && r.fallback == nil && r.defaults == nil &&
+ r.plain.match(s.Name) && r.findRule(s.Name, s.Name, s.Type) == nil && !r.hasView(s.Type.kind(), s.Name)
 }
 
 func (r *Resolver) hasView(kind metric.Kind, plainName string) bool {
@@ -121,15 +152,17 @@ func (r *Resolver) build(s *Spelling) refusal.Reason {
 		r.addEventDetails(s.Details)
 		return r.finish(metric.Event, Target{})
 	}
+	// The exporter knows nothing of Metrics 2.0.
+	mayBe20 := s.Format != ExporterFormat || r.fallback == nil
 	style := undotted
-	if r.options.reads(Dotted) && s.Format != documentFormat {
+	if r.options.reads(Dotted) && s.Format != documentFormat && s.Format != ExporterFormat {
 		style = dottedStyle(path)
 	}
 	r.marks = r.marksOfName(s, path, style)
-	if r.tracer != nil {
-		r.traceSpelling(path, style)
-	}
-	if s.Format == Carbon2Format || style != undotted || slices.ContainsFunc(r.Written, isMTypeTag) {
+	if s.Format == Carbon2Format || style != undotted || mayBe20 && slices.ContainsFunc(r.Written, isMTypeTag) {
+		if r.tracer != nil {
+			r.traceSpelling(path, style, true, false)
+		}
 		return r.metrics20(s, path, style)
 	}
 
@@ -140,19 +173,20 @@ func (r *Resolver) build(s *Spelling) refusal.Reason {
 	} else {
 		r.builder.AddNodes(path)
 	}
-	r.addWritten()
+	var rule *rule
 	if len(r.rules) > 0 {
-		rule := r.findRule(r.storeText(r.builder.Name(), ""))
-		if rule != nil {
-			return r.applyRule(rule, s.Type, t)
-		}
+		rule = r.findRule(r.storeText(r.builder.Name(), ""), r.rawName, s.Type)
 	}
-	return r.finish(s.Type.kind(), t)
+	if r.tracer != nil {
+		applied := cmp.Or(rule, r.fallback)
+		r.traceSpelling(path, style, false, applied != nil && applied.export != nil)
+	}
+	return r.applyRule(rule, s.Type, t)
 }
 
 func (r *Resolver) addWritten() {
 	for _, tag := range r.Written {
-		r.builder.Add(tag.Key, tag.Value)
+		r.builder.Add(r.keyFor(tag.Key), tag.Value)
 	}
 }
 
@@ -170,11 +204,17 @@ func (r *Resolver) finish(kind metric.Kind, t Target) refusal.Reason {
 	if why != refusal.None {
 		return why
 	}
-	id, meta, fault := r.builder.Build(isLeaf(kind))
+	id, meta, fault := r.buildID(kind)
 	if fault != tags.Sound {
 		return reasonFor(fault)
 	}
-	series := metric.Series{ID: r.storeText(id, ""), Meta: r.storeText(meta, ""), Kind: kind, Descriptor: r.source}
+	if r.export != nil {
+		why = r.claimName(kind)
+		if why != refusal.None {
+			return why
+		}
+	}
+	series := metric.Series{ID: r.storeText(id, ""), Meta: r.storeText(meta, ""), Kind: kind, Descriptor: r.descriptorFor(kind)}
 	if kind == metric.Timer && len(r.Attachments) > 0 {
 		series.Text = r.storeText(borrow.String(r.Attachments), "\n")
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"weir/internal/memory/borrow"
+	"weir/internal/resolve/mapping"
 	"weir/internal/series/origin"
 	"weir/internal/series/refusal"
 	"weir/internal/text/pattern"
@@ -28,13 +29,17 @@ type Rule struct {
 	Keep, Drop bool
 }
 
-// rule is a compiled Rule.
+// rule is a compiled Rule, or a compiled rule of a mapping file.
 type rule struct {
-	number     int // as in Match
-	match      *pattern.Pattern
+	number     int    // as in Match
+	title      string // for a trace
+	match      mapping.Matcher
+	types      mapping.Types
 	key        pattern.Template
 	tags       []ruleTag
 	keep, drop bool
+	honorsTags bool    // a line's tag wins over the rule's
+	export     *export // nil for an upgrade rule
 }
 
 type ruleTag struct {
@@ -42,71 +47,40 @@ type ruleTag struct {
 	value pattern.Template
 }
 
-func compileRules(rules []Rule) ([]rule, error) {
-	compiled := make([]rule, len(rules))
-	for i, r := range rules {
-		compiled[i].number = i + 1
-		if err := compiled[i].compile(r); err != nil {
-			return nil, fmt.Errorf("upgrade rule %d: %w", i+1, err)
-		}
-	}
-	return compiled, nil
-}
-
-func (c *rule) compile(r Rule) (err error) {
-	c.keep, c.drop = r.Keep, r.Drop
-	c.match, err = pattern.Compile(r.Match)
+func (c *rule) compile(r Rule, number int) (*pattern.Pattern, error) {
+	match, err := pattern.Compile(r.Match)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	c.key, err = c.match.Template(r.Key)
+	*c = rule{number: number, title: fmt.Sprintf("#%d %q", number, r.Match), match: match, types: mapping.AllTypes, keep: r.Keep, drop: r.Drop}
+	c.key, err = match.Template(r.Key)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var fixed []ruleTag
 	for _, key := range slices.Sorted(maps.Keys(r.Tags)) {
-		value, err := c.match.Template(r.Tags[key])
+		value, err := match.Template(r.Tags[key])
 		if err != nil {
-			return err
+			return nil, err
 		}
 		fixed = append(fixed, ruleTag{key, value})
 	}
-	for i, part := range c.match.Parts() {
+	for i, part := range match.Parts() {
 		if !c.key.Uses(i) && !slices.ContainsFunc(fixed, func(t ruleTag) bool { return t.value.Uses(i) }) {
 			c.tags = append(c.tags, ruleTag{part, pattern.Part(i)})
 		}
 	}
 	c.tags = append(c.tags, fixed...)
-	return nil
+	return match, nil
 }
 
-func indexRules(rules []rule) *pattern.Index {
-	literals := make([][]string, len(rules))
-	for i := range rules {
-		literals[i] = rules[i].match.Literals()
-	}
-	return pattern.NewIndex(literals)
-}
-
-// findRule returns the first rule that matches, with its parts in r.parts.
-func (r *Resolver) findRule(name string) *rule {
-	if len(r.rules) == 0 {
-		return nil
-	}
-	for _, i := range r.ruleIndex.Candidates(name) {
-		var ok bool
-		r.parts, ok = r.rules[i].match.Match(name, r.parts[:0])
-		if ok {
-			return &r.rules[i]
-		}
-	}
-	return nil
-}
-
-// applyRule applies a rule to the series in the builder, whose target is old.
+// applyRule applies a rule, which may be nil. The builder has the name that was sent, whose target is old.
 func (r *Resolver) applyRule(rule *rule, typ Type, old Target) refusal.Reason {
 	if r.tracer != nil {
 		r.traceRules(rule)
+	}
+	if rule == nil {
+		return r.finishUnmapped(typ, old)
 	}
 	r.Match = Match{Rule: rule.number, Outcome: Mapped}
 	if rule.drop {
@@ -116,7 +90,7 @@ func (r *Resolver) applyRule(rule *rule, typ Type, old Target) refusal.Reason {
 	if !rule.keep {
 		return r.rewrite(rule, typ, old)
 	}
-	why := r.finish(typ.kind(), old)
+	why := r.finishAsSent(typ, old)
 	if why == refusal.None {
 		// The old series is kept whatever becomes of the new.
 		r.Fault = cmp.Or(r.rewrite(rule, typ, old), r.Fault)
@@ -124,28 +98,71 @@ func (r *Resolver) applyRule(rule *rule, typ Type, old Target) refusal.Reason {
 	return why
 }
 
+func (r *Resolver) finishUnmapped(typ Type, t Target) refusal.Reason {
+	why := r.finishAsSent(typ, t)
+	if sample := r.options.shared.Unmapped; sample != nil && why == refusal.None && len(r.Series) > 0 {
+		sample.Add(r.Series[0].ID, r.rawName)
+	}
+	return why
+}
+
+// finishAsSent adds the series of the name that was sent to the result.
+func (r *Resolver) finishAsSent(typ Type, t Target) refusal.Reason {
+	if r.fallback != nil {
+		matched := r.parts // of a rule that keeps this series
+		r.wholeName[0] = r.rawName
+		r.parts = r.wholeName[:]
+		why := r.rewrite(r.fallback, typ, t)
+		r.parts = matched
+		return why
+	}
+	r.addWritten()
+	r.described = r.defaults
+	why := r.finish(typ.kind(), t)
+	r.described = nil
+	return why
+}
+
 // rewrite adds the series that a rule makes to the result.
-func (r *Resolver) rewrite(rule *rule, typ Type, old Target) refusal.Reason {
-	r.marks |= origin.Rewritten
+func (r *Resolver) rewrite(rule *rule, typ Type, t Target) refusal.Reason {
 	b := &r.builder
-	r.marks |= r.marksOfText()
+	if rule.export == nil && r.marksOrigins && !rule.keep {
+		r.addWritten() // to learn whether making them safe changes any
+	}
+	r.marks |= origin.Rewritten | r.marksOfText()
 	b.Reset()
-	is20 := slices.ContainsFunc(rule.tags, r.makesMetrics20)
-	if b.AsSent && old.Flags&metric.Verbatim != 0 && !is20 {
-		b.SetPath(r.expand(rule.key)) // escaped as a path, so it equals the same path sent directly
+	if rule.export != nil {
+		t = r.beginExport(rule.export, typ, t)
+		defer r.endExport()
+		for _, tag := range r.Spelling.meta {
+			b.AddMeta(r.keyFor(tag.Key), tag.Value)
+		}
+	}
+	is20 := rule.export == nil && slices.ContainsFunc(rule.tags, r.makesMetrics20)
+	if name := r.nameFor(r.expand(rule.key)); b.AsSent && t.Flags&metric.Verbatim != 0 && !is20 {
+		b.SetPath(name) // escaped as a path, so it equals the same path sent directly
 	} else {
-		b.AddNodes(r.expand(rule.key))
+		b.AddNodes(name)
 	}
 	r.addWritten()
 	for _, tag := range rule.tags {
-		b.Remove(tag.key) // also if the rule's value is empty
-		b.Add(tag.key, r.expand(tag.value))
+		key := r.keyFor(tag.key)
+		if !rule.honorsTags || b.Get(key) == "" {
+			b.Remove(key) // also if the rule's value is empty
+			b.Add(key, r.expand(tag.value))
+		}
 	}
-	if is20 {
+	switch {
+	case is20:
 		return r.finishMetrics20(typ)
+	case rule.export == nil:
+		r.nameFromTags()
+	case b.Name() == "":
+		r.Match.Outcome = EmptyName
+	case r.tracer != nil:
+		r.traceExport(rule, t.Transform)
 	}
-	r.nameFromTags()
-	return r.finish(typ.kind(), old)
+	return r.finish(typ.kind(), t)
 }
 
 // makesMetrics20 reports whether a rule's tag is a unit or an mtype, for the name that has just matched.

@@ -1,8 +1,6 @@
 package resolve
 
 import (
-	"slices"
-
 	"weir/internal/series/escape"
 	"weir/tags"
 )
@@ -25,23 +23,26 @@ func (o *Options) appendValue(dst []byte, value string) []byte {
 }
 
 func (o *Options) tagKey(key string) string {
+	if o.escapesKeys {
+		return string(appendLabelKey(nil, key))
+	}
 	if o.AsSent {
 		return key
 	}
 	return string(tags.AppendKey(nil, key))
 }
 
-func (o *Options) tagKeys(keys []string) []string {
-	if o.AsSent {
-		return slices.Clone(keys)
+func (o *Options) tagKeys(keys []string) (all []string) {
+	for _, key := range keys {
+		all = append(all, o.tagKey(key))
 	}
-	return tags.SafeKeys(keys)
+	return all
 }
 
 // idKeys returns keys as IDs have them.
 func (o *Options) idKeys(keys []string) []string {
 	if o.AsSent {
-		return escape.Keys(keys)
+		return escape.Keys(o.tagKeys(keys))
 	}
 	return tags.SafeKeys(keys)
 }

@@ -70,11 +70,13 @@ type view struct {
 	// descriptors has one for each kind that the view makes.
 	descriptors [metric.Set + 1]*metric.Descriptor
 	factors     map[string]conversion // by the unit of the source
+	mapped map[viewedDescriptor]*metric.Descriptor // at most two for each rule
 }
 
 func compileViews(o *Options) (compiled []*view, err error) {
 	for i, v := range o.Views {
 		c := &view{View: v, title: v.Title(), keys: o.tagKeys(v.Columns), idKeys: o.idKeys(v.Columns), factors: map[string]conversion{}}
+		c.mapped = map[viewedDescriptor]*metric.Descriptor{}
 		c.unit, err = unit.Parse(v.Unit)
 		if err != nil {
 			return nil, fmt.Errorf("view %d: %w", i+1, err)
@@ -117,6 +119,7 @@ func (v *view) describe(kind metric.Kind, source *metric.Descriptor) *metric.Des
 	if v.Buckets.Scheme != metric.Automatic {
 		d.Buckets = v.Buckets
 	}
+	v.followMapping(&d)
 	d.Percentiles = v.Percentiles
 	d.Cumulative = d.Cumulative && kind != metric.Gauge
 	if kind != metric.Timer {

@@ -64,7 +64,7 @@ func (r *Resolver) applyView(v *view, series metric.Series, t Target) {
 			}
 		}
 	}
-	id, _, fault := b.Build(isLeaf(series.Kind))
+	id, _, fault := r.buildID(series.Kind)
 	if fault == tags.Sound && len(id)+len(series.Meta) > tags.MaxLength {
 		fault = tags.TooLong
 	}
@@ -75,17 +75,27 @@ func (r *Resolver) applyView(v *view, series metric.Series, t Target) {
 
 	series.ID = r.storeText(id, "")
 	series.Text = ""
-	series.Descriptor = v.descriptors[series.Kind]
-	if r.source != nil {
-		series.Descriptor = v.describe(series.Kind, r.source)
+	switch {
+	case r.source != nil:
+		series.Descriptor = v.describe(series.Kind, series.Descriptor)
+	case series.Descriptor != nil:
+		series.Descriptor = v.describeMapped(series.Kind, series.Descriptor)
+	default:
+		series.Descriptor = v.descriptors[series.Kind]
 	}
 	if series.Kind == metric.Timer && len(r.Attachments) > 0 {
 		series.Text = r.storeText(r.storeText(borrow.String(r.Attachments), "\n"), dropped)
 	}
 	t.Only = Aggregated
 	t.Transform.isInt64 = series.Descriptor.Type == metric.Int64
-	if !t.Transform.counts {
+	switch {
+	case t.Transform.counts:
+		t.Transform.factor, t.Transform.isScaled = 0, false
+	case v.Unit != "" && !t.Transform.isScaled:
 		t.Transform.factor = conversion.factor
+	case v.Name != "" && !t.Transform.isScaled && t.Transform.factor != 0:
+		t.Transform.factor = 0 // the view's own series is in the unit that was sent
+		t.Flags |= metric.Millis
 	}
 	r.add(series, t)
 }
@@ -93,6 +103,8 @@ func (r *Resolver) applyView(v *view, series metric.Series, t Target) {
 // unitOf returns a series' unit in either spelling, or "".
 func (r *Resolver) unitOf(list string, t Target) string {
 	switch tag := tags.Get(list, tags.Unit); {
+	case t.Transform.isScaled:
+		return ""
 	case t.Metrics20 && tag != "":
 		return tags.Text(tag)
 	case r.Spelling.Type == Millis:

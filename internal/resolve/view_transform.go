@@ -7,11 +7,13 @@ import (
 	"weir/metric"
 )
 
-// Transform is what a view does to each value. The zero value does nothing.
+// Transform is what a view or a mapping does to each value. The zero value does nothing.
 type Transform struct {
 	// factor converts the unit, unless it is 0. A negative one is a divisor:
 	// 9 ms over 1,000 is the float for 0.009 s, and times 0.001 it is not.
 	factor     float64
+	scale float64 // comes after factor, if isScaled
+	isScaled bool
 	counts     bool // every value is 1
 	unweighted bool // the sample rate means nothing
 	isInt64    bool
@@ -40,7 +42,7 @@ func (t *Transform) ratio() (multiplier, divisor float64) {
 
 // IsIdentity reports whether Apply leaves a sample of this weight as it is.
 func (t *Transform) IsIdentity(weight float64) bool {
-	return t.factor == 0 && !t.counts && (!t.unweighted || weight == 1)
+	return t.factor == 0 && !t.isScaled && !t.counts && (!t.unweighted || weight == 1)
 }
 
 // Apply transforms a sample. It reports false if the value overflows.
@@ -52,7 +54,7 @@ func (t *Transform) Apply(s *metric.Sample) bool {
 		s.Value, s.Whole = 1, 0
 	}
 	multiplier, divisor := t.ratio()
-	if t.isInt64 && s.Op <= metric.Replace && s.Weight == 1 && divisor == 1 {
+	if t.isInt64 && s.Op <= metric.Replace && s.Weight == 1 && divisor == 1 && !t.isScaled {
 		if n, ok := exactProduct(s, multiplier); ok && math.Abs(float64(n)) >= 1<<53 {
 			s.Value = float64(n)
 			s.Whole = uint64(n)
@@ -62,6 +64,9 @@ func (t *Transform) Apply(s *metric.Sample) bool {
 	}
 	if s.Op != metric.Include && (t.factor != 0 || s.Value < 0) {
 		s.Value, s.Whole = s.Value*multiplier/divisor, 0
+	}
+	if t.isScaled {
+		s.Value, s.Whole = s.Value*t.scale, 0
 	}
 	return numeral.IsFinite(s.Value)
 }

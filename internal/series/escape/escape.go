@@ -79,6 +79,9 @@ func AppendMinimal(dst []byte, text string) []byte {
 	return dst
 }
 
+// Initial escapes the first byte of a part that has no escape there. That changes the ID, but not its text.
+func Initial(part string) string { return string(appendEscapes(nil, part[:1])) + part[1:] }
+
 func appendEscapes(dst []byte, text string) []byte {
 	for _, b := range []byte(text) {
 		dst = append(dst, Mark, digits[b>>4], digits[b&15])

@@ -41,3 +41,6 @@ func (t Template) Append(dst []byte, parts []string) []byte {
 	}
 	return append(dst, t.literals[len(t.parts)]...)
 }
+
+// NewTemplate returns the template that has a part between each two literals.
+func NewTemplate(literals []string, parts []int) Template { return Template{literals, parts} }

@@ -1,0 +1,166 @@
+// Package owners records which type of metric has each Prometheus name. As in statsd_exporter, the first to use it keeps it.
+package owners
+
+import (
+	"hash/maphash"
+	"maps"
+	"strings"
+	"sync"
+)
+
+// A Type is that of a family on a Prometheus page.
+type Type uint8
+
+// The types. A set is shown as a gauge, but cannot share a series with one.
+const (
+	None Type = iota
+	Counter
+	Gauge
+	Set
+	Summary
+	Histogram
+)
+
+func (t Type) String() string {
+	return [...]string{"none", "counter", "gauge", "set", "summary", "histogram"}[t]
+}
+
+// suffixes returns the endings of the other names that a family takes up.
+func (t Type) suffixes() []string {
+	switch t {
+	case Summary:
+		return allSuffixes[:2]
+	case Histogram:
+		return allSuffixes[:]
+	}
+	return nil
+}
+
+var allSuffixes = [...]string{"_sum", "_count", "_bucket"}
+
+// bytesPerName is for a slot of 16 bytes in a map that has just doubled.
+const bytesPerName = 40
+
+// A Registry is for any number of goroutines. It keeps a seeded 64-bit hash in place of each name.
+// When it is full, new names are let through without an owner until Sweep makes room.
+type Registry struct {
+	seed maphash.Seed
+
+	mu         sync.Mutex
+	names      map[uint64]owner
+	maxNames   int
+	overflowed bool // since the last sweep
+}
+
+type owner struct {
+	typ    Type
+	isUsed bool // since the sweep began
+}
+
+// New returns a registry that takes at most so many bytes.
+func New(maxBytes int) *Registry {
+	return &Registry{seed: maphash.MakeSeed(), names: map[uint64]owner{}, maxNames: maxBytes / bytesPerName}
+}
+
+// SetMemory changes the limit.
+func (r *Registry) SetMemory(maxBytes int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.maxNames = maxBytes / bytesPerName
+	r.overflowed = r.overflowed || len(r.names) > r.maxNames
+}
+
+// A Rival is the family that stands in the way of a claim.
+type Rival struct {
+	Type Type // None if the claim holds
+	// The rival's name is Stem and Suffix. Stem is borrowed from the claimed name.
+	Stem, Suffix string
+}
+
+// Claim gives a name to a type, unless a rival has it or would clash with it.
+func (r *Registry) Claim(name string, t Type) Rival {
+	hash := maphash.String(r.seed, name)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	known, isKnown := r.names[hash]
+	if isKnown {
+		if known.typ != t {
+			return Rival{Type: known.typ, Stem: name}
+		}
+		if !known.isUsed {
+			r.names[hash] = owner{t, true}
+		}
+		return Rival{}
+	}
+	rival := r.rivalBySuffix(name, t)
+	switch {
+	case rival.Type != None:
+	case len(r.names) < r.maxNames:
+		r.names[hash] = owner{t, true}
+	default:
+		r.overflowed = true
+	}
+	return rival
+}
+
+func (r *Registry) rivalBySuffix(name string, t Type) Rival {
+	for _, suffix := range t.suffixes() {
+		if other := r.typeOf(name, suffix); other != None {
+			return Rival{other, name, suffix}
+		}
+	}
+	for i, suffix := range allSuffixes {
+		stem, ok := strings.CutSuffix(name, suffix)
+		if !ok {
+			continue
+		}
+		// The exporter lets even a gauge X block a counter or a gauge X_sum.
+		other := r.typeOf(stem, "")
+		if i < len(other.suffixes()) || t < Summary && other > Counter {
+			return Rival{Type: other, Stem: stem}
+		}
+	}
+	return Rival{}
+}
+
+func (r *Registry) typeOf(stem, suffix string) Type {
+	var h maphash.Hash
+	h.SetSeed(r.seed)
+	_, _ = h.WriteString(stem) // it never fails
+	_, _ = h.WriteString(suffix)
+	return r.names[h.Sum64()].typ
+}
+
+// Sweep frees the names that have no series, if a name has found no room since the last sweep. visit
+// must call keep, from any goroutine, with the name of every series. Claims go on meanwhile.
+func (r *Registry) Sweep(visit func(keep func(name string))) {
+	if !r.beginSweep() {
+		return
+	}
+	visit(r.keep)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	maps.DeleteFunc(r.names, func(_ uint64, o owner) bool { return !o.isUsed })
+}
+
+func (r *Registry) beginSweep() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.overflowed {
+		return false
+	}
+	r.overflowed = false
+	for hash, o := range r.names {
+		r.names[hash] = owner{typ: o.typ}
+	}
+	return true
+}
+
+func (r *Registry) keep(name string) {
+	hash := maphash.String(r.seed, name)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if o, ok := r.names[hash]; ok && !o.isUsed {
+		r.names[hash] = owner{o.typ, true}
+	}
+}
