@@ -39,6 +39,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		Events: flushed.Events,
 	})
 	p.page.Record(flushed.Series, flushed.Relayed, ownWhole)
+	p.freeNames()
 	if isStop {
 		p.saveFleetAsFlushed(&saved, fleetChunks)
 	}

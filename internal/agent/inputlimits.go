@@ -5,12 +5,13 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/resolve/unmapped"
 	"weir/internal/shard"
 )
 
 // inputLimits divide three shares of the memory budget among their users, in bytes.
 type inputLimits struct {
-	spellings, lanes, datagrams                  int // of Caches, for all readers
+	spellings, lanes, datagrams, owners          int // of Caches, for all readers
 	streams, http, adminPortCommands, repeaters  int // of Connections
 	history, viewRows, adminPortListing, tailing int // of Inspection
 }
@@ -23,13 +24,21 @@ func inputLimitsOf(cfg config.Config) inputLimits {
 	if cfg.Limits.MaxMemory != config.Auto { // or a flood would use more memory in the caches than in the series
 		caches = min(caches, max(int64(cfg.Limits.MaxMemory)/8-8<<20, 4<<20))
 	}
-	return inputLimits{
+	l := inputLimits{
 		spellings: eighths(caches/2, 13), lanes: eighths(caches/2, 1), datagrams: eighths(caches/2, 2),
 		streams: eighths(plan.Connections, 2), http: eighths(plan.Connections, 2),
 		adminPortCommands: eighths(plan.Connections, 1), repeaters: eighths(plan.Connections, 3),
 		history: eighths(plan.Inspection, 3), viewRows: eighths(plan.Inspection, 2),
 		adminPortListing: eighths(plan.Inspection, 2), tailing: eighths(plan.Inspection, 1),
 	}
+	if cfg.Exporter.Names {
+		l.owners = eighths(caches/2, 2)
+		l.spellings -= l.owners
+	}
+	if hasRules(cfg) {
+		l.history = max(l.history-unmapped.MaxBytes, 0)
+	}
+	return l
 }
 
 // seriesOptions returns the options of the agent's own shards, and of the hosts' series

@@ -15,6 +15,7 @@ import (
 	"weir/internal/inspect/accounts"
 	"weir/internal/inspect/page"
 	"weir/internal/inspect/tail"
+	"weir/internal/resolve/owners"
 	"weir/internal/series/linecounts"
 	"weir/internal/shard"
 	"weir/internal/sinks"
@@ -62,7 +63,8 @@ type pipeline struct {
 	flushing  sync.Mutex
 	views     []parser.View
 	naming    naming
-	opened    time.Time // when the open interval began
+	owners    *owners.Registry // nil without exporter.names
+	opened    time.Time        // when the open interval began
 	stopped   bool
 	nextFleet *time.Timer // flushes a centre's next interval
 }

@@ -87,13 +87,18 @@ func (p *pipeline) reload(cfg config.Config) error {
 // parsers has one for each reader and one for the agent's own counters. Documents need only a resolver.
 type parsers struct {
 	options   parser.Options
+	shared    resolve.Shared
 	lines     []*parser.Parser
 	own       *parser.Parser
 	documents *resolve.Resolver
 }
 
 func (p *pipeline) newParsers(cfg config.Config) (all parsers, err error) {
-	all.options = ParserOptions(cfg)
+	all.shared = p.sharedByResolvers(cfg)
+	all.options, err = resolve.Share(ParserOptions(cfg), all.shared)
+	if err != nil {
+		return all, err
+	}
 	all.documents, err = resolve.New(all.options)
 	if err != nil {
 		return all, err
@@ -130,6 +135,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.centre.Configure(time.Duration(cfg.Fleet.Wait), hosts)
 		p.shards.Reconfigure(own)
 		p.adoptNaming(next.options)
+		p.adoptOwners(next.shared.Owners, limits.owners)
 	})
 	p.tails.SetMemory(limits.tailing)
 	p.page.SetMemory(limits.history)

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-"weir/internal/resolve/mapping"
+	"weir/internal/resolve/mapping"
 )
 
 // quoted puts a pattern in quotes as it was written, without doubling its backslashes.

@@ -18,7 +18,9 @@ import (
 // valid in Prometheus, and its values are kept as sent, whatever Options.AsSent says.
 
 // IsExported reports whether a descriptor, which may be nil, is that of an exported series.
-func IsExported(d *metric.Descriptor) bool { return d != nil && d.Mapping != nil && d.Mapping.HasFinalName }
+func IsExported(d *metric.Descriptor) bool {
+	return d != nil && d.Mapping != nil && d.Mapping.HasFinalName
+}
 
 // exportedOptions returns options whose policy and views are for exported series.
 func exportedOptions(o Options) Options {

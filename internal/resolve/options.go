@@ -38,7 +38,7 @@ type Options struct {
 	mapping Mapping // see WithMapping
 	// See Share.
 	compiled *ruleSet
-	shared Shared
+	shared   Shared
 
 	escapesKeys bool // see exportedOptions
 }

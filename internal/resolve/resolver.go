@@ -47,23 +47,23 @@ type Resolver struct {
 	ruleSet
 	*shaping                    // one of the next two
 	usualShaping, exportShaping *shaping
-	owners *owners.Registry // nil without Mapping.Names
+	owners                      *owners.Registry // nil without Mapping.Names
 
 	tracer       *tracer // see TraceTo
 	marksOrigins bool    // see MarkOrigins
 
 	// Working state for the current spelling.
-	marks   metric.Flags       // see package origin
-	source  *metric.Descriptor // if it is from a document
-	rawName string // without its tags, and not made safe
-	export *export // while an exported series is made
+	marks     metric.Flags       // see package origin
+	source    *metric.Descriptor // if it is from a document
+	rawName   string             // without its tags, and not made safe
+	export    *export            // while an exported series is made
 	described *metric.Descriptor // while a series that gets ruleSet.defaults is made
-	builder tags.Builder
+	builder   tags.Builder
 	wholeName [1]string // the parts for ruleSet.fallback
-	escaped []byte
-	parts   []string // what a rule's pattern has matched
-	scratch []byte
-	text    []byte // holds the strings of Series
+	escaped   []byte
+	parts     []string // what a rule's pattern has matched
+	scratch   []byte
+	text      []byte // holds the strings of Series
 }
 
 // shaping is the policy and the views, compiled for one form of tags.
@@ -130,7 +130,7 @@ func (r *Resolver) Resolve(s *Spelling) refusal.Reason {
 func (r *Resolver) isOwnID(s *Spelling) bool {
 	return s.Format == StatsDFormat && s.Tags == "" && s.Host == "" && s.Attachments == "" &&
 		r.policy.isSimple && r.tracer == nil && r.fallback == nil && r.defaults == nil &&
- r.plain.match(s.Name) && r.findRule(s.Name, s.Name, s.Type) == nil && !r.hasView(s.Type.kind(), s.Name)
+		r.plain.match(s.Name) && r.findRule(s.Name, s.Name, s.Type) == nil && !r.hasView(s.Type.kind(), s.Name)
 }
 
 func (r *Resolver) hasView(kind metric.Kind, plainName string) bool {

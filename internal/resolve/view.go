@@ -69,8 +69,8 @@ type view struct {
 	unitTag    string
 	// descriptors has one for each kind that the view makes.
 	descriptors [metric.Set + 1]*metric.Descriptor
-	factors     map[string]conversion // by the unit of the source
-	mapped map[viewedDescriptor]*metric.Descriptor // at most two for each rule
+	factors     map[string]conversion                   // by the unit of the source
+	mapped      map[viewedDescriptor]*metric.Descriptor // at most two for each rule
 }
 
 func compileViews(o *Options) (compiled []*view, err error) {

@@ -12,8 +12,8 @@ type Transform struct {
 	// factor converts the unit, unless it is 0. A negative one is a divisor:
 	// 9 ms over 1,000 is the float for 0.009 s, and times 0.001 it is not.
 	factor     float64
-	scale float64 // comes after factor, if isScaled
-	isScaled bool
+	scale      float64 // comes after factor, if isScaled
+	isScaled   bool
 	counts     bool // every value is 1
 	unweighted bool // the sample rate means nothing
 	isInt64    bool

@@ -103,6 +103,15 @@ func (r *Registry) Claim(name string, t Type) Rival {
 	return rival
 }
 
+// Restore gives a name to the type of a series that exists. Unlike Claim, it does not depend on the order of such series.
+func (r *Registry) Restore(name string, t Type) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if len(r.names) < r.maxNames {
+		r.names[maphash.String(r.seed, name)] = owner{t, true}
+	}
+}
+
 func (r *Registry) rivalBySuffix(name string, t Type) Rival {
 	for _, suffix := range t.suffixes() {
 		if other := r.typeOf(name, suffix); other != None {

@@ -44,6 +44,7 @@ const (
 	UnsupportedType
 	TimerRate
 	NegativeCounter
+	TypeConflict
 	endOfReasons
 )
 
@@ -111,6 +112,8 @@ func (r Reason) describe() (name, text string) {
 		return "bad_check", "a service check is not _sc|name|status, with a status from 0 to 3"
 	case WrongUnit:
 		return "wrong_unit", "the unit cannot be converted to that of a view"
+	case TypeConflict:
+		return "type_conflict", "a metric of another type has this name in Prometheus, or one that clashes with it; a mapping can rename either"
 	case Dropped:
 		return "dropped", "an upgrade rule drops the series"
 	case NoEventSink:
