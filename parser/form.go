@@ -99,11 +99,12 @@ func (p *Parser) emit(f *form, r *reading, lead bool) Reason {
 			s.Op = metric.Relay
 		} else {
 			p.adjust(s, r)
-			if (t.Transform != resolve.Transform{} || s.Whole != 0) && !t.Transform.Apply(s) && !p.keepsAnyValue(f.typ) {
-				why = BadValue
-				p.takeBackSample()
-				continue
-			}
+		}
+		isChanged := t.Transform != resolve.Transform{} || s.Whole != 0 && route != resolve.Relayed
+		if isChanged && !t.Transform.Apply(s) && !p.keepsAnyValue(f.typ) {
+			why = BadValue
+			p.takeBackSample()
+			continue
 		}
 		s.Lead = lead && i == last && why == accepted
 		switch {

@@ -6,7 +6,12 @@ import "weir/metric"
 // this weight, as long as the value is no whole number too large for a float.
 func (t *Transform) Linear(weight float64) (divisor, multiplier float64, ok bool) {
 	multiplier, divisor = t.ratio()
-	return divisor, multiplier, *t == Transform{factor: t.factor, unweighted: t.unweighted && weight == 1}
+	linear := Transform{factor: t.factor, unweighted: t.unweighted && weight == 1}
+	if t.isScaled && multiplier == 1 {
+		multiplier = t.scale
+		linear.scale, linear.isScaled = t.scale, true
+	}
+	return divisor, multiplier, *t == linear
 }
 
 // MakesNegative reports whether a value is below zero once it is transformed.

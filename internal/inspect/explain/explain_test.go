@@ -103,6 +103,9 @@ func TestCaretForEveryReason(t *testing.T) {
 		if marked, ok := ofExporter[why.String()]; ok {
 			e, all = explainerWith(t, resolve.WithMapping(parser.Options{}, resolve.Mapping{Lines: true})), marked
 		}
+		if why.String() == "type_conflict" {
+			e, all = explainerWith(t, resolve.WithMapping(parser.Options{}, resolve.Mapping{Names: true})), []string{"»a:1|c:1|g"}
+		}
 		if len(all) == 0 && why != parser.Pickle {
 			t.Errorf("no line has the reason %v", why)
 		}

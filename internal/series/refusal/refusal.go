@@ -115,7 +115,7 @@ func (r Reason) describe() (name, text string) {
 	case TypeConflict:
 		return "type_conflict", "a metric of another type has this name in Prometheus, or one that clashes with it; a mapping can rename either"
 	case Dropped:
-		return "dropped", "an upgrade rule drops the series"
+		return "dropped", "an upgrade rule or a mapping drops the series"
 	case NoEventSink:
 		return "no_event_sink", "events go to JSON sinks, and there is none"
 	}
