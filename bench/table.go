@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -31,8 +32,12 @@ func (h heat) caption() string {
 	if h.LinesPerDatagram != 1 {
 		lines = fmt.Sprintf("%.1f lines", h.LinesPerDatagram)
 	}
-	return fmt.Sprintf("%s series, %s a datagram, %s for %g s, up to %g s to settle, a flush every %g s",
-		commas(float64(h.Series)), lines, pace, h.Length, h.Settle, h.Interval)
+	output := "flush"
+	if slices.Contains(names(exporterScenarios(), scenarioName), h.Name) {
+		output = "scrape"
+	}
+	return fmt.Sprintf("%s series, %s a datagram, %s for %g s, up to %g s to settle, a %s every %g s",
+		commas(float64(h.Series)), lines, pace, h.Length, h.Settle, output, h.Interval)
 }
 
 func (h heat) table() string {

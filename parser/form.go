@@ -55,6 +55,7 @@ func (p *Parser) resolve(s *resolve.Spelling, weight float64) (form, Reason) {
 func (p *Parser) resolveUncounted(s *resolve.Spelling, weight float64) (form, Reason) {
 	r := p.resolver
 	why := r.Resolve(s)
+	p.tally.Resolved++
 	c := counted{rule: int32(r.Match.Rule), outcome: r.Match.Outcome}
 	return form{weight: weight, rate: 1, typ: s.Type, targets: r.Targets, fault: r.Fault, counted: c}, why
 }

@@ -101,6 +101,7 @@ func (p *Parser) Parse(payload []byte) {
 		text = text[p.readRun(text):]
 	}
 	p.countLinear()
+	p.tally.Cached = p.cache.entries.Len()
 }
 
 // line is the slow path. It reads one line of any format, whether or not its spelling is cached.

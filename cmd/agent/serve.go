@@ -6,9 +6,11 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -66,6 +68,14 @@ func serve(ctx context.Context, cfg config.Config, r *reloader, hangups <-chan o
 	logBudget(plan, log)
 	manager := notify.New(os.Getenv("NOTIFY_SOCKET"), log)
 	r.agent, r.manager = a, manager
+	if cfg.Exporter.Routes {
+		a.ServeExporterRoutes(agent.Process{
+			Build: thisBuild(), Reload: func() { r.reload("route", "/-/reload") }, Quit: quit,
+			Reloads: func() (uint64, uint64) { return r.succeeded.Load(), r.failed.Load() },
+		})
+	} else {
+		runtime.MemProfileRate = 0 // nothing serves the profile
+	}
 	manager.Ready()
 	stopping := func() { manager.Stopping(a.ShutdownTimeout()) }
 	context.AfterFunc(ctx, stopping)
@@ -84,6 +94,8 @@ type reloader struct {
 	log     *agentLog
 	agent   *agent.Agent
 	manager *notify.Manager
+
+	succeeded, failed atomic.Uint64
 
 	mu      sync.Mutex
 	running config.Outline // of the file in use
@@ -106,12 +118,14 @@ func (r *reloader) reload(cause ...any) {
 		needRestart, err = r.agent.Reload(cfg)
 	}
 	if err != nil {
+		r.failed.Add(1)
 		log.Error("cannot reload, so the old settings stay", "error", err)
 		return
 	}
 	if len(needRestart) > 0 {
 		log.Warn("some settings keep their old values until a restart", "settings", strings.Join(needRestart, ", "))
 	}
+	r.succeeded.Add(1)
 	r.running = outline
 	r.log.level.Set(cfg.Log.Level)
 	plan := cfg.MemoryPlan()

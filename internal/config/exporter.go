@@ -25,6 +25,6 @@ func MappingOf(files ...*mapping.File) Mapping {
 type Exporter struct {
 	Lines     bool `toml:"lines"`
 	Names     bool `toml:"names"`
-	Routes    bool `toml:"routes"`
+	Routes    bool `toml:"routes" reload:"no"`
 	Lifecycle bool `toml:"lifecycle"`
 }

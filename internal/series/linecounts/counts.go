@@ -14,6 +14,7 @@ const maxConflicts, maxConflictName = 1000, 256
 type Counts struct {
 	mu        sync.Mutex
 	totals    Totals
+	work      Work
 	conflicts map[conflictKey]*uint64
 	rules     []RuleMatches
 }
@@ -26,9 +27,17 @@ type conflictKey struct {
 // A Snapshot is a copy of Counts.
 type Snapshot struct {
 	Totals
+	Work      Work
 	Sockets   Sockets       // for the caller to fill in, since the listeners keep them
 	Conflicts []Conflict    // by name, and then by type
 	Rules     []RuleMatches // as given to SetRules
+}
+
+// Work says how the readers have dealt with the lines.
+type Work struct {
+	Batches  uint64 // handed to the shards
+	Resolved uint64 // spellings that were not in a cache
+	Cached   int    // spellings that now are
 }
 
 // A Conflict counts the events of one type that were refused because another type owns their name.
@@ -56,7 +65,7 @@ type RuleMatches struct {
 // Snapshot returns the counts so far.
 func (c *Counts) Snapshot() Snapshot {
 	c.mu.Lock()
-	s := Snapshot{Totals: c.totals, Rules: slices.Clone(c.rules)}
+	s := Snapshot{Totals: c.totals, Work: c.work, Rules: slices.Clone(c.rules)}
 	for key, events := range c.conflicts {
 		s.Conflicts = append(s.Conflicts, Conflict{key.typ, key.name, *events})
 	}
@@ -105,6 +114,10 @@ func (c *Counts) AddConflict(typ Type, name string, events uint64) {
 // A Tally is what one goroutine has counted since its last Counts.Take.
 type Tally struct {
 	Totals
+	// Resolved and Cached are as in Work.
+	Resolved            uint64
+	Cached, cachedTaken int
+
 	matches []uint64 // by rule
 	matched []int    // the rules that have any
 }
@@ -128,6 +141,8 @@ func (c *Counts) Take(t *Tally) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.totals.Add(&t.Totals)
+	c.work = Work{c.work.Batches + 1, c.work.Resolved + t.Resolved, c.work.Cached + t.Cached - t.cachedTaken}
+	t.Resolved, t.cachedTaken = 0, t.Cached
 	for _, rule := range t.matched {
 		if rule < len(c.rules) {
 			c.rules[rule].Matches += t.matches[rule]

@@ -49,6 +49,7 @@ func Write(w exposition.Writer, c *Counts) {
 	c.writeLines(p)
 	c.writeEvents(p)
 	c.writeRelays(p)
+	c.writeCache(p)
 }
 
 func (c *Counts) writeScrapes(p page) {
@@ -95,6 +96,7 @@ func (c *Counts) writeEvents(p page) {
 	for typ := range linecounts.NumTypes {
 		applied.addOnceSeen(c.Events[typ], "type", typ.String())
 	}
+	p.counter(prefix+"event_queue_flushed_total", "Batches that the readers handed on.", float64(c.Work.Batches))
 	p.counter(prefix+"events_unmapped_total", "Events that no rule matched.", float64(c.Unmapped))
 	actions := p.family(exposition.Counter, prefix+"events_actions_total", "Events that a rule matched, by its action.")
 	actions.addOnceSeen(c.Dropped, "action", "drop")
@@ -122,4 +124,12 @@ func (c *Counts) writeRelays(p page) {
 	write("relay_packets_total", "Datagrams that were relayed.", func(r Relay) uint64 { return r.Packets })
 	write("relay_lines_relayed_total", "Lines that were queued to be relayed.", func(r Relay) uint64 { return r.Lines })
 	write("relay_long_lines_total", "Lines that were too long to relay.", func(r Relay) uint64 { return r.LongLines })
+}
+
+// writeCache describes the readers' caches of spellings, which spare them the rules.
+func (c *Counts) writeCache(p page) {
+	events := c.Unmapped + c.Mapped + c.Dropped + c.EmptyName
+	p.gauge("statsd_metric_mapper_cache_length", "Spellings of lines in the cache.", float64(c.Work.Cached))
+	p.counter("statsd_metric_mapper_cache_gets_total", "Events that were looked up.", float64(events))
+	p.counter("statsd_metric_mapper_cache_hits_total", "Events that needed no rule to be tried.", float64(events-min(c.Work.Resolved, events)))
 }
