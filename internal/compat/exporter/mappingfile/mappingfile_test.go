@@ -46,9 +46,9 @@ mappings:
   help: |-
     two
     lines
-  honor_labels: On
+  honor_labels: !!bool On
   scale: 1e-3
-  labels: {code: 0x10, ok: true, version: 1.10, day: 2001-01-01, none: ~, yes: no, text: "é$1"}
+  labels: {code: 0x10, ok: true, version: 1.10, day: 2001-01-01, none: ~, yes: !!bool no, text: "é$1"}
   histogram_options:
     buckets: [-1, 010, 1_000, .inf]
     native_histogram_bucket_factor: 2

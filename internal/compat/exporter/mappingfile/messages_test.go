@@ -16,11 +16,12 @@ func refused(t *testing.T, cases [][2]string) {
 
 func TestSyntaxErrorsNameTheLineAtFault(t *testing.T) {
 	const start = "mappings:\n- match: a\n  name: b\n- match: c\n"
+	const advice = "check the indentation, the quotes, and that a plain space follows each key's colon"
 	const end = "\n- match: e\n  name: f\n"
 	refused(t, [][2]string{
 		{start + "\tname: d" + end, "f:5: indented with a tab; YAML takes only spaces"},
-		{start + " name: d" + end, "f:5: not valid YAML: did not find expected key; check the indentation and the quotes"},
-		{start + "   name: d" + end, "f:5: not valid YAML: mapping values are not allowed in this context; check the indentation and the quotes"},
+		{start + " name: d" + end, "f:5: not valid YAML: did not find expected key; " + advice},
+		{start + "   name: d" + end, "f:5: not valid YAML: mapping values are not allowed in this context; " + advice},
 		{start + "- match: *.a" + end, "f:5: not valid YAML: did not find expected alphabetic or numeric character; put a pattern that starts with * in quotes"},
 		{start + `- match: "a\.b"` + end, "f:5: not valid YAML: found unknown escape character; put text with a backslash in single quotes"},
 		{start + "  labels: *none" + end, "f:5: not valid YAML: unknown anchor 'none' referenced"},

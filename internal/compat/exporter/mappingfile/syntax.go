@@ -100,12 +100,14 @@ func explain(problem, line string) string {
 		return "indented with a tab; YAML takes only spaces"
 	case strings.Contains(indent, "\u00a0"):
 		return "indented with a no-break space; YAML takes only plain spaces"
+	case strings.HasPrefix(line, "```"):
+		return problem + "; remove Markdown's ``` lines"
 	case strings.Contains(problem, "alphabetic or numeric") && strings.Contains(line, "*"):
 		return problem + "; put a pattern that starts with * in quotes"
 	case strings.Contains(problem, "unknown escape"):
 		return problem + "; put text with a backslash in single quotes"
 	case strings.Contains(problem, "expected key"), strings.Contains(problem, "'-' indicator"), strings.Contains(problem, "not allowed in this context"):
-		return problem + "; check the indentation and the quotes"
+		return problem + "; check the indentation, the quotes, and that a plain space follows each key's colon"
 	}
 	return problem
 }

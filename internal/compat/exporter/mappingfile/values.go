@@ -113,6 +113,9 @@ func (r *reader) text(e entry) string {
 		r.expected(e, "text")
 		return ""
 	}
+	if e.Tag == "!!bool" {
+		return e.Value
+	}
 	var text string
 	err := e.Decode(&text)
 	if err != nil {
@@ -144,7 +147,8 @@ func hint(word string, choices []string) string {
 
 // boolean takes YAML 1.1's yes, no, on and off too.
 func (r *reader) boolean(e entry) (value bool) {
-	if e.Kind != yaml.ScalarNode || e.Decode(&value) != nil {
+	untagged := yaml.Node{Kind: yaml.ScalarNode, Value: e.Value}
+	if e.Kind != yaml.ScalarNode || untagged.Decode(&value) != nil {
 		r.expected(e, "true or false")
 	}
 	return value
