@@ -48,7 +48,7 @@ func scrapePath(all []config.Sink) string {
 }
 
 func (p *pipeline) exporterCounts() *figures.Counts {
-	c := &figures.Counts{Snapshot: p.lineSnapshot()}
+	c := &figures.Counts{Snapshot: p.lineSnapshot(), Work: p.lineCounts.Work()}
 	for _, file := range p.config.Load().Mapping.Loaded() {
 		c.LoadedMappings += len(file.Rules)
 	}

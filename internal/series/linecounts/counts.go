@@ -27,7 +27,6 @@ type conflictKey struct {
 // A Snapshot is a copy of Counts.
 type Snapshot struct {
 	Totals
-	Work      Work
 	Sockets   Sockets       // for the caller to fill in, since the listeners keep them
 	Conflicts []Conflict    // by name, and then by type
 	Rules     []RuleMatches // as given to SetRules
@@ -38,6 +37,13 @@ type Work struct {
 	Batches  uint64 // handed to the shards
 	Resolved uint64 // spellings that were not in a cache
 	Cached   int    // spellings that now are
+}
+
+// Work is no part of a Snapshot, since the same lines can take more or less of it.
+func (c *Counts) Work() Work {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.work
 }
 
 // A Conflict counts the events of one type that were refused because another type owns their name.
@@ -65,7 +71,7 @@ type RuleMatches struct {
 // Snapshot returns the counts so far.
 func (c *Counts) Snapshot() Snapshot {
 	c.mu.Lock()
-	s := Snapshot{Totals: c.totals, Work: c.work, Rules: slices.Clone(c.rules)}
+	s := Snapshot{Totals: c.totals, Rules: slices.Clone(c.rules)}
 	for key, events := range c.conflicts {
 		s.Conflicts = append(s.Conflicts, Conflict{key.typ, key.name, *events})
 	}

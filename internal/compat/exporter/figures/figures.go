@@ -15,6 +15,7 @@ import (
 // Counts are the agent's totals at one scrape.
 type Counts struct {
 	linecounts.Snapshot
+	Work  linecounts.Work
 	Build Build
 
 	LoadedMappings         int
