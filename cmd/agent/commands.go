@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"weir/internal/config"
+	"weir/internal/text/suggest"
 	"weir/internal/text/visible"
 )
 
@@ -75,7 +75,7 @@ func find(name string, stderr io.Writer) (command, bool) {
 	hint := "the commands are " + strings.Join(names, ", ")
 	if strings.HasSuffix(name, ".toml") {
 		hint = "put -config before it"
-	} else if near, ok := config.Nearest(name, names); ok {
+	} else if near, ok := suggest.Nearest(name, names); ok {
 		hint = "did you mean " + near + "?"
 	}
 	// What follows a colon or an equals sign may be a password.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"weir/internal/series/statistic"
+	"weir/internal/text/suggest"
 )
 
 // The words of Sink.Protocol.
@@ -52,7 +53,7 @@ func (kinds SinkKinds) typeError(sinkType string) error {
 		quoted = append(quoted, quote(k.Name()))
 	}
 	if sinkType == "" {
-		return fmt.Errorf("is required: %s", oneOf(quoted))
+		return fmt.Errorf("is required: %s", suggest.OneOf(quoted))
 	}
 	return checkWord(sinkType, names...)
 }
@@ -76,7 +77,7 @@ func (c *checker) foreignKeys(p path, s *Sink, tree table) {
 	for field := range reflect.TypeFor[Sink]().Fields() {
 		key := field.Tag.Get("toml")
 		if written(tree, p.to(key)) && !s.Takes(key) {
-			c.addf(p.to(key), "applies only to a %s sink, and this one is %s", oneOf(c.sinkKinds.namesTaking(key)), s.Type)
+			c.addf(p.to(key), "applies only to a %s sink, and this one is %s", suggest.OneOf(c.sinkKinds.namesTaking(key)), s.Type)
 		}
 	}
 }

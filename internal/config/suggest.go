@@ -55,15 +55,15 @@ func unknownKey(p path, key string, value any) string {
 		homes[s.key] = append(homes[s.key], s.home())
 	}
 	if homes[key] != nil {
-		return fmt.Sprintf("%s here; it belongs %s", what, oneOf(homes[key]))
+		return fmt.Sprintf("%s here; it belongs %s", what, suggest.OneOf(homes[key]))
 	}
-	if name, ok := Nearest(key, here); ok {
+	if name, ok := suggest.Nearest(key, here); ok {
 		return fmt.Sprintf("%s; did you mean %s?", what, name)
 	}
-	if name, ok := Nearest(key, anywhere); ok {
-		return fmt.Sprintf("%s; did you mean %s, %s?", what, name, oneOf(homes[name]))
+	if name, ok := suggest.Nearest(key, anywhere); ok {
+		return fmt.Sprintf("%s; did you mean %s, %s?", what, name, suggest.OneOf(homes[name]))
 	}
-	return fmt.Sprintf("%s; expected %s", what, oneOf(here))
+	return fmt.Sprintf("%s; expected %s", what, suggest.OneOf(here))
 }
 
 func (s setting) home() string {
@@ -73,18 +73,13 @@ func (s setting) home() string {
 	return "in " + s.header
 }
 
-// Nearest is suggest.Nearest.
-func Nearest(word string, choices []string) (best string, ok bool) { return suggest.Nearest(word, choices) }
-
 // checkWord refuses a word that is not among the choices.
 func checkWord(word string, choices ...string) error {
 	if slices.Contains(choices, word) {
 		return nil
 	}
-	if name, ok := Nearest(word, choices); ok {
+	if name, ok := suggest.Nearest(word, choices); ok {
 		return fmt.Errorf("%s is unknown; did you mean %q?", quote(word), name)
 	}
-	return fmt.Errorf("%s is unknown; expected %s", quote(word), oneOf(choices))
+	return fmt.Errorf("%s is unknown; expected %s", quote(word), suggest.OneOf(choices))
 }
-
-func oneOf(words []string) string { return suggest.OneOf(words) }

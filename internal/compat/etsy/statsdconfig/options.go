@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"weir/internal/compat/etsy/jsliteral"
-	"weir/internal/config"
+	"weir/internal/text/suggest"
 )
 
 // An option is a value with its name. The zero value is one that is not set.
@@ -169,7 +169,7 @@ func (s *options) nearest(key string) string {
 			byLower[strings.ToLower(known)] = known
 		}
 	}
-	near, _ := config.Nearest(key, slices.Sorted(maps.Keys(byLower)))
+	near, _ := suggest.Nearest(key, slices.Sorted(maps.Keys(byLower)))
 	return byLower[near]
 }
 
