@@ -81,7 +81,7 @@ func (p *Parser) addLinear(text string, i, lines int) int {
 		}
 		if r.decimals.lengths[line] > 0 {
 			f.set(p.nextSample(), r.decimals.values[line], metric.Alias(found.Ref), true)
-		} else if !p.addSignedOrPacked(f, metric.Alias(found.Ref), text[r.lines[line].values:r.lines[line].suffix]) {
+		} else if !p.addSignedOrPacked(f, metric.Alias(found.Ref), text, &r.lines[line]) {
 			break
 		}
 		if f.lines == 0 {
@@ -99,8 +99,9 @@ func (f *linearForm) set(s *metric.Sample, value float64, alias metric.Alias, le
 
 // addSignedOrPacked takes a gauge's change or a timer's packed values. It adds
 // nothing, and reports false, for other values, or if a run could not hold as many.
-func (p *Parser) addSignedOrPacked(f *linearForm, alias metric.Alias, values string) bool {
+func (p *Parser) addSignedOrPacked(f *linearForm, alias metric.Alias, text string, c *cuts) bool {
 	if f.isGauge {
+		values := text[c.values:c.suffix]
 		value, n := leadingNumber(values)
 		if n == 0 || n < len(values) || math.Abs(value) > maxExact {
 			return false
@@ -118,10 +119,11 @@ func (p *Parser) addSignedOrPacked(f *linearForm, alias metric.Alias, values str
 	if p.pendingCount > maxPending-runLength {
 		p.sendPending()
 	}
-	for i := p.pendingCount; i < maxPending; i++ {
-		value, n := leadingDecimal(values)
-		isLast := n == len(values)
-		if n == 0 || !isLast && values[n] != ':' || value > maxExact {
+	for i, at := p.pendingCount, int(c.values); i < maxPending; i++ {
+		value, n := leadingDecimal(text[at:]) // it stops at the bar, and is quicker with bytes to spare
+		at += n
+		isLast := at == int(c.suffix)
+		if n == 0 || !isLast && text[at] != ':' || value > maxExact {
 			break
 		}
 		f.set(&p.pending[i], value, alias, isLast)
@@ -130,7 +132,7 @@ func (p *Parser) addSignedOrPacked(f *linearForm, alias metric.Alias, values str
 			p.pendingCount = i + 1
 			return true
 		}
-		values = values[n+1:]
+		at++
 	}
 	return false
 }

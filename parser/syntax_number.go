@@ -41,18 +41,51 @@ const maxDigits = 19
 // leadingDecimal reads digits with an optional fraction from the start of s, and returns the
 // correctly rounded number and how many bytes it took. It stops after maxDigits bytes.
 func leadingDecimal(s string) (v float64, n int) {
-	s = s[:min(len(s), maxDigits)]
-	digits, n := appendDigits(0, s, 0)
-	scale := uint64(1)
-	if n > 0 && n < len(s) && s[n] == '.' {
-		fraction := n + 1
-		digits, n = appendDigits(digits, s, fraction)
-		scale = wholePowersOfTen[n-fraction]
+	digits, n, places := leadingFraction(s)
+	if n == 0 {
+		s = s[:min(len(s), maxDigits)]
+		digits, n = appendDigits(0, s, 0)
+		if n > 0 && n < len(s) && s[n] == '.' {
+			fraction := n + 1
+			digits, n = appendDigits(digits, s, fraction)
+			places = n - fraction
+		}
 	}
+	scale := wholePowersOfTen[places]
 	if digits > maxExact {
 		return roundedQuotient(digits, scale), n
 	}
 	return float64(int64(digits)) / float64(int64(scale)), n // both are exact, so one rounding is made
+}
+
+// leadingFraction reads the usual long number without a loop: up to 7 digits, a point and up to
+// 16 more, in a text with room for all those. For any other, n is 0.
+func leadingFraction(s string) (digits uint64, n, places int) {
+	if len(s) < 25 {
+		return 0, 0, 0
+	}
+	digits, whole := leadingDigits(borrow.Word(s, 0))
+	if uint(whole-1) >= 7 || s[whole] != '.' {
+		return 0, 0, 0
+	}
+	more, places := leadingDigits(borrow.Word(s, whole+1))
+	digits = digits*wholePowersOfTen[places] + more
+	if places == 8 {
+		more, count := leadingDigits(borrow.Word(s, whole+9))
+		digits, places = digits*wholePowersOfTen[count]+more, places+count
+	}
+	n = whole + 1 + places
+	if n > maxDigits || isDigit(s[n]) {
+		return 0, 0, 0
+	}
+	return digits, n, places
+}
+
+// leadingDigits returns the number that the first digits of a little-endian word spell, and their count.
+func leadingDigits(word uint64) (number uint64, count int) {
+	word ^= '0' * eachByte
+	count = bits.TrailingZeros64(nonDigits(word)) >> 3
+	return joinDigits(word << uint(64-8*count)), count
 }
 
 // appendDigits appends the digits from s[i] on to a number, and returns where they end. It takes

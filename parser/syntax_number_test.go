@@ -54,6 +54,17 @@ func TestLongDecimalsRoundAsParseFloatDoes(t *testing.T) {
 	}
 }
 
+func TestTextAfterADecimalChangesNothing(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for range 100_000 {
+		text := strconv.FormatFloat(rng.Float64()*float64(uint64(1)<<rng.IntN(30)), 'f', rng.IntN(20), 64) + []string{"", ".", "e1"}[rng.IntN(3)]
+		want, wantLength := leadingDecimal(text[:min(len(text), maxDigits)])
+		if got, length := leadingDecimal(text + ":12345678901234567890123|ms"); got != want || length != wantLength {
+			t.Fatalf("%q is %v in %d bytes, want %v in %d", text, got, length, want, wantLength)
+		}
+	}
+}
+
 func TestShortDecimalAgreesWithItsTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 6))
 	const alphabet = "0123456789012345678909..|/:-e\x00\x80\xb0\xba\xff"
