@@ -218,6 +218,9 @@ func (p *Parser) exporterForm(alone string, value float64) (form, Reason) {
 		}
 	}
 	s := resolve.Spelling{Format: resolve.ExporterFormat, Type: fields.typ, Name: e.name, SplitTags: e.tags}
+	if s.Type == resolve.Counter {
+		s.Increment = value / fields.rate
+	}
 	f, why := p.resolveUncounted(&s, fields.weight)
 	f.rate = fields.rate
 	f.counted.isTagged = len(e.tags) > 0

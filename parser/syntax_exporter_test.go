@@ -66,6 +66,37 @@ func TestExporterLines(t *testing.T) {
 		check(t, exporterLines(Options{Off: DogStatsD | InfluxDB | Librato | SignalFx | Dotted}))
 }
 
+func TestALineWithoutAnEventClaimsNoName(t *testing.T) {
+	o := resolve.WithMapping(Options{}, resolve.Mapping{Files: []*mapping.File{exporterFile}, Lines: true, Names: true})
+	p, found := newCountingParser(o, defaultCacheBytes, false)
+	p.Parse([]byte("n:-1|c\nn:x|c\nn:1|h|@2\nn:1|g\nn:-1|c\nn:1:2|h|@0.5\nnegated:1|c\nnegated:1|g"))
+	want := "negative_counter, bad_value, timer_rate, gauge n =1, negative_counter, type_conflict, negative_counter, gauge negated =-2"
+	if got := found.take(); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if got := found.snapshot().Conflicts; !reflect.DeepEqual(got, []linecounts.Conflict{{Type: linecounts.Observer, Name: "n", Events: 4}}) {
+		t.Errorf("got the conflicts %v", got)
+	}
+}
+
+func TestExporterConvertsOnTheFastPath(t *testing.T) {
+	o := resolve.WithMapping(Options{}, resolve.Mapping{Files: []*mapping.File{exporterFile}, Lines: true, Names: true})
+	p, found := newCountingParser(o, defaultCacheBytes, false)
+	payload := []byte("scaled:9:250.5|ms|T1800000000\nc:7|c|@0.3|c:id\nnegated:-1|g")
+	p.Parse(payload)
+	first := found.take()
+	p.exporter.head = ""
+	p.Parse(payload)
+	scale, rate := 0.3, 0.3
+	want := fmt.Sprintf("timer scaled %vx1, timer scaled %vx1, counter c;container_id=id +%v, gauge negated +2", 0.009*scale, 0.2505*scale, 7/rate)
+	if again := found.take(); first != want || again != want {
+		t.Errorf("got %s, and then %s, want %s", first, again, want)
+	}
+	if p.exporter.head != "" {
+		t.Errorf("%s took the slow path", p.exporter.head)
+	}
+}
+
 func TestExporterTakesCRLFOnlyOnAStream(t *testing.T) {
 	p, found := newCountingParser(exporterLines(Options{}), defaultCacheBytes, true)
 	p.Parse([]byte("a:1|c\r\n\r\na:2|c\r\na:3|c\r\r\n"))

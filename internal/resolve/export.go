@@ -123,6 +123,9 @@ func (r *Resolver) claimName(kind metric.Kind) refusal.Reason {
 	if r.owners == nil {
 		return refusal.None
 	}
+	if r.Spelling.Increment*r.export.scale < 0 {
+		return refusal.NegativeCounter
+	}
 	name, t := r.builder.Name(), FamilyType(kind, r.export.timer.Mapping)
 	rival := r.owners.Claim(name, t)
 	if rival.Type == owners.None {

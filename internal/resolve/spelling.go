@@ -15,6 +15,8 @@ type Spelling struct {
 	Timed       bool   // the line has its own time, so it may be relayed
 	// SplitTags are the tags of ExporterFormat, as they were sent. Of two with one key the last wins.
 	SplitTags []tags.Tag
+	// Increment is a counter's value in ExporterFormat. One that is refused for its sign claims no name.
+	Increment float64
 	// Of an event or a service check.
 	Host, Details string
 	meta          []tags.Tag // of a document's value
