@@ -22,6 +22,9 @@ type Layout struct {
 	Bounds []float64
 	// Budget, if any, bounds the memory of the distributions.
 	Budget *Budget
+	// Weighted counts each value by its own weight in the moments, bins and ranks. A summary's counts and
+	// sums, times its Weight over its Count, are then those of the events even if the weights differ.
+	Weighted bool
 }
 
 // Distribution gathers a timer's values. Up to its layout's limit it keeps
@@ -38,18 +41,41 @@ type Distribution struct {
 	exemplars *exemplarLog
 	form      form
 	isLean    bool // it goes back to formLean when it gives up its buffer
+
+	isWeighted bool    // as in its layout, which Add then need not read
+	unit       float32 // see weighted.go
 }
 
 // NewDistribution returns an empty distribution.
-func NewDistribution(layout *Layout) Distribution { return Distribution{layout: layout} }
+func NewDistribution(layout *Layout) Distribution {
+	return Distribution{layout: layout, isWeighted: layout.Weighted}
+}
 
 // Add records a finite value that stands for weight events.
 func (d *Distribution) Add(value, weight float64) {
+	if len(d.pending) == cap(d.pending) || d.isWeighted && float32(weight) != d.unit {
+		d.addSlowly(value, weight)
+		return
+	}
+	d.pending = append(d.pending, value)
+	d.weight += weight
+}
+
+// addSlowly is apart so that Add makes no call for most values.
+func (d *Distribution) addSlowly(value, weight float64) {
+	if d.isWeighted {
+		d.addWeighted(value, weight)
+		return
+	}
+	d.keep(value)
+	d.weight += weight
+}
+
+func (d *Distribution) keep(value float64) {
 	if len(d.pending) == cap(d.pending) {
 		d.makeRoom()
 	}
 	d.pending = append(d.pending, value)
-	d.weight += weight
 }
 
 // Size returns the bytes that d holds beside its struct. It includes a reserve
@@ -139,16 +165,28 @@ func (d *Distribution) fold(s *Summary, isShort bool) {
 // Merge adds all that s describes, as if its values had been added one by one.
 // If s has buckets and other bounds than d, each bucket counts in the bin of its mean.
 func (d *Distribution) Merge(s *Summary) {
-	d.weight += s.Weight
 	for _, e := range s.Exemplars {
 		d.Note(e)
 	}
-	for _, v := range s.Samples {
-		d.Add(v, 0)
+	count := uint64(len(s.Samples))
+	if len(s.Buckets) > 0 {
+		count = s.Count
 	}
-	if len(s.Buckets) == 0 {
+	if d.isWeighted && count > 0 && s.Weight > 0 {
+		d.mergeWeighted(s, count)
+		d.weight += s.Weight
 		return
 	}
+	d.weight += s.Weight
+	for _, v := range s.Samples {
+		d.keep(v)
+	}
+	if len(s.Buckets) > 0 {
+		d.mergeBuckets(s)
+	}
+}
+
+func (d *Distribution) mergeBuckets(s *Summary) {
 	if !d.takeReserve() {
 		d.mergeMoments(s.Moments)
 		return

@@ -11,6 +11,10 @@ import (
 const (
 	// lacksID is followed by what packPoint writes for an empty ID.
 	lacksID = 0x80
+	// lacksBounds is lacksID for a timer that has samples, and the bounds of its descriptor.
+	lacksBounds = 0x81
+	// described is followed by the index of a descriptor, and a short form.
+	described = 0x82
 	// shortForm has a kind in its low two bits and flags in the next four. It is followed by a
 	// whole value, or by a timer's whole weight and its samples in thousandths.
 	shortForm = 0xc0
@@ -23,18 +27,33 @@ const (
 // packWithoutID returns the bytes by which packPoint's form is longer.
 func packWithoutID(out []byte, p *Point, descriptor int) (_ []byte, omitted int) {
 	idSize := uvarintSize(len(p.ID)) + len(p.ID)
-	short, ok := packShort(out, p)
-	if !ok {
-		rest := *p
-		rest.ID = ""
-		return packPoint(append(out, lacksID), &rest, descriptor), idSize - 2
+	short, stored := out, 0
+	if p.Descriptor != nil {
+		short, stored = binary.AppendUvarint(append(out, described), uint64(descriptor)), uvarintSize(descriptor)+1
 	}
-	stored := storedValueSize
+	short, ok := packShort(short, p)
+	if !ok {
+		out, omitted = packLong(out, *p, descriptor)
+		return out, idSize + omitted - 2
+	}
 	if p.Kind == Timer {
 		n := len(p.Summary.Samples)
-		stored = storedTimerSize + uvarintSize(n) + 8*n
+		stored += storedTimerSize + uvarintSize(n) + 8*n
+	} else {
+		stored += storedValueSize
 	}
 	return short, idSize + stored - (len(short) - len(out))
+}
+
+// packLong returns the bytes that it saves on bounds.
+func packLong(out []byte, p Point, descriptor int) (_ []byte, omitted int) {
+	p.ID = ""
+	if p.Kind != Timer || p.Descriptor == nil || len(p.Summary.Buckets) > 0 || !slices.Equal(p.Summary.Bounds, p.Descriptor.Buckets.Bounds) {
+		return packPoint(append(out, lacksID), &p, descriptor), 0
+	}
+	s, bounds := *p.Summary, len(p.Summary.Bounds)
+	s.Bounds, p.Summary = nil, &s
+	return packPoint(append(out, lacksBounds), &p, descriptor), uvarintSize(bounds) - 1 + 8*bounds
 }
 
 func uvarintSize(n int) int { return (bits.Len(uint(n)|1) + 6) / 7 }
@@ -42,7 +61,7 @@ func uvarintSize(n int) int { return (bits.Len(uint(n)|1) + 6) / 7 }
 // packShort fails for a point of which the short form would lose anything.
 func packShort(out []byte, p *Point) (_ []byte, ok bool) {
 	if p.Kind >= shortKinds || p.Flags >= shortFlags || p.Origin != Aggregated ||
-		p.Meta != "" || p.HasRate || p.Start != 0 || p.Time != 0 || p.Descriptor != nil {
+		p.Meta != "" || p.HasRate || p.Start != 0 || p.Time != 0 || p.Int != 0 {
 		return nil, false
 	}
 	out = append(out, shortForm|byte(p.Flags)*shortKinds|byte(p.Kind))
@@ -80,15 +99,23 @@ func packThousandths(out []byte, samples []float64) (_ []byte, ok bool) {
 // pointWithoutID is point for what packWithoutID wrote.
 func (u *unpacker) pointWithoutID(p *Point, s *Summary, descriptors []*Descriptor) (descriptor int) {
 	head := u.take(1)[0]
-	if head == lacksID {
-		return u.point(p, s, descriptors)
-	}
 	*p = Point{}
+	switch head {
+	case lacksID:
+		return u.point(p, s, descriptors)
+	case lacksBounds:
+		descriptor = u.point(p, s, descriptors)
+		s.Bounds = append(s.Bounds, p.Descriptor.Buckets.Bounds...)
+		return descriptor
+	case described:
+		descriptor = int(u.uvarint())
+		p.Descriptor, head = descriptors[descriptor], u.take(1)[0]
+	}
 	p.Kind, p.Flags = Kind(head%shortKinds), Flags(head/shortKinds%shortFlags)
 	whole := float64(uint32(u.uvarint()))
 	if p.Kind != Timer {
 		p.Value = whole
-		return 0
+		return descriptor
 	}
 	s.reset()
 	packed := u.take(4 * u.uvarint())
@@ -97,5 +124,5 @@ func (u *unpacker) pointWithoutID(p *Point, s *Summary, descriptors []*Descripto
 		samples = append(samples, float64(binary.LittleEndian.Uint32([]byte(packed[:4])))/1000)
 	}
 	p.Summary, s.Weight, s.Samples = s, whole, samples
-	return 0
+	return descriptor
 }

@@ -49,7 +49,8 @@ type Point struct {
 	HasRate bool
 
 	// Times are in Unix nanoseconds. Start, unless 0, is when a running total or a
-	// relayed point began. Time is when a relayed point ended.
+	// relayed point began. Time is when a relayed point ended. For a series whose mapping has a
+	// TTL, they are when it began or last came back, and when it had its latest sample.
 	Start, Time int64
 	Text        string // of a text; for an event, its title, a line feed, and its body
 }

@@ -7,9 +7,12 @@ import (
 	"weir/internal/disk/wire"
 )
 
-// storedVersion is that of the format in docs/formats.md. Its points are as
+// These are the versions of the format in docs/formats.md. Its points are as
 // packPoint writes them, so a change there needs a new version.
-const storedVersion = 1
+const (
+	storedVersion = 1
+	mappedVersion = 2 // each descriptor ends with its mapping
+)
 
 // maxListed bounds a stored descriptor's columns and percentiles, since an
 // encoder goes through them for every point.
@@ -20,7 +23,8 @@ const maxListed = 1024
 // or percentiles.
 func (b *Block) AppendBinary(dst []byte) ([]byte, error) {
 	w := wire.Writer(dst)
-	w.Uint(storedVersion)
+	version := versionFor(b.descriptors)
+	w.Uint(version)
 	for _, t := range [...]time.Time{b.Start, b.End, b.Stamp} {
 		w.Time(t)
 	}
@@ -32,6 +36,9 @@ func (b *Block) AppendBinary(dst []byte) ([]byte, error) {
 				len(d.Columns), len(d.Percentiles), maxListed)
 		}
 		writeDescriptor(&w, d)
+		if version == mappedVersion {
+			writeMapping(&w, d.Mapping)
+		}
 	}
 	w.Uint(uint64(b.count))
 	return b.appendPoints(w), nil
@@ -41,12 +48,17 @@ func (b *Block) AppendBinary(dst []byte) ([]byte, error) {
 // whatever an encoder or Distribution.Merge could not safely be given.
 func ParseBlock(data []byte) (*Block, error) {
 	r := wire.NewReader(data)
-	if version := r.Uint(); r.Err() == nil && version != storedVersion {
-		return nil, fmt.Errorf("cannot read a block of version %d; this release reads version %d", version, storedVersion)
+	version := r.Uint()
+	if r.Err() == nil && version != storedVersion && version != mappedVersion {
+		return nil, fmt.Errorf("cannot read a block of version %d; this release reads versions %d and %d", version, storedVersion, mappedVersion)
 	}
 	b := &Block{Period: Period{readTime(r), readTime(r), readTime(r), time.Duration(r.Int())}}
 	for range r.Count(leastDescriptor) {
-		b.descriptors = append(b.descriptors, readDescriptor(r))
+		d := readDescriptor(r)
+		if version == mappedVersion {
+			d.Mapping = readMapping(r)
+		}
+		b.descriptors = append(b.descriptors, d)
 	}
 	if err := r.Err(); err != nil {
 		return nil, fmt.Errorf("cannot read a block's period and descriptors: %w", err)

@@ -169,10 +169,10 @@ func TestBlocksOfTheWrongLengthOrVersionAreRefused(t *testing.T) {
 	if _, err := metric.ParseBlock(append(golden, 0)); err == nil {
 		t.Error("accepted a byte too many")
 	}
-	golden[0] = 2
-	const want = "cannot read a block of version 2; this release reads version 1"
+	golden[0] = 3
+	const want = "cannot read a block of version 3; this release reads versions 1 and 2"
 	if _, err := metric.ParseBlock(golden); err == nil || err.Error() != want {
-		t.Errorf("for version 2, got %v", err)
+		t.Errorf("for version 3, got %v", err)
 	}
 }
 

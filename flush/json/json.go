@@ -105,6 +105,8 @@ func (e *encoder) period(p *metric.Point, end time.Time) {
 		end = time.Unix(0, p.Time)
 	}
 	switch {
+	case statistic.HasTimesOfTTL(p):
+		e.out = append(e.out, e.times...)
 	// A plain Metrics 2.0 counter has a Start too, but is a gauge here.
 	case p.Start != 0 && (p.Descriptor != nil || relayed && p.Kind != metric.Gauge):
 		e.out = appendTimes(e.out, time.Unix(0, p.Start), end)

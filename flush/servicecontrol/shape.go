@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"weir/flush/internal/jsontext"
+	"weir/internal/series/statistic"
 	"weir/metric"
 	"weir/tags"
 )
@@ -77,7 +78,7 @@ func (e *encoder) spanOf(p *metric.Point, kind string, period *metric.Period) sp
 	switch {
 	case kind == gauge:
 		return span{s.end, s.end}
-	case p.Start != 0:
+	case p.Start != 0 && !statistic.HasTimesOfTTL(p):
 		s.start = time.Unix(0, p.Start)
 	case kind == cumulative:
 		s.start = e.began.Round(0) // one that moved would read as a reset

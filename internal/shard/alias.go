@@ -41,8 +41,10 @@ type aliases struct {
 	// It is negated while the next sample must go through shard.find.
 	positions []int32
 	// copies has the addresses that no entry holds in full: those of series that are
-	// not in the table, or that come with meta tags or a descriptor.
+	// not in the table, or that come with meta tags or a descriptor that is not a mapping's.
 	copies addressCopies
+	// descriptors has, by index, those of mappings. It is only as long as it needs to be.
+	descriptors []*metric.Descriptor
 	// removedKeys has, by index, the keys of series that a compaction has removed. There may
 	// be millions until the router releases their aliases, and copies would take twice as much.
 	removedKeys                []string
@@ -63,6 +65,12 @@ func (a *aliases) define(index int, at address) {
 		a.positions = append(a.positions, 0)
 	}
 	a.newest, a.newestIndex = at, index
+	if isMapped(at.descriptor) {
+		for len(a.descriptors) <= index {
+			a.descriptors = append(a.descriptors, nil)
+		}
+		a.descriptors[index] = at.descriptor
+	}
 }
 
 func (a *aliases) isNewest(index int) bool { return a.newest.key != "" && a.newestIndex == index }
@@ -98,7 +106,7 @@ func (a *aliases) attach(index int, at address, position table.Position) {
 		return
 	}
 	a.positions[index] = int32(position)
-	if at.meta == "" && at.descriptor == nil {
+	if at.meta == "" && (at.descriptor == nil || isMapped(at.descriptor)) {
 		a.dropAddress(index)
 	}
 }
@@ -113,17 +121,20 @@ func (a *aliases) recheck(index int) {
 func (a *aliases) release(index int) {
 	a.positions[index] = 0
 	a.dropAddress(index)
+	if index < len(a.descriptors) {
+		a.descriptors[index] = nil
+	}
 }
 
 func (a *aliases) forgetAll() {
-	a.positions, a.copies, a.newest = nil, addressCopies{}, address{}
+	a.positions, a.descriptors, a.copies, a.newest = nil, nil, addressCopies{}, address{}
 	a.removedKeys, a.removedCount, a.removedBytes = nil, 0, 0
 }
 
 // settle copies what is borrowed from the batch that has been applied, and tells the router the aliases' size.
 func (a *aliases) settle() {
 	a.copyNewest()
-	bytes := int64(4*cap(a.positions) + 16*cap(a.removedKeys) + a.removedBytes + a.copies.bytes)
+	bytes := int64(4*cap(a.positions) + 8*cap(a.descriptors) + 16*cap(a.removedKeys) + a.removedBytes + a.copies.bytes)
 	if bytes != a.bytes.Load() {
 		a.bytes.Store(bytes)
 	}
@@ -141,7 +152,11 @@ func (s *shard) addressOf(a *aliases, index int) address {
 	if key == "" {
 		key = s.table.At(absolute(a.positions[index])).Key()
 	}
-	return address{hash: s.hashOfKey(key), key: key}
+	at := address{hash: s.hashOfKey(key), key: key}
+	if index < len(a.descriptors) {
+		at.descriptor = a.descriptors[index]
+	}
+	return at
 }
 
 func absolute(position int32) table.Position { return table.Position(max(position, -position)) }

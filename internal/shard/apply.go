@@ -28,7 +28,8 @@ type pass struct {
 	// ahead has both ends of the series of the next window's samples, which may lie in two cache lines.
 	ahead [2 * window]unsafe.Pointer
 
-	hasReadClock bool // see exemplar
+	time         int64 // see now
+	hasReadClock bool  // see exemplar
 	tally        tally
 	// later holds the window's samples for timers and other aggregates.
 	later [window]struct {
@@ -67,7 +68,7 @@ func (s *shard) exemplar(p *pass, i int) metric.Exemplar {
 	s.exemplarTime++
 	if !p.hasReadClock {
 		p.hasReadClock = true
-		now := time.Now().UnixNano()
+		now := p.now()
 		isSetBack := s.exemplarTime-now > int64(time.Second)
 		if now > s.exemplarTime || isSetBack {
 			s.exemplarTime = now
@@ -96,6 +97,9 @@ func (s *shard) update(p *pass, samples []record) (later int) {
 			if e == nil {
 				continue
 			}
+		}
+		if e.Value.hasTTL() {
+			s.touch(e, p.now())
 		}
 		// Operations come in no order that a processor could guess, so every
 		// sample takes the same steps. Other aggregates ignore the value.

@@ -173,6 +173,8 @@ func (b *batch) addNamed(hash uint64, series *metric.Series, s *metric.Sample, a
 
 func (b *batch) key(n *name) string { return borrow.String(b.text[n.offset:][:n.keyLen]) }
 
+func (b *batch) hasMeta(n *name) bool { return n.extra != 0 && b.extras[n.extra-1].metaLen > 0 }
+
 // address returns the series that a name stands for.
 func (b *batch) address(n *name) address {
 	at := address{hash: n.hash, key: b.key(n)}

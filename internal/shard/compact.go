@@ -33,6 +33,7 @@ func (s *shard) compact(visit func(*entry)) {
 		l.aliases.settle()
 	}
 	kept.timers.truncate(kept.timers.len)
+	kept.shared = s.shared
 	s.store = kept
 	s.scanned = table.Cursor{}
 	for range scanned {
@@ -52,7 +53,11 @@ func (s *store) moveState(e *entry, to *store) {
 	} else {
 		move(s.aggregates, &to.aggregates, &v.state)
 	}
-	move(s.details, &to.details, &v.detail)
+	if v.hasDetail() {
+		place := v.detail & placeMask
+		move(s.details, &to.details, &place)
+		v.detail = v.detail&^placeMask | place
+	}
 }
 
 func move[T any](from []T, to *[]T, place *uint32) {

@@ -216,12 +216,12 @@ func (s *shard) charge(d *detail) {
 	if own := d.descriptor; own != nil {
 		copied += describedSize
 		forRollups = c.rollups * (rollup.DetailSize + descriptorSize)
-		if own.View == "" { // a view's is shared
+		if own.View == "" && own.Mapping == nil { // the others are shared
 			size := descriptorSize + int64(len(own.Name)+len(own.Description)+len(own.Unit)+8*len(own.Buckets.Bounds))
 			held, copied = held+size, copied+size
 		}
 	}
 	size := c.peakOrHeld(held+c.copies()*copied, held) + forRollups
-	s.budget.Used += size - d.charged
-	d.charged = size
+	s.budget.Used += size - int64(d.charged)
+	d.charged = int32(size)
 }

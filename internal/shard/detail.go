@@ -8,49 +8,103 @@ import (
 	"weir/tags"
 )
 
-// detail is what few series have: a descriptor, or meta tags.
+// A series' detail field is 0, or a place with these marks.
+const (
+	onlyShared = 1 << 31 // the place is that of a shared descriptor, and the series has no detail
+	withTTL    = 1 << 30
+	placeMask  = withTTL - 1
+)
+
+// detail is what few series have: meta tags, a TTL, or a descriptor that is not simply a mapping's.
 type detail struct {
 	descriptor *metric.Descriptor
-	start      int64 // of a cumulative series, in Unix nanoseconds
+	start      int64 // of a cumulative series or one with a TTL, in Unix nanoseconds
+	latest     int64 // the time of the latest sample, with a TTL
 	replaced   int64 // the time of the latest value that a document has set
 	// Its total at the latest flush. See cumulative.go.
 	flushed    float64
 	flushedInt int64
-	charged    int64 // to the budget
 
 	list []byte // the meta tags
 	// The alias that last merged its tags in. Its samples can skip that until
 	// other tags come.
 	aliases *aliases
-	index   int
+	index   int32
+
+	charged int32 // to the budget
 }
 
 // release makes the next sample of the alias that last merged its tags go through shard.find. If the index
 // has been given to another series since, that only costs one look-up.
 func (d *detail) release() {
 	if d.aliases != nil {
-		d.aliases.recheck(d.index)
+		d.aliases.recheck(int(d.index))
 	}
 }
+
+func (v *series) hasDetail() bool { return v.detail != 0 && v.detail&onlyShared == 0 }
 
 // detailOf makes the detail if need be. It is valid until another is made.
 func (s *store) detailOf(v *series) *detail {
-	if v.detail == 0 {
-		put(&s.details, &v.detail, detail{})
+	if !v.hasDetail() {
+		s.addDetail(v)
 	}
-	return &s.details[v.detail-1]
+	return &s.details[v.detail&placeMask-1]
+}
+
+func (s *store) addDetail(v *series) {
+	d := detail{descriptor: s.descriptorOf(v)}
+	v.detail = 0
+	put(&s.details, &v.detail, d)
 }
 
 func (s *store) descriptorOf(v *series) *metric.Descriptor {
-	if v.detail == 0 {
+	switch {
+	case v.detail == 0:
 		return nil
+	case v.detail&onlyShared != 0:
+		return s.shared.places[v.detail&placeMask-1].descriptor
 	}
-	return s.details[v.detail-1].descriptor
+	return s.details[v.detail&placeMask-1].descriptor
 }
 
+// describe gives a series a descriptor, or none.
 func (s *shard) describe(v *series, d *metric.Descriptor) {
-	s.detailOf(v).descriptor = d
-	s.charge(s.detailOf(v))
+	var shared *sharedDescriptor
+	if isMapped(d) {
+		shared = s.retain(d)
+		d = shared.descriptor
+	}
+	hadTTL, hasTTL := v.hasTTL(), shared != nil && d.Mapping.TTL > 0
+	s.releaseMapping(v)
+	if shared != nil && v.detail == 0 && !hasTTL && !d.Cumulative {
+		v.detail = onlyShared | shared.place
+		return
+	}
+	own := s.detailOf(v)
+	own.descriptor = d
+	s.charge(own)
+	if hasTTL {
+		v.detail |= withTTL
+	}
+	if hasTTL && !hadTTL {
+		own.latest = time.Now().UnixNano()
+	}
+}
+
+// releaseMapping gives up a series' descriptor, if it is a shared one.
+func (s *shard) releaseMapping(v *series) {
+	d := s.descriptorOf(v)
+	if !isMapped(d) {
+		return
+	}
+	s.release(d)
+	if v.hasDetail() {
+		v.detail &= placeMask
+		s.detailOf(v).descriptor = nil
+	} else {
+		v.detail = 0
+	}
 }
 
 // begin starts a running total.
@@ -63,7 +117,7 @@ func isCumulative(d *metric.Descriptor) bool { return d != nil && d.Cumulative }
 func (s *shard) mergeMeta(v *series, latest string, from *aliases, index int) {
 	d := s.detailOf(v)
 	d.release()
-	d.aliases, d.index = from, index
+	d.aliases, d.index = from, int32(index)
 	if string(d.list) == latest {
 		return
 	}

@@ -13,7 +13,11 @@ type Flushed struct {
 	Series []*metric.Block // a point for each series and each roll-up
 	// Part is Series without the values that an earlier process flushed for the same interval, before a
 	// restart.
-	Part    []*metric.Block
+	Part []*metric.Block
+	// Revived is for a sink that starts a series from zero when its Start changes, to take after Part. A counter
+	// or a timer that came back after its TTL within the interval is in Series and Part whole, with its earlier Start.
+	// Here it has its new Start, and only what came since.
+	Revived []*metric.Block
 	Relayed []*metric.Block
 	Events  []*metric.Block
 	Saved   Saved
@@ -35,6 +39,7 @@ func (g *Group) Flush(period metric.Period, scope Scope) (all Flushed) {
 		f := &parts[i]
 		f.Series = w.snapshot.Blocks(period)
 		f.Part = w.part.Blocks(period)
+		f.Revived = w.revived.Blocks(period)
 		f.Saved.Series = w.saver.chunks
 		if w.borrowsIDs {
 			s.borrowers.add(f.Series)
@@ -71,6 +76,7 @@ func (f *Flushed) add(other *Flushed) {
 	f.FallingGauge = cmp.Or(f.FallingGauge, other.FallingGauge)
 	f.Series = append(f.Series, other.Series...)
 	f.Part = append(f.Part, other.Part...)
+	f.Revived = append(f.Revived, other.Revived...)
 	f.Relayed = append(f.Relayed, other.Relayed...)
 	f.Events = append(f.Events, other.Events...)
 	f.Saved.Series = append(f.Saved.Series, other.Saved.Series...)

@@ -1,6 +1,8 @@
 package shard
 
 import (
+	"time"
+
 	"weir/internal/series/origin"
 	"weir/internal/series/statistic"
 	"weir/metric"
@@ -37,6 +39,9 @@ func (s *shard) applyInput(in *Input) {
 		flags = e.Value.flags&^origin.Marks | flags&origin.Marks // it has had StatsD lines, so it goes on repeating
 	}
 	v, sample := &e.Value, &in.Sample
+	if v.hasTTL() {
+		s.touch(e, time.Now().UnixNano())
+	}
 	if in.Series.Descriptor.Type == metric.Double {
 		s.widen(e)
 	}
@@ -75,7 +80,7 @@ func (s *shard) applyInput(in *Input) {
 // set stays.
 func (s *shard) widen(e *entry) {
 	d := s.descriptorOf(&e.Value)
-	if d == nil || d.View != "" || d.Type == metric.Double {
+	if d == nil || isShaped(d) || d.Type == metric.Double {
 		return
 	}
 	if kind, _ := splitKey(e.Key()); kind != metric.Timer {

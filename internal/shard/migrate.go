@@ -73,10 +73,11 @@ func (s *shard) takeForMove(e *entry, fate *origin.Fate) movedSeries {
 func (s *shard) takeState(e *entry, fate *origin.Fate) *movedState {
 	v, state := &e.Value, &movedState{meta: fate.Meta}
 	kind, id := splitKey(e.Key())
-	if v.detail != 0 {
+	s.mergeLapsed(e)
+	if v.hasDetail() {
 		state.detail = *s.detailOf(v)
-		state.detail.descriptor = renamed(state.detail.descriptor, id, fate)
 	}
+	state.detail.descriptor = renamed(s.descriptorOf(v), id, fate)
 	if kind == metric.Timer {
 		s.timers.at(v.state).Summarise(&s.summary) // which may fold it, and so change its size
 	}
@@ -151,6 +152,9 @@ func (s *shard) merge(e *entry, m *movedSeries, state *movedState, isNew bool) {
 		v.setFlags(m.series.flags)
 		v.idleHistory = m.series.idleHistory
 		s.replaceMeta(v, state.meta)
+	}
+	if v.hasTTL() && m.series.hasTTL() && isLatest {
+		s.detailOf(v).latest = state.detail.latest
 	}
 	v.flags |= m.series.flags & wasSet
 	if isNew || m.series.idle < v.idle {

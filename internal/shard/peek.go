@@ -59,7 +59,7 @@ func (s *shard) peekSeries(e *entry, w *sweeper) {
 		return
 	}
 	// An idle series still counts in a sum of levels, and in an average.
-	if repeat, _ := s.idleLimits(e); v.idle > repeat {
+	if repeat, _ := s.idleLimits(e, w.end); v.idle > repeat {
 		s.rollUpSilent(e, w)
 		return
 	}

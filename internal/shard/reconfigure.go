@@ -32,12 +32,12 @@ func (g *Group) Reconfigure(o Options) {
 	})
 }
 
-// reshape gives a stale series the shape that the views now give its samples.
+// reshape gives a stale series the shape that the views and mappings now give its samples.
 func (s *shard) reshape(e *entry, d *metric.Descriptor, flags metric.Flags) {
 	v := &e.Value
 	v.traits &^= isStale | isEnding
 	old := s.descriptorOf(v)
-	if !isViewed(old) && !isViewed(d) || reflect.DeepEqual(old, d) {
+	if !isShaped(old) && !isShaped(d) || s.areEqual(old, d) {
 		return
 	}
 	factor, converts := unitFactor(s.unitOf(e), unitFor(d, flags))
@@ -61,5 +61,15 @@ func (s *shard) reshape(e *entry, d *metric.Descriptor, flags metric.Flags) {
 		s.detailOf(v).begin()
 	}
 }
+
+func (s *shard) areEqual(a, b *metric.Descriptor) bool {
+	if isMapped(a) && isMapped(b) {
+		return s.shared.find(a) == s.shared.find(b)
+	}
+	return reflect.DeepEqual(a, b)
+}
+
+// isShaped reports whether a descriptor comes from the settings, and not from a sender.
+func isShaped(d *metric.Descriptor) bool { return isViewed(d) || isMapped(d) }
 
 func isViewed(d *metric.Descriptor) bool { return d != nil && d.View != "" }

@@ -102,7 +102,7 @@ func (s *shard) rename(e *entry, renamer origin.Renamer, d *pendingMoves) {
 	v := &e.Value
 	kind, id := splitKey(e.Key())
 	old := metric.Series{ID: id, Kind: kind, Descriptor: s.descriptorOf(v)}
-	if v.detail != 0 {
+	if v.hasDetail() {
 		old.Meta = string(s.detailOf(v).list)
 	}
 	fate, isKnown := renamer(&old, v.flags)
@@ -170,7 +170,7 @@ func (v *series) retire() {
 func (v *series) isHidden() bool { return origin.IsRetired(v.flags) && v.idle > 0 }
 
 func (s *shard) replaceMeta(v *series, meta string) {
-	if v.detail == 0 && meta == "" {
+	if !v.hasDetail() && meta == "" {
 		return
 	}
 	if d := s.detailOf(v); borrow.String(d.list) != meta {

@@ -109,9 +109,10 @@ func (s *shard) load(e *entry, p *metric.Point, saved *savedSeries) error {
 	if p.Meta != "" {
 		s.mergeMeta(v, p.Meta, nil, 0)
 	}
-	if p.Descriptor != nil || saved.replaced != 0 {
+	if p.Descriptor != nil && v.hasDetail() || saved.replaced != 0 {
 		d := s.detailOf(v)
 		d.start, d.replaced, d.flushed, d.flushedInt = p.Start, saved.replaced, saved.flushed, saved.flushedInt
+		d.latest = p.Time
 	}
 	if isCumulative(p.Descriptor) {
 		splitTotal(v, p, saved)
@@ -138,7 +139,7 @@ func (s *shard) catchUp(e *entry, saved, open metric.Period) {
 		away := max(open.Stamp.Sub(saved.Stamp)-open.Interval, 0)
 		idle := (float64(v.idle)*saved.Interval.Seconds() + away.Seconds()) / open.Interval.Seconds()
 		v.idle = uint32(min(max(idle, 1), Forever-1))
-		if _, keep := s.idleLimits(e); v.idle > keep {
+		if _, keep := s.idleLimits(e, time.Now().UnixNano()); v.idle > keep {
 			s.expire(e)
 		}
 	}

@@ -37,7 +37,7 @@ func (s *shard) resume(e *entry) {
 // closePart adds a series' new values to Flushed.Part, and then merges back those that were set aside.
 func (s *shard) closePart(e *entry) {
 	v, w, was := &e.Value, s.sweeping, s.preRestart[e]
-	if repeat, _ := s.idleLimits(e); v.idle <= repeat {
+	if repeat, _ := s.idleLimits(e, w.end); v.idle <= repeat {
 		s.read(e, &w.point, &w.summary)
 		if isCumulative(w.point.Descriptor) && w.point.Kind != metric.Set {
 			growth := s.openAmount(e)

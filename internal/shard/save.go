@@ -70,7 +70,7 @@ func (w *saver) add(s *store, e *entry) {
 	w.points.Add(&w.point)
 
 	var d detail
-	if v.detail != 0 {
+	if v.hasDetail() {
 		d = *s.detailOf(v)
 	}
 	w.rest.Float(value)

@@ -37,6 +37,7 @@ type shard struct {
 	costs      costs
 	eviction   evictionState
 	preRestart map[*entry]*preRestart // until the first flush after a restart
+	lapsed     map[string]*lapsed     // by key, until the next flush
 	refused    refused
 
 	newSeries   newSeriesSample
@@ -68,6 +69,11 @@ func newShard(g *Group) *shard {
 func (s *shard) configure() {
 	o := &s.group.options
 	s.layout = metric.Layout{Exact: o.ExactSamples, Budget: &s.growth}
+	for _, shared := range s.shared.places {
+		if shared != nil {
+			shared.layout.Exact = o.ExactSamples
+		}
+	}
 	s.share.bytes = shareOf(o)
 }
 

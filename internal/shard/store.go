@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"weir/internal/disk/wire"
+	"weir/internal/series/statistic"
 	"weir/internal/table"
 	"weir/metric"
 	"weir/tags"
@@ -15,7 +16,7 @@ import (
 type series struct {
 	value       float64
 	state       uint32 // its place in timers or aggregates, or 0
-	detail      uint32 // its place in details, or 0
+	detail      uint32 // its place in details, or 0; see onlyShared
 	idle        uint32 // intervals that have ended since the latest sample
 	epoch       epoch
 	flags       metric.Flags
@@ -78,6 +79,7 @@ type store struct {
 	timers       timerPages
 	aggregates   []aggregate
 	details      []detail
+	shared       sharedDescriptors
 	expired      int // entries that wait for compact
 	expiredBytes int64
 
@@ -105,21 +107,29 @@ func (s *shard) open(e *entry, d *metric.Descriptor) {
 		v.traits |= isReading
 	}
 	s.chargeSeries(e, 1)
-	s.openState(e, d)
 	if d != nil {
 		s.describe(v, d)
+	}
+	if d != nil && v.hasDetail() {
 		s.detailOf(v).begin()
 	}
+	s.openState(e, d)
 	s.setBudgetLimits()
 }
 
-// openState gives a series an empty timer or aggregate, if it needs one.
+func (s *shard) layoutFor(d *metric.Descriptor) metric.Layout {
+	return metric.Layout{Exact: s.layout.Exact, Bounds: d.Buckets.Bounds, Budget: &s.growth, Weighted: statistic.IsWeighted(d)}
+}
+
+// openState gives a series an empty timer or aggregate, if it needs one. d is its descriptor.
 func (s *shard) openState(e *entry, d *metric.Descriptor) {
 	v := &e.Value
 	if kind, id := splitKey(e.Key()); kind == metric.Timer {
 		layout := &s.layout
-		if d != nil && len(d.Buckets.Bounds) > 0 {
-			layout = &metric.Layout{Exact: s.layout.Exact, Bounds: d.Buckets.Bounds, Budget: &s.growth}
+		if isMapped(d) {
+			layout = &s.shared.find(d).layout
+		} else if d != nil && len(d.Buckets.Bounds) > 0 {
+			layout = new(s.layoutFor(d))
 		}
 		if v.state == 0 {
 			v.state = s.timers.add()
@@ -179,7 +189,9 @@ func (s *shard) empty(e *entry) {
 	if v.traits&isOwn == 0 {
 		s.group.nameLimits.release(e.Key())
 	}
+	s.mergeLapsed(e)
 	s.releaseState(e)
+	s.releaseMapping(v)
 	s.chargeSeries(e, -1)
 	if kind, _ := splitKey(e.Key()); kind == metric.Timer {
 		*s.timers.at(v.state) = metric.Distribution{}
@@ -187,7 +199,7 @@ func (s *shard) empty(e *entry) {
 		s.aggregates[v.state-1] = nil
 	}
 	if v.detail != 0 {
-		s.budget.Used -= s.detailOf(v).charged
+		s.budget.Used -= int64(s.detailOf(v).charged)
 		s.detailOf(v).release()
 		*s.detailOf(v) = detail{}
 	}

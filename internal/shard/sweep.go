@@ -28,6 +28,7 @@ type sweeper struct {
 	snapshot             metric.Snapshot
 	borrowsIDs           bool            // the snapshot does, from the table
 	part                 metric.Snapshot // see resume.go
+	revived              metric.Snapshot // see ttl.go
 	rollups, partRollups *rollup.Table   // the second is nil unless the interval is resumed
 	saver                saver
 	overdue              [ranks]int64
@@ -62,6 +63,9 @@ func (s *shard) sweep(period metric.Period, scope Scope) *sweeper {
 	}
 	w.saver.closeChunk()
 	s.sweeping, s.preRestart = nil, nil
+	if len(s.lapsed) == 0 {
+		s.lapsed = nil
+	}
 	if wasteful {
 		s.compact(nil)
 	}
@@ -74,11 +78,15 @@ func (s *shard) sweep(period metric.Period, scope Scope) *sweeper {
 // lets it expire.
 func (s *shard) close(e *entry) {
 	v, w := &e.Value, s.sweeping
+	if s.lapsed != nil && s.lapsed[e.Key()] != nil {
+		s.closeRevived(e)
+		return
+	}
 	if w.partRollups != nil {
 		s.closePart(e)
 	}
 	w.saver.add(&s.store, e)
-	repeat, keep := s.idleLimits(e)
+	repeat, keep := s.idleLimits(e, w.end)
 	if v.idle <= repeat {
 		s.emit(e)
 	} else {
@@ -96,8 +104,8 @@ func (s *shard) close(e *entry) {
 	}
 }
 
-// idleLimits returns for how many idle intervals a series is flushed, and is kept.
-func (s *shard) idleLimits(e *entry) (repeat, keep uint32) {
+// idleLimits returns for how many idle intervals a series is flushed, and is kept, as of a time.
+func (s *shard) idleLimits(e *entry, now int64) (repeat, keep uint32) {
 	v, o := &e.Value, &s.group.options
 	kind, _ := splitKey(e.Key())
 	if v.flags&metric.Once == 0 {
@@ -112,6 +120,9 @@ func (s *shard) idleLimits(e *entry) (repeat, keep uint32) {
 	}
 	if v.traits&isReading != 0 {
 		keep = max(keep, uint32(keepReadings/o.Interval), 1)
+	}
+	if v.hasTTL() {
+		repeat, keep = s.limitsByTTL(v, now)
 	}
 	if !origin.IsRetired(v.flags) {
 		return repeat, keep
@@ -151,7 +162,7 @@ func (s *shard) emit(e *entry) {
 	if point.Kind == metric.Timer {
 		s.timers.at(v.state).Reset()
 		// A document's buckets, or its lack of any, hold for its interval only.
-		if d := point.Descriptor; d != nil && d.View == "" && d.Buckets.Scheme != metric.Automatic {
+		if d := point.Descriptor; d != nil && d.View == "" && d.Mapping == nil && d.Buckets.Scheme != metric.Automatic {
 			own := *d
 			own.Buckets = metric.Buckets{}
 			s.releaseState(e)
@@ -213,12 +224,17 @@ func (s *store) readWith(e *entry, p *metric.Point, summary *metric.Summary, sum
 	v := &e.Value
 	kind, id := splitKey(e.Key())
 	*p = metric.Point{ID: id, Kind: kind, Flags: v.flags &^ (lastingFlags | origin.Marks), Value: v.value}
-	if v.detail != 0 {
+	if v.detail&onlyShared != 0 {
+		p.Descriptor = s.descriptorOf(v)
+	} else if v.detail != 0 {
 		d := s.detailOf(v)
 		p.Meta, p.Descriptor = borrow.String(d.list), d.descriptor
 		if isCumulative(d.descriptor) {
 			p.Start = d.start
 			p.Value += d.flushedCount(kind)
+		}
+		if v.hasTTL() {
+			p.Start, p.Time = d.start, d.latest
 		}
 	}
 	if kind == metric.Timer {

@@ -7,14 +7,17 @@ func (s *shard) takeKnown(p *pass) *entry {
 		s.lookUp(p)
 	}
 	e := p.known[p.name-p.knownFrom]
-	if e == nil || e.Value.epoch != s.epoch || e.Value.traits&isStale != 0 || e.Value.detail != 0 {
+	if e == nil || e.Value.epoch != s.epoch || e.Value.traits&isStale != 0 || e.Value.mayBeNarrow() {
 		return nil
 	}
 	p.name++
 	return e
 }
 
-// lookUp finds the series of a window of names, except those with meta tags or a descriptor.
+// mayBeNarrow is false for a series that widen would leave alone, as it does one with a mapping.
+func (v *series) mayBeNarrow() bool { return v.detail != 0 && v.detail&(onlyShared|withTTL) == 0 }
+
+// lookUp finds the series of a window of names, except those with meta tags.
 func (s *shard) lookUp(p *pass) {
 	names := p.batch.names[p.name:min(p.name+window, len(p.batch.names))]
 	p.known, p.knownFrom = s.known[:len(names)], p.name
@@ -24,7 +27,7 @@ func (s *shard) lookUp(p *pass) {
 	}
 	s.table.Guess(hashes[:len(names)], p.known)
 	for i, e := range p.known {
-		if n := &names[i]; e != nil && (n.extra != 0 || e.Key() != p.batch.key(n)) {
+		if n := &names[i]; e != nil && (p.batch.hasMeta(n) || e.Key() != p.batch.key(n)) {
 			p.known[i] = nil
 		}
 	}

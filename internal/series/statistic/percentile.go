@@ -30,9 +30,9 @@ func (s *Selection) pickPercentiles(percents []float64) (percentiles []percentil
 	return percentiles
 }
 
-// percentilesOf returns a descriptor's own percentiles, or else the selection's.
+// percentilesOf returns a descriptor's own percentiles, or else the selection's and its mapping's quantiles.
 func (s *Selection) percentilesOf(d *metric.Descriptor) []percentile {
-	if d == nil || d.Percentiles == nil {
+	if d == nil || d.Percentiles == nil && !isMappedSummary(d) {
 		return s.percentiles
 	}
 	own, ok := s.cached[d]
@@ -40,7 +40,11 @@ func (s *Selection) percentilesOf(d *metric.Descriptor) []percentile {
 		if len(s.cached) == maxCached {
 			clear(s.cached)
 		}
-		own = s.pickPercentiles(d.Percentiles)
+		percents := d.Percentiles
+		if percents == nil {
+			percents = withQuantiles(s.percents, d.Mapping.Quantiles)
+		}
+		own = s.pickPercentiles(percents)
 		s.cached[d] = own
 	}
 	return own

@@ -11,6 +11,10 @@ func IsCumulative(p *metric.Point) bool {
 	return p.Descriptor != nil && p.Descriptor.Cumulative && (p.Kind == metric.Counter || p.Kind == metric.Timer || p.Kind == metric.Set)
 }
 
+// IsWeighted reports whether a timer counts each value as often as its sample rate says, as a mapped one does.
+// Its summary's counts and sums are then those of the events, once multiplied by Weight over Count.
+func IsWeighted(d *metric.Descriptor) bool { return d != nil && d.Mapping != nil && !d.Cumulative }
+
 // Rate returns how fast a counter's total or a timer's events grew, a second,
 // in an interval of so many seconds. It reports false if the point has no rate.
 func Rate(p *metric.Point, seconds float64) (float64, bool) {

@@ -24,20 +24,22 @@ type Selection struct {
 	families        []string
 	always, sampled []Statistic
 	unranked        []Statistic // sampled, without those that need ranks
+	percents        []float64
 	percentiles     []percentile
 	cached          map[*metric.Descriptor][]percentile
 	bins            bool
 
-	in      input
-	hasRate bool
-	share   float64 // as in metric.Point
-	bin     Statistic
-	text    []byte // holds the names in bin
+	in             input
+	hasRate        bool
+	share          float64 // as in metric.Point
+	eventsPerValue float64 // 1 unless the timer is weighted
+	bin            Statistic
+	text           []byte // holds the names in bin
 }
 
 // Select chooses the named families, or all if there are none.
 func Select(families []string, percentiles []float64) *Selection {
-	s := &Selection{families: families, cached: map[*metric.Descriptor][]percentile{}}
+	s := &Selection{families: families, percents: percentiles, cached: map[*metric.Descriptor][]percentile{}}
 	s.always = s.pick("", always)
 	s.sampled = s.pick("", sampled, ranked)
 	s.unranked = s.pick("", sampled)
@@ -74,9 +76,13 @@ func (s *Selection) Each(timer *metric.Point, seconds float64, visit func(*Stati
 	s.in = input{Summary: summary}
 	s.share = float64(max(timer.Share, 1))
 	s.in.rate, s.hasRate = Rate(timer, seconds)
+	s.eventsPerValue = 1
 	s.visit(s.always, visit)
 	if summary.Count == 0 {
 		return
+	}
+	if IsWeighted(timer.Descriptor) {
+		s.eventsPerValue = summary.Weight / float64(summary.Count)
 	}
 	if d := timer.Descriptor; d != nil && d.Buckets.Scheme == metric.Unknown {
 		s.visit(s.unranked, visit)
@@ -97,18 +103,34 @@ func (s *Selection) Each(timer *metric.Point, seconds float64, visit func(*Stati
 		s.visit(p.statistics, visit)
 	}
 	if s.bins {
-		for i, bound := range summary.Bounds {
-			visit(s.binBelow(bound), float64(summary.Bins[i])/s.share)
-		}
+		s.visitBins(timer, visit)
 	}
 }
+
+func (s *Selection) visitBins(timer *metric.Point, visit func(*Statistic, float64)) {
+	bounds, rest := timer.Summary.Bounds, timer.Summary.Count
+	inclusive, isMapped := inclusiveBounds(timer)
+	if isMapped {
+		bounds = inclusive
+	}
+	for i, bound := range bounds {
+		visit(s.binBelow(bound), s.total(float64(timer.Summary.Bins[i])))
+		rest -= timer.Summary.Bins[i]
+	}
+	if isMapped { // a mapping's last bucket goes without saying
+		visit(s.binBelow(math.Inf(1)), s.total(float64(rest)))
+	}
+}
+
+// total corrects a count or a sum of a summary's values.
+func (s *Selection) total(value float64) float64 { return value * s.eventsPerValue / s.share }
 
 func (s *Selection) visit(statistics []Statistic, visit func(*Statistic, float64)) {
 	for i := range statistics {
 		value := statistics[i].value(&s.in)
 		switch statistics[i].Quantity {
 		case Total, Events:
-			value /= s.share
+			value = s.total(value)
 		case EventRate:
 			if !s.hasRate {
 				continue

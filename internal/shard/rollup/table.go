@@ -16,7 +16,8 @@ type Table struct {
 	seed    maphash.Seed
 	totals  *table.Table[total]
 	details []*detail
-	summary metric.Summary // scratch
+	lasting map[*metric.Descriptor]*metric.Descriptor // see withoutTTL
+	summary metric.Summary                            // scratch
 }
 
 // DetailSize is what a roll-up takes beside its Size if it is more than a plain number.
@@ -29,7 +30,7 @@ func (t Target) Size() int64 { return int64(table.SizeOf[total](len(t.Key))) + 4
 func NewTable(rules []Rule, exactSamples, exactMembers int) *Table {
 	return &Table{
 		namer: NewNamer(rules), exactSamples: exactSamples, exactMembers: exactMembers,
-		seed: maphash.MakeSeed(), totals: table.New[total](),
+		seed: maphash.MakeSeed(), totals: table.New[total](), lasting: map[*metric.Descriptor]*metric.Descriptor{},
 	}
 }
 

@@ -3,6 +3,7 @@ package rollup
 import (
 	"slices"
 
+	"weir/internal/series/statistic"
 	"weir/internal/text/numeral"
 	"weir/metric"
 )
@@ -54,14 +55,32 @@ func (t *Table) begin(to *total, first *metric.Point, isAverage bool) {
 	if first.Descriptor == nil && first.Start == 0 && first.Kind != metric.Timer && !isUnion {
 		return
 	}
-	d := &detail{descriptor: first.Descriptor, start: first.Start}
+	d := &detail{descriptor: t.withoutTTL(first.Descriptor), start: first.Start}
+	if d.descriptor != first.Descriptor && !d.descriptor.Cumulative {
+		d.start = 0
+	}
 	if first.Kind == metric.Timer {
 		d.bounds = slices.Clone(first.Summary.Bounds)
-		d.timer = new(metric.NewDistribution(&metric.Layout{Exact: t.exactSamples, Bounds: d.bounds}))
+		d.timer = new(metric.NewDistribution(&metric.Layout{Exact: t.exactSamples, Bounds: d.bounds, Weighted: statistic.IsWeighted(first.Descriptor)}))
 	} else if isUnion {
 		d.set = new(metric.NewMembers(t.exactMembers))
 	}
 	t.attach(to, d)
+}
+
+// withoutTTL returns a series' descriptor for its roll-up, which lasts for as long as it has members.
+func (t *Table) withoutTTL(d *metric.Descriptor) *metric.Descriptor {
+	if d == nil || d.Mapping == nil || d.Mapping.TTL == 0 {
+		return d
+	}
+	lasting := t.lasting[d]
+	if lasting == nil {
+		lasting = new(*d)
+		lasting.Mapping = new(*d.Mapping)
+		lasting.Mapping.TTL = 0
+		t.lasting[d] = lasting
+	}
+	return lasting
 }
 
 func (t *Table) addPoint(to *total, p *metric.Point, members *metric.Members) {
