@@ -71,14 +71,16 @@ func (p *pipeline) newPage() *page.Page {
 		endpoints = append(endpoints, source.Endpoint())
 	}
 	return page.New(page.Agent{
-		Shards:    p.shards,
-		Config:    p.config.Load,
-		Stats:     p.stats,
-		FullStats: p.fullStats,
-		Health:    p.health,
-		Refusals:  p.reporter.Refusals,
-		Endpoints: endpoints,
-		Open:      p.openPeriod,
+		Shards:     p.shards,
+		Config:     p.config.Load,
+		Stats:      p.stats,
+		FullStats:  p.fullStats,
+		Health:     p.health,
+		Refusals:   p.reporter.Refusals,
+		Endpoints:  endpoints,
+		Open:       p.openPeriod,
+		Mappings:   p.mappings.Load,
+		LineCounts: p.lineCounts.Snapshot,
 	})
 }
 

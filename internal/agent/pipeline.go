@@ -49,7 +49,8 @@ type pipeline struct {
 	page       *page.Page // nil without one
 	tails      tail.Hub
 	lineCounts linecounts.Counts
-	flushedAt  atomic.Pointer[time.Time] // when the latest flush began
+	mappings   atomic.Pointer[page.Mappings] // nil without rules
+	flushedAt  atomic.Pointer[time.Time]     // when the latest flush began
 
 	requestShares     atomic.Pointer[requestShares]
 	stopReleasing     func() // see startReleasing

@@ -137,6 +137,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.adoptNaming(next.options)
 		p.adoptOwners(next.shared.Owners, limits.owners)
 	})
+	p.mappings.Store(next.mappings())
 	p.tails.SetMemory(limits.tailing)
 	p.page.SetMemory(limits.history)
 	p.adoptRepeaters(cfg)

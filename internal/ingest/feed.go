@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"weir/internal/resolve"
+	"weir/internal/series/refusal"
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/parser/document"
@@ -83,8 +84,16 @@ func (r *request) relay(v *document.Value, feeds []resolve.Feed) (err error) {
 		if !v.Start.IsZero() {
 			point.Start = v.Start.UnixNano()
 		}
+		if v.Histogram == nil && resolve.IsExported(s.Descriptor) {
+			scaled, ok := feed.Sample(v)
+			if !ok {
+				return errors.New(refusal.BadValue.Explain())
+			}
+			point.Value = scaled.Value
+		}
 		if v.Histogram != nil {
-			if point.Summary, err = summariser(v.Histogram, point.Time)(s.Descriptor.Buckets.Bounds); err != nil {
+			point.Summary, err = summariser(feed.Histogram(v), point.Time)(s.Descriptor.Buckets.Bounds)
+			if err != nil {
 				return err
 			}
 		}

@@ -1,5 +1,7 @@
 package resolve
 
+import "weir/internal/resolve/mapping"
+
 // A Match says what the rules did with a spelling.
 type Match struct {
 	// Rule is the number of the rule that applied, from 1, or 0 if none did. Rule n is ListRules(o)[n-1].
@@ -23,11 +25,13 @@ const (
 
 // RuleInfo identifies an upgrade rule, or a rule of a mapping file.
 type RuleInfo struct {
-	File  string // empty for an upgrade rule
-	Line  int    // for an upgrade rule, its number
-	Match string
-	Name  string // the template
-	Drop  bool
+	File  string `json:"file"` // empty for an upgrade rule
+	Line  int    `json:"line"` // for an upgrade rule, its number
+	Match string `json:"match"`
+	Type  string `json:"type,omitempty"` // match_metric_type
+	Name  string `json:"name"`           // the template
+	Drop  bool   `json:"drop"`
+	Dead  string `json:"dead,omitempty"` // why it can never match
 }
 
 // ListRules returns the upgrade rules, and then the rules of each mapping file, in the order written.
@@ -35,10 +39,18 @@ func ListRules(o Options) (all []RuleInfo) {
 	for i, r := range o.Rules {
 		all = append(all, RuleInfo{Line: i + 1, Match: r.Match, Name: r.Key, Drop: r.Drop})
 	}
-	for _, f := range o.mapping.Files {
-		for _, r := range f.Rules {
-			all = append(all, RuleInfo{File: f.Path, Line: r.Line, Match: r.Match, Name: r.Name, Drop: r.Drop})
+	var written []*mapping.Compiled
+	if o.compiled != nil {
+		written = o.compiled.written
+	} else {
+		written, _, _ = mapping.Compile(o.mapping.Files) // New reports any error
+	}
+	for _, c := range written {
+		info := RuleInfo{File: c.File.Path, Line: c.Line, Match: c.Match, Name: c.Name, Drop: c.Drop, Dead: c.Dead}
+		if c.Type != mapping.AnyType {
+			info.Type = c.Type.String()
 		}
+		all = append(all, info)
 	}
 	return all
 }

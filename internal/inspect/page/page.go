@@ -14,6 +14,7 @@ import (
 
 	"weir/internal/config"
 	"weir/internal/inspect/accounts"
+	"weir/internal/series/linecounts"
 	"weir/internal/shard"
 	"weir/listener"
 	"weir/metric"
@@ -34,6 +35,9 @@ type Agent struct {
 	Endpoints []listener.Endpoint
 	// Open returns the open interval, so far.
 	Open func() metric.Period
+	// Mappings returns nil if no setting renames series.
+	Mappings   func() *Mappings
+	LineCounts func() linecounts.Snapshot
 }
 
 // Page serves the status page.
@@ -55,6 +59,7 @@ func New(agent Agent) *Page {
 	p.mux.HandleFunc("GET /page/search", p.serialised(p.getSearch))
 	p.mux.HandleFunc("GET /page/census", p.serialised(p.getCensus))
 	p.mux.HandleFunc("GET /page/series", p.serialised(p.getSeries))
+	p.mux.HandleFunc("GET /page/mappings", p.getMappings)
 	return p
 }
 

@@ -18,6 +18,7 @@ type agentStatus struct {
 	SinkIDs      []string           `json:"sink_ids"` // for each of Stats.Sinks
 	Refusals     []accounts.Refusal `json:"refusals"`
 	Explanations map[string]string  `json:"explanations"` // of the reasons for refusal
+	HasMappings  bool               `json:"has_mappings"`
 }
 
 type listenAddress struct {
@@ -43,7 +44,7 @@ func (p *Page) status() agentStatus {
 		Host: host, Interval: time.Duration(cfg.Interval).Milliseconds(), FleetWait: time.Duration(cfg.Fleet.Wait).Milliseconds(),
 		Listeners: p.listeners(), Stats: p.agent.FullStats(),
 		Problems: append([]string{}, p.agent.Health()...), Refusals: append([]accounts.Refusal{}, p.agent.Refusals()...),
-		Explanations: accounts.Explanations(),
+		Explanations: accounts.Explanations(), HasMappings: p.agent.Mappings() != nil,
 	}
 	for _, sink := range s.Stats.Sinks {
 		s.SinkIDs = append(s.SinkIDs, sink.ID)

@@ -10,16 +10,16 @@ import (
 
 // A Group is names that one glob would match.
 type Group struct {
-	Glob     string
-	Series   int
-	Examples []string
+	Glob     string   `json:"glob"`
+	Series   int      `json:"series"`
+	Examples []string `json:"examples"`
 }
 
 // A Report has the largest groups, largest first.
 type Report struct {
-	Groups     []Group
-	Series     int // of all groups
-	IsEstimate bool
+	Groups     []Group `json:"groups"`
+	Series     int     `json:"series"` // of all groups
+	IsEstimate bool    `json:"is_estimate"`
 }
 
 type sampledName struct {

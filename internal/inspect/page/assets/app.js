@@ -4,13 +4,14 @@ import {cardinality} from './cardinality.js';
 import {movePointer, pointer} from './chart.js';
 import {h, render, visible} from './dom.js';
 import {bytes, clock, duration, scaled} from './format.js';
+import {mappings} from './mappings.js';
 import {overview} from './overview.js';
 import {badge, searchLink} from './parts.js';
 import {refused} from './refused.js';
 import {search} from './search.js';
 import {series} from './series.js';
 
-const views = new Map(Object.entries({search, series, refused, cardinality}));
+const views = new Map(Object.entries({search, series, refused, cardinality, mappings}));
 const pollEvery = 2000;
 const patience = 10000;
 const maxSamples = 451;
@@ -91,6 +92,7 @@ function draw() {
   render(byID('health'), failure ? badge('bad', isLockedOut ? 'Locked' : 'Unreachable') : state.agent && (problems.length ? badge('bad', 'Unhealthy') : badge('good', 'Healthy')));
   if (!state.agent) return;
   document.title = visible(`${view.title(state.params)} · ${state.agent.host} · Weir`);
+  byID('mappings').hidden = !state.agent.has_mappings;
   render(byID('host'), state.agent.host);
   render(main, view.draw(state));
   render(byID('about'), about(state));

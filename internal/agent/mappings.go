@@ -2,6 +2,7 @@ package agent
 
 import (
 	"weir/internal/config"
+	"weir/internal/inspect/page"
 	"weir/internal/resolve"
 	"weir/internal/resolve/owners"
 	"weir/internal/resolve/unmapped"
@@ -27,6 +28,14 @@ func (p *pipeline) sharedByResolvers(cfg config.Config) (s resolve.Shared) {
 		s.Unmapped = unmapped.NewSample()
 	}
 	return s
+}
+
+// mappings returns what the page shows of the rules, or nil.
+func (all *parsers) mappings() *page.Mappings {
+	if all.shared.Unmapped == nil {
+		return nil
+	}
+	return &page.Mappings{Rules: resolve.ListRules(all.options), Unmapped: all.shared.Unmapped}
 }
 
 // adoptOwners starts to use a registry, which may be nil. A new one gets the names of the series that exist.
