@@ -24,6 +24,7 @@ linters:
   settings:
     misspell:
       locale: UK
+      ignore-rules: [honor] # statsd_exporter's honor_labels
     nolintlint:
       require-explanation: true
       require-specific: true
