@@ -109,6 +109,7 @@ func (a *Agent) Run(ctx context.Context) error {
 		go a.pipeline.page.Run(running)
 		go a.serveHTTP()
 	}
+	a.pipeline.serveScrapes(a.extras)
 	waitForAdminPort := a.serveAdminPort(running)
 
 	a.pipeline.run(running)

@@ -82,6 +82,7 @@ func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard
 		IsSetByUser:  cfg.Limits.MaxMemory != config.Auto,
 		ExactSamples: cfg.Timers.ExactSamples,
 		ExactMembers: cfg.Sets.ExactMembers,
+		MarksRepeats: sinks.ArePulled(cfg),
 		OnRefuse:     onRefuse,
 		Interval:     time.Duration(cfg.Interval),
 		MaxRelayed:   cfg.MemoryPlan().Relayed,

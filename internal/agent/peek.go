@@ -1,6 +1,62 @@
 package agent
 
-import "weir/internal/sinks/kind"
+import (
+	"context"
+	"sync"
+	"time"
+
+	"weir/internal/sinks/kind"
+	"weir/metric"
+)
+
+// peekLasts is for how long after it begins a peek serves further scrapes.
+const peekLasts = 500 * time.Millisecond
 
 // ExtendScrapes adds routes and families to every scrape sink. Call it before Run.
 func (a *Agent) ExtendScrapes(extras kind.Extras) { a.extras = extras }
+
+// A sharedPeek is the latest look at the open interval.
+type sharedPeek struct {
+	mu    sync.Mutex
+	began time.Time     // or zero while it waits for a flush
+	done  chan struct{} // nil before the first
+}
+
+// serveScrapes lets the pulled sinks answer.
+func (p *pipeline) serveScrapes(extras kind.Extras) {
+	p.sinks.Serve(kind.Source{Refresh: p.refresh, Extras: extras})
+}
+
+// refresh waits until the pulled sinks have had a recent peek.
+func (p *pipeline) refresh(ctx context.Context) {
+	last := &p.lastPeek
+	last.mu.Lock()
+	if last.done == nil || !last.began.IsZero() && time.Since(last.began) >= peekLasts {
+		last.began, last.done = time.Time{}, make(chan struct{})
+		go p.peek(last.done)
+	}
+	done := last.done
+	last.mu.Unlock()
+	select {
+	case <-done:
+	case <-ctx.Done():
+	}
+}
+
+// peek gives the pulled sinks the open interval. It holds the lock of a flush, so it cannot come between
+// a sweep and the sinks. A centre's series are merged with its hosts' first, so they must wait for their flush.
+func (p *pipeline) peek(done chan<- struct{}) {
+	defer close(done)
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	now, cfg := time.Now(), p.config.Load()
+	p.lastPeek.mu.Lock()
+	p.lastPeek.began = now
+	p.lastPeek.mu.Unlock()
+	if p.stopped || cfg.Fleet.Wait > 0 {
+		return
+	}
+	interval := time.Duration(cfg.Interval)
+	period := metric.Period{Start: p.opened, End: now.Round(0), Stamp: p.clock.boundaryAfter(p.opened), Interval: interval}
+	p.sinks.AddOpen(p.shards.Peek(period))
+}

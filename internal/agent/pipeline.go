@@ -47,6 +47,7 @@ type pipeline struct {
 	state      *state.Dir // nil without one
 	stateErr   error      // why the one in the settings is not in use
 	page       *page.Page // nil without one
+	lastPeek   sharedPeek
 	tails      tail.Hub
 	lineCounts linecounts.Counts
 	mappings   atomic.Pointer[page.Mappings] // nil without rules

@@ -47,6 +47,7 @@ func check(cfg *Config, tree table, kinds SinkKinds) problems {
 	}
 	c.views(cfg, tree)
 	c.sinks(cfg.Sinks, tree)
+	c.sinkListeners(cfg)
 	c.etsy(&cfg.Etsy)
 	c.admin(cfg)
 	c.repeaters(cfg)

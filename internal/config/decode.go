@@ -49,14 +49,15 @@ func (d *decoder) value(p path, from any, to reflect.Value) {
 
 // These keys have values that no message repeats.
 const (
-	headersKey = "headers"
-	tokenKey   = "http_token"
+	headersKey   = "headers"
+	tokenKey     = "http_token"
+	sinkTokenKey = "token"
 )
 
 func (d *decoder) addUnlessSecret(p path, err error) {
 	if err != nil && slices.Contains(p, any(headersKey)) {
 		err = errors.New(`must be text in quotes, as in headers = { Name = "value" }`)
-	} else if err != nil && slices.Contains(p, any(tokenKey)) {
+	} else if err != nil && (slices.Contains(p, any(tokenKey)) || slices.Contains(p, any(sinkTokenKey))) {
 		err = errors.New("must be text in quotes")
 	}
 	d.add(p, err)

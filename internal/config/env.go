@@ -38,7 +38,7 @@ func expand(cfg *Config) (found problems) {
 	for i := range cfg.Sinks {
 		s := &cfg.Sinks[i]
 		s.Address = fill(wary, at("sink", i, "address"), s.Address, cfg.Hostname)
-		s.Token = fill(wary, at("sink", i, "token"), s.Token, cfg.Hostname)
+		s.Token = fill(wary, at("sink", i, sinkTokenKey), s.Token, cfg.Hostname)
 		for j, address := range s.Addresses {
 			s.Addresses[j] = fill(wary, at("sink", i, "addresses", j), address, cfg.Hostname)
 		}

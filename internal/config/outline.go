@@ -34,7 +34,7 @@ func (s Sink) IsDefault() bool { return s.isDefault }
 func outlineOf(file string, cfg *Config, tree table) Outline {
 	o := Outline{file: file, hasKeys: len(tree) > 0}
 	for i, s := range cfg.Sinks {
-		o.hasAddress = append(o.hasAddress, s.IsCluster() || written(tree, at("sink", i, "address")))
+		o.hasAddress = append(o.hasAddress, s.IsCluster() || s.Address != Stdout || written(tree, at("sink", i, "address")))
 	}
 	return o
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -39,9 +40,25 @@ func (c *checker) sinks(sinks []Sink, tree table) {
 		c.sink(p, s, tree)
 		// One carbon may well get two namespaces, but never the same lines twice.
 		same := func(other Sink) bool { return other.Address == s.Address && reflect.DeepEqual(other, *s) }
-		if j := slices.IndexFunc(sinks[:i], same); j >= 0 && s.Address != Stdout {
+		if j := slices.IndexFunc(sinks[:i], same); j >= 0 && s.Address != Stdout && !s.kind.MemoryNeeds(*s).IsPulled {
 			c.addf(p.to("address"), "sinks %d and %d have the same address and settings, so every flush would go twice", j+1, i+1)
 		}
+	}
+}
+
+// sinkListeners refuses a sink that would listen where something else of the agent does.
+func (c *checker) sinkListeners(cfg *Config) {
+	taken := map[string][]string{"http": {cfg.HTTP}, "admin.address": {cfg.Admin.Address}, "listen.tcp": cfg.Listen.TCP}
+	for i, s := range cfg.Sinks {
+		if s.kind == nil || !s.kind.MemoryNeeds(s).IsPulled {
+			continue
+		}
+		for _, key := range slices.Sorted(maps.Keys(taken)) {
+			if slices.ContainsFunc(taken[key], func(other string) bool { return Collide(other, s.Address) }) {
+				c.addf(at("sink", i, "address"), "%s is also the address of %s", quote(s.Address), key)
+			}
+		}
+		taken[fmt.Sprint("sink ", i+1)] = []string{s.Address}
 	}
 }
 

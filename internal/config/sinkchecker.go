@@ -1,9 +1,12 @@
 package config
 
 import (
+	"math"
+	"slices"
 	"strings"
 
 	"weir/internal/text/header"
+	"weir/metric"
 )
 
 // A SinkChecker takes what a kind finds wrong with one [[sink]], and has the
@@ -82,6 +85,28 @@ func (c SinkChecker) HTTP(s *Sink) {
 		c.Addf("cert_file", "needs key_file too")
 	} else if s.CertFile == "" && s.KeyFile != "" {
 		c.Addf("key_file", "needs cert_file too")
+	}
+}
+
+// Listener checks the address and the token of a sink that listens, and refuses the keys of a queue.
+func (c SinkChecker) Listener(s *Sink, usualPort int) {
+	_, err := parseEndpoint(s.Address, usualPort)
+	c.Add("address", err)
+	c.Add("token", checkToken(s.Token))
+	for _, key := range []string{"queue_size", "spool_size", "timeout"} {
+		if c.IsWritten(key) {
+			c.Addf(key, "does not apply to a %s sink, which sends nothing and so has no queue", s.Type)
+		}
+	}
+}
+
+// Buckets checks the key buckets, and takes out a last bound of inf.
+func (c SinkChecker) Buckets(s *Sink) {
+	_, err := metric.ExplicitBuckets(s.Buckets)
+	c.Add("buckets", err)
+	s.Buckets = slices.DeleteFunc(s.Buckets, func(b float64) bool { return math.IsInf(b, 1) })
+	if err == nil && len(s.Buckets) == 0 {
+		c.Addf("buckets", "needs a bound other than inf, which every histogram has")
 	}
 }
 

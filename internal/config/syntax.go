@@ -37,7 +37,7 @@ func syntaxError(name, text string, err error) error {
 	}
 	if strings.Contains(key+line, headersKey) { // the library quotes what it found
 		message = `is not valid TOML; write headers = { Name = "value" }`
-	} else if strings.Contains(key+line, tokenKey) {
+	} else if strings.Contains(key+line, sinkTokenKey) { // or http_token
 		message = "is not valid TOML; write the token in straight quotes"
 	}
 	if strings.Contains(syntax.Message, `\u00a0`) {

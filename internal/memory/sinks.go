@@ -7,6 +7,8 @@ const (
 	minWorking, minNodeWorking, minWindow = 640 << 10, 96 << 10, 64 << 10
 	// These are the most that a sink can use.
 	maxWindow, maxRetained, maxNames = 4 * mib, 8 * mib, 36 * mib
+	// A pulled sink's server needs this for one scrape, and for as many as it takes at once.
+	minServer, maxServer = 2 * mib, 18 * mib
 )
 
 // SinkSettings say what one [[sink]] needs memory for. A kind that only encodes each
@@ -18,6 +20,7 @@ type SinkSettings struct {
 	HasNames      bool  // its encoder remembers each name, as that of MetricValueSets does
 	HasWindow     bool  // it sends over TCP, and keeps blocks until they are confirmed
 	HasReplay     bool  // and after that, to send them again
+	IsPulled      bool  // it has running totals and a server, and no queue
 	IsGzipped     bool
 	// Nodes and Replication are zero unless it is a cluster.
 	Nodes, Replication int
@@ -40,6 +43,7 @@ type SinkPlan struct {
 	IsFlushDue bool
 
 	IsAutoQueue, IsAutoTotals bool
+	isPulled                  bool
 	buckets, copies           int64
 }
 
@@ -47,9 +51,13 @@ type SinkPlan struct {
 func (p *Plan) sinkParts(sinks []SinkSettings) (all parts) {
 	for i, s := range sinks {
 		to := &p.Sinks[i]
-		to.IsAutoQueue, to.IsAutoTotals = s.Queue == 0, s.HasTotals && s.Totals == 0
+		to.IsAutoQueue, to.IsAutoTotals = s.Queue == 0, (s.HasTotals || s.IsPulled) && s.Totals == 0
 		to.buckets, to.copies = int64(s.Buckets), int64(max(s.Nodes, 1))
 		each := 1 / float64(len(sinks)) / float64(to.copies)
+		if s.IsPulled {
+			all = append(all, p.pulledParts(s, to, each)...)
+			continue
+		}
 		all = append(all,
 			part{to: &to.Queue, copies: s.Nodes, weight: 0.015 * each, limit: defaultQueue, fixed: s.Queue},
 			part{to: &to.Working, copies: s.Nodes, weight: 0.01 * each, floor: max(minWorking/to.copies, minNodeWorking)},
@@ -77,6 +85,18 @@ func (p *Plan) sinkParts(sinks []SinkSettings) (all parts) {
 	return all
 }
 
+// pulledParts has a larger spare share than remote write, since summaries keep their recent values.
+func (p *Plan) pulledParts(s SinkSettings, to *SinkPlan, each float64) parts {
+	to.isPulled = true
+	p.prometheus = append(p.prometheus, *to)
+	server := part{to: &to.Working, weight: 0.03 * each, floor: minServer, limit: maxServer}
+	if !to.IsAutoTotals {
+		return parts{server, {to: &to.Totals, fixed: s.Totals}}
+	}
+	to.Totals = maxBytes
+	return parts{server, {to: &to.SpareTotals, weight: 0.1 * each, limit: defaultTotals}}
+}
+
 // encoderBytes allows for a block's text, and for any copy of it that the encoder keeps.
 func (s SinkSettings) encoderBytes() int64 {
 	bytes := int64(mib / 2)
@@ -95,9 +115,21 @@ func (s SinkSettings) encoderBytes() int64 {
 // TotalsCost returns the bytes of totals that a series brings with it. A timer's
 // has room for 32 native buckets.
 func (s SinkPlan) TotalsCost(kind metric.Kind, idLen int) int64 {
+	if s.isPulled {
+		return pulledCost(kind, idLen)
+	}
 	cost := int64(idLen) + 160
 	if kind == metric.Timer {
 		cost += 112 + 16*(32+s.buckets)
+	}
+	return cost
+}
+
+// pulledCost allows for a series that is alone in its family, and for a timer's reserve and what a peek notes of it.
+func pulledCost(kind metric.Kind, idLen int) int64 {
+	cost := 2*int64(idLen) + 272
+	if kind == metric.Timer {
+		cost += 1536
 	}
 	return cost
 }
@@ -111,7 +143,14 @@ func (p Plan) SinkCost(kind metric.Kind, idLen int) int64 {
 	const flushes = 2
 	id := int64(idLen)
 	cost := p.lineCopies * linesPerSeries(kind) * (id + 40)
+	var once int64
 	for _, s := range p.prometheus {
+		if s.isPulled {
+			if s.IsAutoTotals {
+				once += s.TotalsCost(kind, idLen)
+			}
+			continue
+		}
 		sample := id + 32
 		if kind == metric.Timer {
 			sample += 96 + 10*s.buckets
@@ -121,7 +160,7 @@ func (p Plan) SinkCost(kind metric.Kind, idLen int) int64 {
 			cost += s.TotalsCost(kind, idLen)
 		}
 	}
-	return flushes * cost
+	return flushes*cost + once
 }
 
 // linesPerSeries is for Graphite, with the default statistics.

@@ -26,20 +26,32 @@ type plan struct {
 // Configure changes to cfg's sinks. All that can fail comes first, so after an
 // error nothing has changed. The state directory stays as it was at the start.
 func (set *Set) Configure(cfg config.Config, hostname string) error {
-	var groups []*sinkGroup
+	var groups, pulledGroups []*sinkGroup
 	var plans []plan
+	closeTransports := func() {
+		for _, p := range plans {
+			p.transport.Close()
+		}
+	}
 	for i, c := range cfg.Sinks {
-		groups = append(groups, newGroup(cfg, i, hostname))
-		members, err := set.planGroup(groups[i])
+		g := newGroup(cfg, i, hostname)
+		if g.traits.IsPulled {
+			pulledGroups = append(pulledGroups, g)
+			continue
+		}
+		members, err := set.planGroup(g)
 		if err != nil {
-			for _, p := range plans {
-				p.transport.Close()
-			}
+			closeTransports()
 			return fmt.Errorf("cannot open the %s sink: %w", c.Type, err)
 		}
-		plans = append(plans, members...)
+		groups, plans = append(groups, g), append(plans, members...)
 	}
-	set.apply(groups, plans, set.unusedSpools(), time.Duration(cfg.ShutdownTimeout))
+	pulled, err := set.planPulled(pulledGroups)
+	if err != nil {
+		closeTransports()
+		return err
+	}
+	set.apply(groups, plans, pulled, set.unusedSpools(), time.Duration(cfg.ShutdownTimeout))
 	return nil
 }
 
@@ -55,7 +67,7 @@ func (set *Set) plan(setup kind.Setup, address string) (plan, error) {
 		SingleBlock: delivery.SingleBlock, NoConfirm: delivery.NoConfirm,
 		Replay: cmp.Or(time.Duration(delivery.Replay), -1), // there, zero means the default and -1 means none
 	}
-	encoder := kind.Of(setup.Sink).NewEncoder(setup)
+	encoder := kind.Of(setup.Sink).(kind.Pusher).NewEncoder(setup)
 	return plan{identity: identify(setup.Sink), setup: setup, address: address, encoder: encoder, transport: transport, options: options}, nil
 }
 
@@ -63,11 +75,11 @@ func (set *Set) openTransport(setup kind.Setup) (flush.Transport, kind.Delivery,
 	if setup.Address == config.Stdout {
 		return flush.Writer(set.stdout), kind.Delivery{}, nil
 	}
-	return kind.Of(setup.Sink).OpenTransport(setup)
+	return kind.Of(setup.Sink).(kind.Pusher).OpenTransport(setup)
 }
 
 // apply gives each plan the running sink or the unused spool that matches it.
-func (set *Set) apply(groups []*sinkGroup, plans []plan, unused []sink, grace time.Duration) {
+func (set *Set) apply(groups []*sinkGroup, plans []plan, pulled []pulledSink, unused []sink, grace time.Duration) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	for _, g := range set.groups {
@@ -101,6 +113,7 @@ func (set *Set) apply(groups []*sinkGroup, plans []plan, unused []sink, grace ti
 		}
 	}
 	set.sinks.Store(&matched)
+	set.applyPulled(pulled)
 	set.applyLoan(false)
 }
 

@@ -26,6 +26,10 @@ func (set *Set) applyLoan(isFlushDue bool) {
 	// A histogram is also in the samples of two flushes, which together are about its size.
 	const copies = 2
 	forTotals := max(left, 0) * 3 / 4 / int64(max(set.countTotals(), 1))
+	for _, s := range set.pulled() {
+		used := s.endpoint.SetSpare(s.share.SpareTotals + forTotals)
+		left -= max(used-s.share.SpareTotals, 0)
+	}
 	for _, g := range set.groups {
 		if totals := g.members[0].totals; totals != nil {
 			used := copies * totals.SetSpare((g.share.SpareTotals+forTotals)/copies)
@@ -47,7 +51,7 @@ func (set *Set) countTotals() (n int) {
 			n++
 		}
 	}
-	return n
+	return n + len(set.pulled())
 }
 
 // limitNames bounds what an encoder remembers of the names that it has written.

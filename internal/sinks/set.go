@@ -14,6 +14,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"weir/flush"
 	"weir/internal/config"
@@ -28,6 +29,8 @@ type Flush struct {
 	Whole  []*metric.Block // the interval's totals, for kind.IntervalTotals
 	Part   []*metric.Block // what no earlier process has flushed, for the other inputs
 	Events []*metric.Block
+	// Revived is for pulled sinks: see shard.Flushed.
+	Revived []*metric.Block
 }
 
 // A sink is one running destination: a [[sink]], or one node of a cluster.
@@ -50,13 +53,15 @@ type Set struct {
 	log    *slog.Logger
 	spools string // the directory of them all, if any
 
-	sinks atomic.Pointer[[]sink]
+	sinks       atomic.Pointer[[]sink]
+	pulledSinks atomic.Pointer[[]pulledSink]
 
 	mu       sync.Mutex // keeps flushes and reloads apart
 	started  int        // how many sinks have been started, for their ids
 	loan     int64      // bytes that the sinks may use beyond their shares
 	groups   []*sinkGroup
 	draining []drainingSink
+	source   *kind.Source // nil until Serve
 
 	removals   removals
 	split      *splitIntervals
@@ -68,6 +73,7 @@ func Start(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logge
 	set := &Set{stdout: stdout, log: log}
 	set.removals.draining, set.removals.spools = map[string]sink{}, map[string]int64{}
 	set.sinks.Store(new([]sink))
+	set.pulledSinks.Store(new([]pulledSink))
 	if cfg.State != "" {
 		set.spools = filepath.Join(cfg.State, "spool")
 	}
@@ -81,7 +87,7 @@ func Start(cfg config.Config, hostname string, stdout io.Writer, log *slog.Logge
 
 func (set *Set) current() []sink { return *set.sinks.Load() }
 
-// Running returns the sinks, in the order of Stats.
+// Running returns the sinks that have queues, in the order of Stats.
 func (set *Set) Running() (all []*flush.Sink) {
 	for _, s := range set.current() {
 		all = append(all, s.Sink)
@@ -104,6 +110,9 @@ func (set *Set) Enqueue(f Flush) {
 	var written sync.WaitGroup
 	for _, g := range set.groups {
 		written.Go(func() { g.enqueueFlush(f, earlier) })
+	}
+	for _, s := range set.pulled() {
+		written.Go(func() { s.endpoint.Add(f.Part, f.Revived, time.Now()) })
 	}
 	written.Wait()
 }
@@ -133,6 +142,7 @@ func (set *Set) Stop(ctx context.Context) {
 	}
 	stopped.Wait()
 	set.mu.Lock()
+	stopped.Go(set.stopPulled)
 	for _, g := range set.groups {
 		g.isOutdated.Store(true)
 		for _, s := range g.members {

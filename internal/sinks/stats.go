@@ -1,6 +1,8 @@
 package sinks
 
 import (
+	"slices"
+
 	"weir/flush"
 	"weir/internal/sinks/kind"
 	"weir/internal/sinks/prometheus/totals"
@@ -15,7 +17,8 @@ type Stats struct {
 	// IsRemoved marks one that is handing its backlog over to the sink of that number.
 	IsRemoved bool `json:"removed,omitempty"`
 	flush.Stats
-	Totals *totals.Stats `json:"totals,omitempty"` // of a sink with running totals
+	Totals  *totals.Stats `json:"totals,omitempty"`  // of a sink with running totals
+	Scrapes *kind.Scrapes `json:"scrapes,omitempty"` // of a sink that is pulled
 
 	// ID stays the same across reloads, and is never used again.
 	ID string `json:"-"`
@@ -32,6 +35,16 @@ func (set *Set) Stats() (all []Stats) {
 		}
 		stats.addTotals(s.totals)
 		all = append(all, stats)
+	}
+	for _, s := range set.pulled() {
+		running, scrapes := s.endpoint.Stats()
+		stats := Stats{Number: s.number, Type: s.Type, Address: s.Address, ID: s.id, Totals: &running, Scrapes: &scrapes}
+		stats.Overflowed, stats.LastError = running.Overflowed, scrapes.Error
+		at := slices.IndexFunc(all, func(other Stats) bool { return other.Number > s.number || other.IsRemoved })
+		if at < 0 {
+			at = len(all)
+		}
+		all = slices.Insert(all, at, stats)
 	}
 	return all
 }

@@ -5,12 +5,16 @@ import (
 	"net/url"
 
 	"weir/internal/config"
+	"weir/internal/sinks/kind"
 )
 
 // Title names a sink without its secrets.
 func Title(c config.Sink) string {
 	if c.Address == config.Stdout {
 		return c.Type + " to standard output"
+	}
+	if kind.Of(c).Traits().IsPulled {
+		return c.Type + " on " + c.Address
 	}
 	return c.Type + " to " + Place(c)
 }

@@ -12,6 +12,11 @@ func TakeEvents(cfg config.Config) bool {
 	return slices.ContainsFunc(cfg.Sinks, func(s config.Sink) bool { return kind.Of(s).Traits().TakesEvents })
 }
 
+// ArePulled reports whether receivers fetch from any sink of the settings.
+func ArePulled(cfg config.Config) bool {
+	return slices.ContainsFunc(cfg.Sinks, func(s config.Sink) bool { return kind.Of(s).Traits().IsPulled })
+}
+
 // EtsyBackend returns the sink that is reported as Etsy StatsD's Graphite backend.
 func EtsyBackend(cfg config.Config) (_ config.Sink, ok bool) {
 	for _, s := range cfg.Sinks {

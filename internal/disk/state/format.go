@@ -69,10 +69,10 @@ func Decode(data []byte) (sections []Section, isWhole bool, err error) {
 
 func (s Section) clone() Section { return Section{s.Kind, bytes.Clone(s.Data)} }
 
-// scanSections is scanRecords for sections. It reports whether the sound ones are all.
+// scanSections is record.Scan for sections. It reports whether the sound ones are all.
 func scanSections(from io.Reader, visit func(Section) bool) (isWhole bool, err error) {
 	promised, found := -1, 0
-	readErr := scanRecords(from, func(payload []byte) bool {
+	readErr := record.Scan(from, func(payload []byte) bool {
 		if len(payload) > 0 && Kind(payload[0]) == compressed {
 			payload = inflate(payload[1:])
 		}

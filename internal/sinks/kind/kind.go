@@ -11,26 +11,33 @@ import (
 	"weir/metric"
 )
 
-// A Kind is all that the agent knows of one kind of sink. Queueing, spooling,
-// retries and accounts are the same for every kind, so they are not here.
+// A Kind is all that the agent knows of one kind of sink. It is also a Pusher or a Puller.
 type Kind interface {
 	// SinkKind has the name, the keys, their defaults and their checks.
 	config.SinkKind
 	Traits() Traits
+	// Preview says what a new sink would make of one flush, for weir explain and
+	// the status page. It opens nothing, and should run the kind's own encoder.
+	Preview(s Setup, blocks []*metric.Block) Preview
+}
+
+// A Pusher is a kind without the trait IsPulled. Queueing, spooling, retries and
+// accounts are the same for every such kind, so they are not here.
+type Pusher interface {
+	Kind
 	// NewEncoder returns what turns blocks of points into bytes, just before they are sent.
 	NewEncoder(s Setup) flush.Encoder
 	// OpenTransport returns what carries the bytes, and options for their delivery.
 	// It must not connect yet. It is not called for the address config.Stdout.
 	OpenTransport(s Setup) (flush.Transport, Delivery, error)
-	// Preview says what a new sink would make of one flush, for weir explain and
-	// the status page. It opens nothing, and should run the kind's own encoder.
-	Preview(s Setup, blocks []*metric.Block) Preview
 }
 
 // Traits tell the rest of the agent how to treat a kind's sinks.
 type Traits struct {
 	// Input is required.
 	Input Input
+	// IsPulled says that receivers fetch from the sink, which has a listener and no queue or spool. The kind must be a Puller.
+	IsPulled bool
 	// TakesEvents adds DogStatsD's events to each flush. If no sink takes them, they are refused.
 	TakesEvents bool
 	// WritesFiles says that an address which is not a URL is a file, for weir check to try.

@@ -26,6 +26,8 @@ func check(k Kind, earlier config.SinkKinds) error {
 	traits := k.Traits()
 	_, isTotaller := k.(Totaller)
 	_, isRouter := k.(Router)
+	_, isPusher := k.(Pusher)
+	_, isPuller := k.(Puller)
 	switch {
 	case !regexp.MustCompile(`^[a-z0-9]+$`).MatchString(k.Name()): // a spool's directory is NAME-NUMBER
 		return errors.New("its name must be lower-case letters and digits")
@@ -33,6 +35,8 @@ func check(k Kind, earlier config.SinkKinds) error {
 		return errors.New("another kind has its name")
 	case traits.Input < IntervalTotals || traits.Input > RunningTotals:
 		return errors.New("its traits lack an Input")
+	case isPuller != traits.IsPulled || isPusher == traits.IsPulled:
+		return errors.New("it needs NewEncoder and OpenTransport, or the trait IsPulled and NewEndpoint")
 	case isTotaller != (traits.Input == RunningTotals):
 		return errors.New("the input RunningTotals and the method NewTotals go together")
 	case isRouter != traits.HasClusters:

@@ -7,7 +7,7 @@ import (
 
 // A partialKind has only the methods that Table calls.
 type partialKind struct {
-	Kind
+	Pusher
 	name   string
 	traits Traits
 	keys   []string

@@ -3,17 +3,14 @@ package prometheus
 import (
 	"errors"
 	"fmt"
-	"math"
 	"net/http"
 	"net/url"
-	"slices"
 	"time"
 
 	"weir/internal/config"
 	"weir/internal/sinks/kind"
 	"weir/internal/sinks/prometheus/protocol"
 	"weir/internal/sinks/prometheus/totals"
-	"weir/metric"
 )
 
 // The words of the key histograms.
@@ -44,19 +41,7 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	}
 	c.Word("histograms", s.Histograms, nativeHistograms, classicHistograms)
 	c.Size("totals_size", s.TotalsSize, 64<<10)
-	c.Add("buckets", tidyBuckets(s))
-}
-
-func tidyBuckets(s *config.Sink) error {
-	_, err := metric.ExplicitBuckets(s.Buckets)
-	if err != nil {
-		return err
-	}
-	s.Buckets = slices.DeleteFunc(s.Buckets, func(b float64) bool { return math.IsInf(b, 1) })
-	if len(s.Buckets) == 0 {
-		return errors.New("needs a bound other than inf, which every histogram has")
-	}
-	return nil
+	c.Buckets(s)
 }
 
 // AdviseOnAgent implements kind.Adviser. A centre sends its own figures at once,

@@ -7,6 +7,7 @@ import (
 	"weir/internal/sinks/json"
 	"weir/internal/sinks/kind"
 	"weir/internal/sinks/prometheus"
+	"weir/internal/sinks/scrape"
 )
 
 // Kinds returns every kind of sink. To add one, write a package with a kind.Kind
@@ -16,5 +17,6 @@ func Kinds() config.SinkKinds {
 		graphite.Kind{},
 		json.Kind{},
 		prometheus.Kind{},
+		scrape.Kind{},
 	)
 }

@@ -37,9 +37,11 @@ func TestEveryKindEncodesAndPreviewsAGauge(t *testing.T) {
 	for _, row := range Kinds() {
 		setup := kind.Setup{Sink: Kinds().DefaultSink(row.Name()), Agent: config.Default(), Hostname: "h", Log: slog.New(slog.DiscardHandler)}
 		k := kind.Of(setup.Sink)
-		encoded, skipped := k.NewEncoder(setup).Append(nil, blocks[0])
-		if len(encoded) == 0 || skipped > 0 {
-			t.Errorf("%s encodes %q and skips %d", k.Name(), encoded, skipped)
+		if pusher, ok := k.(kind.Pusher); ok {
+			encoded, skipped := pusher.NewEncoder(setup).Append(nil, blocks[0])
+			if len(encoded) == 0 || skipped > 0 {
+				t.Errorf("%s encodes %q and skips %d", k.Name(), encoded, skipped)
+			}
 		}
 		if rows := k.Preview(setup, blocks).Rows; len(rows) != 1 || !strings.Contains(rows[0].Name, "depth") {
 			t.Errorf("%s previews %v, want one row with the gauge's name", k.Name(), rows)

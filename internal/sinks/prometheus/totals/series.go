@@ -1,7 +1,6 @@
 package totals
 
 import (
-	"math"
 	"strings"
 	"time"
 
@@ -144,11 +143,11 @@ func (t *Totals) counter(u *update, interval time.Duration) {
 	isFinite := numeral.IsFinite(value)
 	// A cumulative counter can be too large for a float to show its growth, which its rate still has.
 	growth := u.scale.Of(u.Rate * interval.Seconds())
-	if isCumulative && isFinite && u.HasRate && growth > 0 && losesPrecision(value, growth) {
+	if isCumulative && isFinite && u.HasRate && growth > 0 && numeral.LosesPrecision(value, growth) {
 		u.lastCumulative, value, isCumulative = value, growth, false
 	}
 	// Without a zero before it, increase() would miss the first value.
-	if u.startsFromZero || !isCumulative && (u.isNew || isFinite && value > 0 && losesPrecision(u.total, value)) {
+	if u.startsFromZero || !isCumulative && (u.isNew || isFinite && value > 0 && numeral.LosesPrecision(u.total, value)) {
 		u.total = 0
 		if isCumulative {
 			u.lastCumulative = 0
@@ -183,12 +182,6 @@ func (t *Totals) addCumulative(s *series, value float64) {
 		s.total = finite(s.total + (value - s.lastCumulative))
 	}
 	s.lastCumulative = value
-}
-
-// losesPrecision reports whether a total is too large to take a value to within 0.1%.
-// Unless it starts over, one absurd value would hide all that follow.
-func losesPrecision(total, value float64) bool {
-	return math.Abs(total+value-total-value) > math.Abs(value)/1000
 }
 
 func (t *Totals) markStale(id string, s *series, at int64) {

@@ -72,7 +72,7 @@ func (t *Totals) timer(u *update) {
 		grown := n + h.missingCells(&x.batch)
 		startsOver = grown > maxCells || grown > cap(h.cells) && !t.hasRoomToGrow(u, grown) ||
 			float64(h.count)+x.batch.events >= maxEvents || !numeral.IsFinite(h.sum+x.batch.sum) ||
-			!u.isCumulative && losesPrecision(h.sum, x.batch.sum)
+			!u.isCumulative && numeral.LosesPrecision(h.sum, x.batch.sum)
 	}
 	var descriptor *metric.Descriptor
 	if statistic.IsGaugeDistribution(u.Descriptor) {

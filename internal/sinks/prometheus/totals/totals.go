@@ -44,6 +44,8 @@ type Stats struct {
 	Series  int     `json:"series"`
 	Bytes   int64   `json:"bytes"`
 	LeftOut LeftOut `json:"left_out"`
+	// Coarsened counts the times that a scraped timer lost accuracy for want of room.
+	Coarsened uint64 `json:"coarsened,omitempty"`
 	// Overflowed counts values that are not finite.
 	Overflowed uint64 `json:"-"`
 }
@@ -54,6 +56,7 @@ type LeftOut struct {
 	Negative uint64 `json:"negative"` // a counter's sum for an interval
 	BadTime  uint64 `json:"bad_time"` // of a relayed point
 	Full     uint64 `json:"totals_full"`
+	Clash    uint64 `json:"clash,omitempty"` // with another name on a scraped page
 }
 
 // Totals keeps the running total and the latest time of each series. Stats may be called from any
@@ -214,15 +217,20 @@ func (t *Totals) publish() {
 	before := t.published
 	t.published = t.stats
 	t.mu.Unlock()
+	t.stats.LogSince(before, t.options.Log)
+}
+
+// LogSince warns of what has been left out since some earlier figures.
+func (s Stats) LogSince(before Stats, log *slog.Logger) {
 	warn := func(before, now uint64, message string, more ...any) {
 		if now > before {
-			t.options.Log.Warn(message, append([]any{"points", now - before}, more...)...)
+			log.Warn(message, append([]any{"points", now - before}, more...)...)
 		}
 	}
-	was, now := before.LeftOut, t.stats.LeftOut
+	was, now := before.LeftOut, s.LeftOut
 	warn(was.Text, now.Text, "texts are left out, since Prometheus has none")
 	warn(was.Negative, now.Negative, "counters that fell are left as they were, since Prometheus would take that for a reset")
 	warn(was.BadTime, now.BadTime, "relayed points are left out, since they are out of order or too far from now for Prometheus")
 	warn(was.Full, now.Full, "there is no room for the totals of new series, which are left out", "setting", "sink.totals_size")
-	warn(before.Overflowed, t.stats.Overflowed, "values that overflowed are left out")
+	warn(before.Overflowed, s.Overflowed, "values that overflowed are left out")
 }

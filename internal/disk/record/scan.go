@@ -1,26 +1,24 @@
-package state
+package record
 
 import (
 	"errors"
 	"io"
 	"slices"
-
-	"weir/internal/disk/record"
 )
 
-// readSize is the least that scanRecords reads at a time.
+// readSize is the least that Scan reads at a time.
 const readSize = 256 << 10
 
-// scanRecords shows visit each sound record's payload, which is valid only during the
+// Scan shows visit each sound record's payload, which is valid only during the
 // call, until it returns false. It holds little more than one record.
-func scanRecords(from io.Reader, visit func(payload []byte) bool) error {
+func Scan(from io.Reader, visit func(payload []byte) bool) error {
 	var buffer []byte
 	for {
 		buffer = slices.Grow(buffer, max(readSize, len(buffer)))
 		n, err := io.ReadFull(from, buffer[len(buffer):cap(buffer)])
 		rest := buffer[:len(buffer)+n]
 		for {
-			payload, _, size := record.Next(rest)
+			payload, _, size := Next(rest)
 			if payload == nil {
 				break
 			}
@@ -34,6 +32,6 @@ func scanRecords(from io.Reader, visit func(payload []byte) bool) error {
 		} else if err != nil {
 			return err
 		}
-		buffer = append(buffer[:0], record.Unfinished(rest)...)
+		buffer = append(buffer[:0], Unfinished(rest)...)
 	}
 }

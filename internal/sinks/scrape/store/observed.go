@@ -1,0 +1,132 @@
+package store
+
+import (
+	"math"
+	"slices"
+
+	"weir/internal/sinks/prometheus/naming"
+	"weir/internal/sinks/scrape/window"
+	"weir/metric"
+)
+
+// observed is what a timer held when the store last took from it, in its own unit.
+type observed struct {
+	count       uint64
+	events, sum float64
+	samples     []float64
+	buckets     []metric.Bucket
+	bins        []uint64
+}
+
+func (o *observed) size() int64 {
+	if o == nil {
+		return 0
+	}
+	return observedSize(len(o.samples), len(o.buckets), len(o.bins))
+}
+
+func observedSize(samples, buckets, bins int) int64 {
+	return int64(96 + 8*samples + 24*buckets + 8*bins)
+}
+
+func observe(p *metric.Point) *observed {
+	s := p.Summary
+	o := &observed{count: s.Count, samples: slices.Clone(s.Samples), buckets: slices.Clone(s.Buckets), bins: slices.Clone(s.Bins)}
+	o.events, o.sum = eventsOf(p)
+	return o
+}
+
+// eventsOf returns a timer's count and sum, corrected for sample rates.
+func eventsOf(p *metric.Point) (events, sum float64) {
+	s := p.Summary
+	if s.Count == 0 {
+		return 0, 0
+	}
+	events = s.Weight / float64(max(p.Share, 1))
+	return events, s.Sum * (events / float64(s.Count))
+}
+
+// A gain is what a timer has had since it was last observed, in the unit of its name.
+type gain struct {
+	runs        []window.Run // rising
+	samples     uint64       // in the runs
+	bins        []uint64     // of the timer's own bounds
+	events, sum float64
+}
+
+// measure sets the gain to the difference between a timer and what it was.
+func (g *gain) measure(p *metric.Point, was *observed, by naming.Scale) {
+	events, sum := eventsOf(p)
+	*g = gain{runs: g.runs[:0], bins: g.bins[:0], events: events - was.events, sum: by.Of(sum - was.sum)}
+	earlier := was.samples
+	for _, v := range p.Summary.Samples {
+		for len(earlier) > 0 && earlier[0] < v {
+			earlier = earlier[1:]
+		}
+		if len(earlier) > 0 && earlier[0] == v {
+			earlier = earlier[1:]
+		} else {
+			g.add(by.Of(v), 1)
+		}
+	}
+	g.addBuckets(p.Summary.Buckets, was, by)
+	if g.samples == 0 && g.events > 0 { // the shard had no room for more than the moments
+		g.add(g.sum/g.events, 1)
+	}
+	for i, n := range p.Summary.Bins {
+		if len(was.bins) == len(p.Summary.Bins) {
+			n -= min(n, was.bins[i])
+		}
+		g.bins = append(g.bins, n)
+	}
+}
+
+// addBuckets allows for a timer that has folded its samples since.
+func (g *gain) addBuckets(buckets []metric.Bucket, was *observed, by naming.Scale) {
+	samples, earlier := was.samples, was.buckets
+	for _, b := range buckets {
+		mean, count := meanOf(b), b.Count
+		for ; len(samples) > 0 && metric.BucketIndex(samples[0]) <= b.Index; samples = samples[1:] {
+			count -= min(count, 1)
+		}
+		for ; len(earlier) > 0 && earlier[0].Index <= b.Index; earlier = earlier[1:] {
+			count -= min(count, earlier[0].Count)
+		}
+		if count > 0 {
+			g.add(by.Of(mean), count)
+		}
+	}
+}
+
+// meanOf stays in the bucket even where the sum has overflowed.
+func meanOf(b metric.Bucket) float64 {
+	low, high := b.Magnitudes()
+	mean := math.Abs(b.Sum / float64(b.Count))
+	if !(low <= mean && mean < high) {
+		mean = low
+	}
+	return math.Copysign(mean, float64(b.Index))
+}
+
+func (g *gain) add(value float64, count uint64) {
+	g.runs = append(g.runs, window.Run{Value: min(max(value, -math.MaxFloat64), math.MaxFloat64), Count: count})
+	g.samples += count
+}
+
+// A spreader turns counts of samples, in rising order of value, into counts of whole events. It rounds
+// the count up to each sample, not each one's own, so that no rank is out by more than one event.
+type spreader struct {
+	samples, events uint64  // in all
+	met, given      uint64  // so far
+	carry           float64 // from 0 up to 1
+}
+
+func (s *spreader) next(samples uint64) (events uint64) {
+	s.met += samples
+	upTo := s.events
+	if s.met < s.samples {
+		upTo = min(uint64(float64(s.met)*(float64(s.events)/float64(s.samples))+s.carry), s.events)
+	}
+	events, s.given = upTo-s.given, upTo
+	return events
+}

@@ -1,0 +1,222 @@
+package store
+
+import (
+	"hash/maphash"
+	"math"
+	"time"
+
+	"weir/internal/series/statistic"
+	"weir/internal/sinks/prometheus/exposition"
+	"weir/internal/sinks/prometheus/naming"
+	"weir/internal/table"
+	"weir/metric"
+	"weir/tags"
+)
+
+const (
+	// maxSilence is how long a series that is flushed only with samples may be silent.
+	maxSilence = 10 * time.Minute
+	// never is the hidesAt of a series without a TTL.
+	never = math.MaxInt64
+	// indexSize is the bytes of a series' slot in the table and its place in its family.
+	indexSize = 24
+)
+
+// A series is one name and set of labels. It holds no pointers. Times are in Unix nanoseconds.
+type series struct {
+	value   float64 // of a counter or a gauge
+	taken   float64 // the first source's value at the latest peek of the open interval
+	start   int64   // of the first source, if it has a TTL
+	created int64
+	hidesAt int64
+	serial  uint64 // its place in its family
+	source  uint64 // the first
+	// keptUntil, in Unix seconds, is how long it stays although flushes lack it.
+	keptUntil    uint32
+	pass         uint32 // the latest that had a point for it
+	timer        uint32 // its number in Store.timers, if it is one
+	typ          exposition.Type
+	isOwn        bool // one of the agent's figures
+	isMerged     bool // it has had more than one source
+	givesHelp    bool // to its family
+	isLevelTaken bool // a gauge has a value in taken
+}
+
+type entry = table.Entry[series]
+
+// An update is a point and the series that it is being added to.
+type update struct {
+	*metric.Point
+	*pass
+	series *series
+	id     string
+	key    uint64 // of the point's source
+	typ    exposition.Type
+	scale  naming.Scale
+	isNew  bool
+}
+
+// count adds to one of the figures, unless the flush will come to the point again.
+func (u *update) count(figure *uint64) {
+	if u.isFlush {
+		*figure++
+	}
+}
+
+func (s *Store) addPoint(p *metric.Point, in *pass) {
+	u := update{Point: p, pass: in, key: sourceKey(p), typ: typeOf(p)}
+	if p.Kind == metric.Text || p.Kind == metric.Event {
+		u.count(&s.stats.LeftOut.Text)
+		return
+	}
+	if at, ok := in.revivedAt[u.key]; ok && p.Start != at {
+		return
+	}
+	u.id, u.scale = s.namer.Name(p)
+	if !s.findOrAdmit(&u) {
+		return
+	}
+	s.renew(&u)
+	switch {
+	case p.Origin == metric.Relayed && !s.takesRelayed(&u):
+	case p.Kind == metric.Timer:
+		s.addTimer(&u)
+	case p.Kind == metric.Set:
+		s.addSet(&u)
+	case u.typ == exposition.Gauge:
+		s.addGauge(&u)
+	case p.Kind == metric.Gauge || statistic.IsCumulative(p):
+		s.addRunningTotal(&u)
+	default:
+		s.addCounter(&u)
+	}
+	u.series.pass = s.passes
+}
+
+func typeOf(p *metric.Point) exposition.Type {
+	switch p.Kind {
+	case metric.Counter:
+		return exposition.Counter
+	case metric.Timer:
+		if statistic.IsGaugeDistribution(p.Descriptor) {
+			return exposition.GaugeHistogram
+		} else if naming.IsSummary(p) {
+			return exposition.Summary
+		}
+		return exposition.Histogram
+	}
+	if _, list := tags.Split(p.ID); !naming.HasFinalName(p) && naming.IsCounter(p, tags.Get(list, tags.MType)) {
+		return exposition.Counter
+	}
+	return exposition.Gauge
+}
+
+func (s *Store) hash(id string) uint64 { return maphash.String(s.seed, id) }
+
+// findOrAdmit sets the update's series, and reports whether it has one.
+func (s *Store) findOrAdmit(u *update) bool {
+	isOwn := u.Origin == metric.Own
+	e := s.series.Find(s.hash(u.id), u.id)
+	if e != nil && e.Value.typ == u.typ && e.Value.isOwn == isOwn {
+		u.series = &e.Value
+		u.series.isMerged = u.series.isMerged || u.series.source != u.key
+		if u.series.givesHelp && u.series.source == u.key && u.Descriptor != nil {
+			s.setHelp(s.familyOf(u.id), u.Descriptor.Description)
+		}
+		return true
+	}
+	if u.isFlush && hidesAt(u.Point) <= u.now {
+		return false
+	}
+	name, _ := tags.Split(u.id)
+	if isOwn {
+		s.evictClashing(name, u.typ)
+	}
+	if other := s.clashing(name, u.typ, isOwn); other != nil {
+		s.noteClash(u, name, other)
+		return false
+	}
+	v := series{created: s.updated, source: u.key, typ: u.typ, isOwn: isOwn}
+	if u.Start != 0 && u.Origin != metric.Relayed {
+		v.created = max(u.Start, s.began)
+	}
+	allowance := int64(0)
+	if u.Origin != metric.Relayed {
+		allowance = s.allowance(u.typ, u.id)
+	}
+	// The agent's own figures are few, and most wanted when there is no room.
+	if len(u.id) > table.MaxKey || !isOwn && s.newSize(u.id, u.typ) > s.roomWith(allowance) {
+		u.count(&s.stats.LeftOut.Full)
+		return false
+	}
+	s.allowed += allowance
+	u.series, u.isNew = s.insert(u.id, v), true
+	if f := s.familyOf(u.id); f.Help == "" || len(f.members) == 1 {
+		f.Unit = s.namer.Unit()
+		if u.Descriptor != nil {
+			u.series.givesHelp = u.Descriptor.Description != ""
+			s.setHelp(f, u.Descriptor.Description)
+		}
+	}
+	return true
+}
+
+// roomWith returns the room for a series that brings an allowance. That is its own, whatever others have overdrawn.
+func (s *Store) roomWith(allowance int64) int64 {
+	return min(max(s.room(), 0)+allowance, s.options.MaxBytes-s.stats.Bytes)
+}
+
+func (s *Store) allowance(typ exposition.Type, id string) int64 {
+	if s.options.Allowance == nil {
+		return 0
+	} else if isTimer(typ) {
+		return s.options.Allowance(metric.Timer, len(id))
+	}
+	return s.options.Allowance(metric.Counter, len(id))
+}
+
+func seriesSize(id string) int64 { return int64(table.SizeOf[series](len(id)) + indexSize) }
+
+// newSize returns the bytes that a new series takes, with its family if that is new too.
+func (s *Store) newSize(id string, typ exposition.Type) int64 {
+	size := seriesSize(id)
+	if name, _ := tags.Split(id); s.families[name] == nil {
+		size += familySize + int64(len(name))
+	}
+	if isTimer(typ) {
+		size += timerReserve
+	}
+	return size
+}
+
+// insert adds a series that clashes with none.
+func (s *Store) insert(id string, v series) *series {
+	name, _ := tags.Split(id)
+	f := s.families[name]
+	if f == nil {
+		f = s.addFamily(name, v.typ, v.isOwn)
+	}
+	s.serial++
+	v.serial = s.serial
+	if isTimer(v.typ) {
+		v.timer = s.timers.add()
+		s.stats.Bytes += timerReserve
+	}
+	hash := s.hash(id)
+	e := s.series.Insert(hash, id)
+	e.Value = v
+	f.members = append(f.members, s.series.PositionOf(hash, e))
+	s.stats.Series++
+	s.stats.Bytes += seriesSize(id)
+	return &e.Value
+}
+
+// restart makes a counter or a timer begin again from zero, with a creation time that says so.
+func (s *Store) restart(v *series) {
+	v.value, v.created = 0, max(s.updated, v.created+int64(time.Millisecond))
+	if v.timer != 0 {
+		t := s.timers.at(v.timer)
+		s.stats.Bytes += timerReserve - t.size()
+		*t = timer{}
+	}
+}
