@@ -34,9 +34,10 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 
 	fleetChunks := p.flushFleet(isStop)
 	p.sinks.Enqueue(sinks.Flush{
-		Whole:  slices.Concat(flushed.Series, flushed.Relayed, ownWhole),
-		Part:   slices.Concat(flushed.Part, flushed.Relayed, ownPart),
-		Events: flushed.Events,
+		Whole:   slices.Concat(flushed.Series, flushed.Relayed, ownWhole),
+		Part:    slices.Concat(flushed.Part, flushed.Relayed, ownPart),
+		Events:  flushed.Events,
+		Revived: flushed.Revived,
 	})
 	p.page.Record(flushed.Series, flushed.Relayed, ownWhole)
 	p.freeNames()

@@ -14,7 +14,7 @@ func TestSectionsOfAnySizeAreReadAcrossReadsAndDamage(t *testing.T) {
 	for i := range 200 {
 		sections = append(sections, Section{Series, bytes.Repeat([]byte{byte(i)}, 1+rng.IntN(20_000))})
 	}
-	sections[150].Data = bytes.Repeat([]byte("large"), readSize)
+	sections[150].Data = bytes.Repeat([]byte("large"), 256<<10)
 	var file bytes.Buffer
 	if err := Encode(&file, sections); err != nil {
 		t.Fatal(err)
