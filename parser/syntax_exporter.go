@@ -10,7 +10,6 @@ import (
 	"weir/internal/resolve"
 	"weir/internal/series/linecounts"
 	"weir/internal/series/refusal"
-	"weir/internal/table/cuckoo"
 	"weir/internal/text/numeral"
 	"weir/tags"
 )
@@ -105,15 +104,21 @@ func (p *Parser) readClauses(line, rest string) {
 	}
 }
 
+// maxRepeatedHead bounds the bytes of a line's name and tags times its clauses, since that is its cost.
+const maxRepeatedHead = 256 << 10
+
 // readEachClause reads a line such as a:1|c:2|ms. Each clause is cached as the line that it would be alone.
 func (p *Parser) readEachClause(rest string) {
 	e := &p.exporter
-	for {
+	for left := maxRepeatedHead; ; left -= len(e.head) {
+		if left < 0 {
+			p.failSample(linecounts.MalformedLine, TooLong, rest)
+			return
+		}
 		end := clauseEnd(rest)
 		e.spelling = append(append(append(e.spelling[:0], e.head...), ':'), rest[:end]...)
 		p.readClause(rest[:end], borrow.String(e.spelling), end == len(rest))
-		// A name that is too long is not resolved again for each of thousands of clauses.
-		if end == len(rest) || e.why != accepted && len(e.head) > tags.MaxName {
+		if end == len(rest) {
 			return
 		}
 		rest = rest[end+1:]
@@ -206,60 +211,6 @@ func (p *Parser) checkSample(text, clause string) (value float64, ok bool) {
 // keepsAnyValue reports whether a type takes NaN and infinity. A view could make a gauge's values part of a total.
 func (p *Parser) keepsAnyValue(typ resolve.Type) bool {
 	return typ == resolve.Gauge && p.isExporter && len(p.options.Views) == 0
-}
-
-// exporterForm finds or resolves the form of the clause that has just been split. value is its first good one.
-func (p *Parser) exporterForm(alone string, value float64) (form, Reason) {
-	e, fields := &p.exporter, &p.exporter.fields
-	key, isCacheable := p.exporterKey(alone)
-	if isCacheable {
-		if found := p.cache.entries.Find(key); found.Kind != notCached {
-			return *p.cache.formOf(found), accepted
-		}
-	}
-	s := resolve.Spelling{Format: resolve.ExporterFormat, Type: fields.typ, Name: e.name, SplitTags: e.tags}
-	if s.Type == resolve.Counter {
-		s.Increment = value / fields.rate
-	}
-	f, why := p.resolveUncounted(&s, fields.weight)
-	f.rate = fields.rate
-	f.counted.isTagged = len(e.tags) > 0
-	f.counted.nameTagErrors, f.counted.tagErrors, f.counted.rateErrors = e.nameTagErrors, fields.tagErrors, fields.rateErrors
-	if why == accepted && isCacheable {
-		p.remember(key, &f)
-	}
-	return f, why
-}
-
-// exporterKey returns the key of a line of one clause, with its time masked.
-func (p *Parser) exporterKey(line string) (key cuckoo.Key, isCacheable bool) {
-	if line == "" {
-		return key, false
-	}
-	values := len(p.exporter.head) + 1
-	at := cuts{0, int32(values), int32(fieldEnd(line, values)), int32(len(line))}
-	if !p.exporter.fields.hasTime {
-		return p.cache.fingerprints.of(line, at), true
-	}
-	m := &p.masker
-	if !m.mask(line, at) {
-		return key, false
-	}
-	return p.cache.fingerprints.of(borrow.String(m.spelling), m.at), true
-}
-
-// emitEvent hands on the samples for one value.
-func (p *Parser) emitEvent(f *form, value float64, isSigned, lead bool) Reason {
-	r := reading{value: value / f.rate, change: isSigned && f.typ == resolve.Gauge && !p.options.AbsoluteGauges}
-	if f.typ == resolve.Counter && len(f.targets) > 0 {
-		if f.targets[0].Transform.MakesNegative(r.value) {
-			return refusal.NegativeCounter
-		}
-		if !numeral.IsFinite(r.value) {
-			return BadValue
-		}
-	}
-	return p.emit(f, &r, lead)
 }
 
 // parseFloat reads whatever Go does.

@@ -51,6 +51,7 @@ func TestExporterLines(t *testing.T) {
 		{"a:1|c:2|h|@0.5:3|g", "counter a +1, timer a 2x2, gauge a =3"},
 		{"a:1|s\na:x|s\na:1|m\na:1|c\r\na: 1|c\na:1|c ", "unsupported_type, bad_value, unsupported_type, unsupported_type, bad_value, unsupported_type"},
 		{"a\n:1|c\na:1\na:|c\na:1|c|#k:\xff", "no_value, empty_name, no_type, no_value, invalid_utf8"},
+		{strings.Repeat("a", 30_000) + strings.Repeat(":1|c", 8000), "too_long"},
 		{"a 1 1800000000\n_sc|a|0\n_e{1,1}:a|b", "no_value, no_value, bad_value"},
 
 		{"a,k=v:1|c\na#k=v,x=y:1|c\na[k=v]b:1|c", "counter a;k=v +1, counter a;k=v;x=y +1, counter ab;k=v +1"},
