@@ -183,7 +183,7 @@ type Sink struct {
 	Token   string   `toml:"token"`
 	Formats []string `toml:"formats"`
 
-	// The rest is for Graphite alone.
+	// The rest is for Graphite alone, but for Naming, which Prometheus has too.
 	Protocol        string `toml:"protocol"`
 	Naming          string `toml:"naming"`
 	LegacyNamespace bool   `toml:"legacy_namespace"`

@@ -35,7 +35,7 @@ func TestBadTagsAndRules(t *testing.T) {
 		"tags.drop = ['unit']":                                     "always part of",
 		"limits.max_relayed = '1KiB'":                              "at least 64KiB",
 		graphiteSink + "naming = 'doted'":                          `"dotted"`,
-		jsonSink + "naming = 'dotted'":                             "only to a graphite sink",
+		jsonSink + "naming = 'dotted'":                             "only to a graphite or prometheus sink",
 		"[[upgrade]]\nkey = 'a'":                                   "upgrade.match: is required",
 		"[[upgrade]]\nmatch = 'a.{b'":                              "f:2: upgrade.match: the pattern",
 		"[[upgrade]]\nmatch = 'a b'\nkey = 'a'":                    "is in no name",

@@ -55,7 +55,7 @@ func withForeignDefaults(c config.Sink) config.Sink {
 	if !c.Takes("protocol") {
 		c.Protocol = "plaintext"
 	}
-	if !c.Takes("naming") {
+	if !c.Takes("naming") || c.Naming == "unique" { // remote write had only that naming, and no key for it
 		c.Naming = "tagged"
 	}
 	if !c.Takes("legacy_namespace") {

@@ -142,7 +142,7 @@ func (e *exposition) totals(all []sinks.Stats, labels func(int, ...string) []str
 			continue
 		}
 		out := s.Totals.LeftOut
-		reasons := map[string]uint64{"text": out.Text, "negative": out.Negative, "bad_time": out.BadTime, "totals_full": out.Full}
+		reasons := map[string]uint64{"text": out.Text, "negative": out.Negative, "bad_time": out.BadTime, "totals_full": out.Full, "clash": out.Clash}
 		for _, why := range slices.Sorted(maps.Keys(reasons)) {
 			e.add(reasons[why], labels(i, "reason", why)...)
 		}

@@ -63,6 +63,8 @@ func (t sinkTotals) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.B
 
 func totalsOptions(s kind.Setup, share memory.SinkPlan) totals.Options {
 	o := totals.Options{Instance: s.Hostname, IsClassic: isClassic(s), Bounds: s.Buckets, MaxBytes: share.Totals, Log: s.Log}
+	o.IsConventional = s.Naming == conventionalNaming
+	o.HasMappings = len(s.Agent.Mapping.Files) > 0 || s.Agent.Exporter.Names
 	if share.IsAutoTotals {
 		o.Allowance = share.TotalsCost
 	}
@@ -80,6 +82,8 @@ func (k Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
 	switch leftOut := fresh.Stats().LeftOut; {
 	case leftOut.BadTime > 0:
 		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its time is too far from now)"})
+	case leftOut.Clash > 0:
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name belongs to another type)"})
 	case leftOut.Negative > 0:
 		p.Rows = append(p.Rows, kind.Row{Name: "(left out: a counter cannot fall)"})
 	}

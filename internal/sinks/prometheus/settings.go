@@ -19,14 +19,20 @@ const (
 	classicHistograms = "classic"
 )
 
+// The words of the key naming.
+const (
+	uniqueNaming       = "unique"
+	conventionalNaming = "conventional"
+)
+
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
-	return []string{"histograms", "buckets", "totals_size", "headers", "ca_file", "cert_file", "key_file"}
+	return []string{"naming", "histograms", "buckets", "totals_size", "headers", "ca_file", "cert_file", "key_file"}
 }
 
 // SetDefaults implements kind.Kind. The buckets are those of Prometheus's client libraries, in seconds.
 func (Kind) SetDefaults(s *config.Sink) {
-	s.Histograms = nativeHistograms
+	s.Naming, s.Histograms = uniqueNaming, nativeHistograms
 	s.Buckets = []float64{0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10}
 	s.TotalsSize = config.Auto
 }
@@ -39,6 +45,7 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 			c.Addf("headers", "the header %s is the sink's to set", key)
 		}
 	}
+	c.Word("naming", s.Naming, uniqueNaming, conventionalNaming)
 	c.Word("histograms", s.Histograms, nativeHistograms, classicHistograms)
 	c.Size("totals_size", s.TotalsSize, 64<<10)
 	c.Buckets(s)

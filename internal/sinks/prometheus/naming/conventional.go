@@ -85,7 +85,7 @@ func (n *Namer) isReserved(p *metric.Point, label string) bool {
 	case InstanceLabel:
 		return n.addsInstance
 	case idLabel:
-		return !n.isConventional
+		return n.addsInstance // and so may be remote write, where the label tells series apart
 	case BoundLabel:
 		return p.Kind == metric.Timer && !IsSummary(p)
 	case QuantileLabel:

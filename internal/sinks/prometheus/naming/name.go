@@ -121,6 +121,9 @@ func IsCounter(p *metric.Point, mtype string) bool {
 	return p.Kind == metric.Counter || p.Kind == metric.Gauge && mtype == tags.Counter
 }
 
+// HasIdentity reports whether an ID from Name has the label weir_id.
+func HasIdentity(id string) bool { return strings.Contains(id, ";"+idLabel+"=") }
+
 // ByKey orders labels as Prometheus requires.
 func ByKey(a, b tags.Tag) int { return strings.Compare(a.Key, b.Key) }
 

@@ -14,6 +14,7 @@ import (
 // Encoder makes requests of the blocks from package totals. It is a flush.Encoder.
 type Encoder struct {
 	reader    *totals.Reader
+	marshaler marshaler
 	packed    []byte
 	described map[string]bool // the names whose metadata the current block has written
 }
@@ -26,10 +27,11 @@ func NewEncoder(instance string, isClassic bool) *Encoder {
 
 // Append adds a block's series to a request.
 func (e *Encoder) Append(dst []byte, b *metric.Block) (out []byte, skipped int) {
-	request := message(dst)
-	e.reader.Each(b, func(s totals.Sample) { request.timeSeries(&s) })
-	e.appendMetadata(&request, b)
-	return request, 0
+	hasMetadata := e.reader.Each(b, func(s totals.Sample) { dst = e.marshaler.appendSeries(dst, &s) })
+	if hasMetadata {
+		dst = e.appendMetadata(dst, b)
+	}
+	return dst, 0
 }
 
 // Joins reports whether two blocks may go in one request, which a store refuses whole
@@ -46,19 +48,13 @@ func (e *Encoder) Pack(request []byte) []byte {
 
 // appendMetadata describes each of a block's names at most once. Metadata is no part of
 // remote write 1.0, but Prometheus sends it in a field that the specification reserves.
-func (e *Encoder) appendMetadata(m *message, b *metric.Block) {
+func (e *Encoder) appendMetadata(dst []byte, b *metric.Block) []byte {
 	defer clear(e.described)
 	totals.EachMetadata(b, func(metadata totals.Metadata) {
-		if e.described[metadata.Name] {
-			return
+		if !e.described[metadata.Name] {
+			e.described[metadata.Name] = true
+			dst = e.marshaler.appendMetadata(dst, metadata)
 		}
-		e.described[metadata.Name] = true
-		at := m.open(requestMetadata)
-		m.uint(metadataType, uint64(metadata.Type))
-		m.text(metadataName, metadata.Name)
-		if metadata.Help != "" {
-			m.text(metadataHelp, metadata.Help)
-		}
-		m.close(at)
 	})
+	return dst
 }

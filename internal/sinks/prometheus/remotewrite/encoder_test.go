@@ -80,8 +80,8 @@ func TestMetadataGoesWithNewSeriesAndEveryFiveMinutes(t *testing.T) {
 		"\x1a\x14\x08\x03\x12\x09t_seconds\x22\x05Waits"
 	for i := 1; i <= 31; i++ {
 		b := r.flush(counter("c;k=a"), counter("c;k=b"), gauge("g"), gauge("m;mtype=counter"), described)[0]
-		var series message
-		r.encoder.reader.Each(b, func(s totals.Sample) { series.timeSeries(&s) })
+		var series []byte
+		r.encoder.reader.Each(b, func(s totals.Sample) { series = r.encoder.marshaler.appendSeries(series, &s) })
 		got := string(request(t, r.encoder, b)[len(series):])
 		if isDue := i == 1 || i == 30; isDue && got != want || !isDue && got != "" {
 			t.Errorf("flush %d has the metadata %q", i, got)

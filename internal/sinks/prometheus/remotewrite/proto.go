@@ -2,13 +2,14 @@ package remotewrite
 
 import (
 	"encoding/binary"
-	"iter"
-	"math"
 	"slices"
 
+	"weir/internal/sinks/prometheus/exposition"
 	"weir/internal/sinks/prometheus/totals"
 	"weir/metric"
 	"weir/tags"
+
+	"github.com/VictoriaMetrics/easyproto"
 )
 
 // schema says that a native histogram has 2^6 buckets between two powers of two.
@@ -25,132 +26,109 @@ const (
 	histogramCount, histogramSum, histogramSchema              = 1, 3, 4
 	histogramZeros, histogramResetHint, histogramTime          = 6, 14, 15
 	negativeSpan, negativeDeltas, positiveSpan, positiveDeltas = 8, 9, 11, 12
-	spanOffset, spanLength                                     = 1, 2
 )
+
+// seriesTag starts a series, whose fields are encoded apart and follow their length.
+const seriesTag = requestSeries<<3 | 2
 
 // gaugeHint is the reset hint of a histogram whose counts may fall.
 const gaugeHint = 3
 
-// Protobuf's wire types.
-const varint, fixed64, delimited = 0, 1, 2
+// A marshaler appends the fields of a request, one at a time, so that it holds only one series.
+type marshaler struct {
+	proto              easyproto.Marshaler
+	spans              exposition.SpanEncoder
+	negative, positive []exposition.NativeBucket
+	labels             []encodedLabel
+	series             []byte
+}
 
-// A message is protobuf being written. All its fields have numbers below 16.
-type message []byte
+// An encodedLabel is kept for the next series, which mostly has the same label in the same place.
+type encodedLabel struct{ key, value, field []byte }
 
-func (m *message) timeSeries(s *totals.Sample) {
-	series := m.open(requestSeries)
-	m.labels(seriesLabel, s.Labels)
+func (m *marshaler) begin(field uint32) *easyproto.MessageMarshaler {
+	m.proto.Reset()
+	return m.proto.MessageMarshaler().AppendMessage(field)
+}
+
+func (m *marshaler) appendSeries(dst []byte, s *totals.Sample) []byte {
+	m.series = m.series[:0]
+	for i, l := range s.Labels {
+		m.series = append(m.series, m.seriesLabel(i, l)...)
+	}
+	m.proto.Reset()
+	series := m.proto.MessageMarshaler()
 	if s.Native == nil {
-		sample := m.open(seriesSample)
-		m.float(sampleValue, s.Value)
-		m.uint(sampleTime, uint64(s.Time))
-		m.close(sample)
+		sample := series.AppendMessage(seriesSample)
+		sample.AppendDouble(sampleValue, s.Value)
+		sample.AppendInt64(sampleTime, s.Time)
 	}
 	for _, e := range s.Exemplars {
-		at := m.open(seriesExemplar)
-		m.labels(exemplarLabel, e.Labels)
-		m.float(exemplarValue, e.Value)
-		m.uint(exemplarTime, uint64(e.Time))
-		m.close(at)
+		exemplar := series.AppendMessage(seriesExemplar)
+		for _, l := range e.Labels {
+			setLabel(exemplar.AppendMessage(exemplarLabel), l)
+		}
+		exemplar.AppendDouble(exemplarValue, e.Value)
+		exemplar.AppendInt64(exemplarTime, e.Time)
 	}
 	if s.Native != nil {
-		m.histogram(s)
+		m.histogram(series.AppendMessage(seriesHistogram), s)
 	}
-	m.close(series)
+	m.series = m.proto.Marshal(m.series)
+	return append(binary.AppendUvarint(append(dst, seriesTag), uint64(len(m.series))), m.series...)
 }
 
-func (m *message) labels(field byte, labels []tags.Tag) {
-	for _, l := range labels {
-		at := m.open(field)
-		m.text(labelName, l.Key)
-		m.text(labelValue, l.Value)
-		m.close(at)
+func (m *marshaler) seriesLabel(place int, l tags.Tag) []byte {
+	if place == len(m.labels) {
+		m.labels = append(m.labels, encodedLabel{})
 	}
+	e := &m.labels[place]
+	if string(e.value) != l.Value || string(e.key) != l.Key {
+		setLabel(m.begin(seriesLabel), l)
+		e.key, e.value, e.field = append(e.key[:0], l.Key...), append(e.value[:0], l.Value...), m.proto.Marshal(e.field[:0])
+	}
+	return e.field
 }
 
-func (m *message) histogram(s *totals.Sample) {
-	buckets := s.Native.Buckets
-	negative := 0
-	for negative < len(buckets) && buckets[negative].Index < 0 {
-		negative++
+func (m *marshaler) appendMetadata(dst []byte, metadata totals.Metadata) []byte {
+	message := m.begin(requestMetadata)
+	message.AppendUint32(metadataType, uint32(metadata.Type))
+	message.AppendString(metadataName, metadata.Name)
+	if metadata.Help != "" {
+		message.AppendString(metadataHelp, metadata.Help)
 	}
-	positive, zeros := buckets[negative:], uint64(0)
-	if len(positive) > 0 && positive[0].Index == 0 {
-		positive, zeros = positive[1:], positive[0].Count
+	return m.proto.Marshal(dst)
+}
+
+func setLabel(label *easyproto.MessageMarshaler, l tags.Tag) {
+	label.AppendString(labelName, l.Key)
+	label.AppendString(labelValue, l.Value)
+}
+
+func (m *marshaler) histogram(histogram *easyproto.MessageMarshaler, s *totals.Sample) {
+	var zeros uint64
+	m.negative, m.positive = m.negative[:0], m.positive[:0]
+	first := metric.BucketIndex(1) - 1 // Prometheus's bucket 0 ends at 1
+	for _, b := range s.Native.Buckets {
+		switch {
+		case b.Index < 0:
+			m.negative = append(m.negative, exposition.NativeBucket{Index: -b.Index - first, Count: b.Count})
+		case b.Index > 0:
+			m.positive = append(m.positive, exposition.NativeBucket{Index: b.Index - first, Count: b.Count})
+		default:
+			zeros = b.Count
+		}
 	}
-	at := m.open(seriesHistogram)
-	m.uint(histogramCount, s.Native.Count)
-	m.float(histogramSum, s.Value)
-	m.int(histogramSchema, schema)
-	m.uint(histogramZeros, zeros)
-	if negative > 0 {
-		m.buckets(negativeSpan, negativeDeltas, slices.Backward(buckets[:negative]))
-	}
-	if len(positive) > 0 {
-		m.buckets(positiveSpan, positiveDeltas, slices.All(positive))
-	}
+	slices.Reverse(m.negative)
+
+	histogram.AppendUint64(histogramCount, s.Native.Count)
+	histogram.AppendDouble(histogramSum, s.Value)
+	histogram.AppendSint32(histogramSchema, schema)
+	histogram.AppendUint64(histogramZeros, zeros)
+	m.spans.Append(histogram, negativeSpan, negativeDeltas, m.negative)
+	m.spans.Append(histogram, positiveSpan, positiveDeltas, m.positive)
 	if s.IsGauge {
-		m.uint(histogramResetHint, gaugeHint)
+		histogram.AppendUint32(histogramResetHint, gaugeHint)
 	}
-	m.uint(histogramTime, uint64(s.Time))
-	m.close(at)
-}
-
-// buckets takes those of one sign, from zero outwards.
-func (m *message) buckets(spanField, deltasField byte, buckets iter.Seq2[int, metric.Bucket]) {
-	var offset, length, next int32
-	span := func() {
-		at := m.open(spanField)
-		m.int(spanOffset, int64(offset))
-		m.uint(spanLength, uint64(length))
-		m.close(at)
-	}
-	one := metric.BucketIndex(1)
-	for _, b := range buckets {
-		index := max(b.Index, -b.Index) - one + 1 // Prometheus's bucket 0 ends at 1
-		if length > 0 && index != next {
-			span()
-			length = 0
-		}
-		if length == 0 {
-			offset = index - next
-		}
-		length, next = length+1, index+1
-	}
-	span()
-
-	at, previous := m.open(deltasField), int64(0)
-	for _, b := range buckets {
-		*m, previous = binary.AppendVarint(*m, int64(b.Count)-previous), int64(b.Count)
-	}
-	m.close(at)
-}
-
-func (m *message) uint(field byte, n uint64) {
-	*m = binary.AppendUvarint(append(*m, field<<3|varint), n)
-}
-
-// int writes a sint32 or a sint64.
-func (m *message) int(field byte, n int64) {
-	*m = binary.AppendVarint(append(*m, field<<3|varint), n)
-}
-
-func (m *message) float(field byte, v float64) {
-	*m = binary.LittleEndian.AppendUint64(append(*m, field<<3|fixed64), math.Float64bits(v))
-}
-
-func (m *message) text(field byte, text string) {
-	*m = append(binary.AppendUvarint(append(*m, field<<3|delimited), uint64(len(text))), text...)
-}
-
-// open begins a field whose length close fills in. It leaves a byte for that, which is mostly enough.
-func (m *message) open(field byte) (at int) {
-	*m = append(*m, field<<3|delimited, 0)
-	return len(*m)
-}
-
-func (m *message) close(at int) {
-	var length [binary.MaxVarintLen64]byte
-	n := binary.PutUvarint(length[:], uint64(len(*m)-at))
-	*m = slices.Replace(*m, at-1, at, length[:n]...)
+	histogram.AppendInt64(histogramTime, s.Time)
 }

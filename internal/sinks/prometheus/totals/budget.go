@@ -62,11 +62,16 @@ func (t *Totals) evict() {
 	}
 	t.whileTooLarge(func(origin metric.Origin, id string, s *series) {
 		before := s.size(id)
-		if s.histogram != nil && len(s.histogram.cells) > 0 && before > t.allowance(metric.Timer, origin, id) {
+		if s.histogram == nil || before <= t.allowance(metric.Timer, origin, id) {
+			return
+		}
+		if s.histogram.recent != nil {
+			t.shrinkRecent(s.histogram, t.allowance(metric.Timer, origin, id)-int64(seriesSize+len(id)))
+		} else if len(s.histogram.cells) > 0 {
 			s.histogram.reset()
 			s.isCleared = true
-			t.stats.Bytes += s.size(id) - before
 		}
+		t.stats.Bytes += s.size(id) - before
 	})
 }
 

@@ -2,6 +2,7 @@ package totals
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -40,7 +41,9 @@ func (s *Sample) describe() Row {
 		}
 	}
 	value := "stale"
-	if numeral.IsFinite(s.Value) {
+	if math.IsNaN(s.Value) && math.Float64bits(s.Value) != staleBits {
+		value = "NaN"
+	} else if numeral.IsFinite(s.Value) {
 		value = string(numeral.Append(nil, s.Value))
 		if s.Native != nil {
 			value = fmt.Sprintf("histogram: count %d, sum %s", s.Native.Count, value)

@@ -18,6 +18,9 @@ type cell struct {
 // cellSize is the bytes of a cell, and of a bound with its bin.
 const cellSize = 16
 
+// histogramSize is the bytes of a histogram, or of a cumulativeTimer, beside its cells.
+const histogramSize = 112
+
 // appendCell takes cells in rising order.
 func appendCell(cells []cell, index int32, count uint64) []cell {
 	if last := len(cells) - 1; last >= 0 && cells[last].index == index {
@@ -39,6 +42,8 @@ type histogram struct {
 	carry        float64
 	previous     *cumulativeTimer // nil unless the timer is cumulative
 	exemplarTime int64            // of the latest that was sent
+	recent       *recent          // nil unless it is a summary
+	flags        metric.Flags     // of its samples
 }
 
 func newHistogram(bounds []float64) *histogram {
@@ -56,12 +61,7 @@ func (h *histogram) size() int64 {
 	if h == nil {
 		return 0
 	}
-	const own = 112
-	size := own + cellSize*(cap(h.cells)+len(h.bounds))
-	if h.previous != nil {
-		size += own + cellSize*cap(h.previous.cells)
-	}
-	return int64(size)
+	return histogramSize + cellSize*int64(cap(h.cells)+len(h.bounds)) + h.previous.size() + h.recent.size()
 }
 
 // missingCells returns how many cells a batch would add, at most.
@@ -77,24 +77,50 @@ func (h *histogram) missingCells(b *batch) (n int) {
 	return n
 }
 
-// add spreads a batch's events over its samples. It rounds the count up to each
+// A spread shares a batch's events among its samples. It rounds the count up to each
 // sample, not each bucket's own, so that no rank is out by more than one event.
-// It returns merged, which it uses as scratch.
+type spread struct {
+	*batch
+	weight, carry float64
+	passed, given uint64 // samples and events
+}
+
+func (h *histogram) spread(b *batch) spread {
+	return spread{batch: b, weight: b.events / float64(b.samples), carry: h.carry}
+}
+
+// next returns the events of the next so many samples.
+func (s *spread) next(samples uint64) uint64 {
+	upTo := s.events
+	s.passed += samples
+	if s.passed < s.samples {
+		upTo = min(float64(s.passed)*s.weight, s.events)
+	}
+	n := uint64(upTo+s.carry) - s.given
+	s.given += n
+	return n
+}
+
+// addTotals takes a spread that has passed all of its samples.
+func (h *histogram) addTotals(s *spread) {
+	if s.samples > 0 && s.events > 0 {
+		h.count, h.sum, h.carry = h.count+s.given, h.sum+s.sum, s.events+h.carry-float64(s.given)
+	}
+}
+
+// add returns merged, which it uses as scratch.
 func (h *histogram) add(b *batch, merged []cell) []cell {
 	if b.samples == 0 || b.events == 0 {
 		return merged
 	}
-	var samples, events uint64
-	weight, rest, bin := b.events/float64(b.samples), h.cells, 0
+	overBins := h.spread(b)
+	for i, samples := range b.bins {
+		h.bins[i] += overBins.next(samples)
+	}
+	overCells, rest, bin := h.spread(b), h.cells, 0
 	merged = merged[:0]
 	for _, e := range b.entries {
-		upTo := b.events
-		samples += e.count
-		if samples < b.samples {
-			upTo = min(float64(samples)*weight, b.events)
-		}
-		n := uint64(upTo+h.carry) - events
-		events += n
+		n := overCells.next(e.count)
 		if n == 0 {
 			continue
 		}
@@ -105,13 +131,13 @@ func (h *histogram) add(b *batch, merged []cell) []cell {
 		for bin < len(h.bounds) && e.least > h.bounds[bin] {
 			bin++
 		}
-		if bin < len(h.bins) {
+		if bin < len(h.bins) && b.bins == nil {
 			h.bins[bin] += n
 		}
 	}
 	merged = append(merged, rest...)
 	h.cells = append(h.cells[:0], merged...)
-	h.count, h.sum, h.carry = h.count+events, h.sum+b.sum, b.events+h.carry-float64(events)
+	h.addTotals(&overCells)
 	return merged
 }
 

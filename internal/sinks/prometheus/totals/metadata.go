@@ -26,6 +26,7 @@ const (
 	Gauge
 	Histogram
 	GaugeHistogram
+	Summary
 )
 
 // Metadata describes a name.
@@ -44,22 +45,30 @@ func EachMetadata(b *metric.Block, visit func(Metadata)) {
 	}
 }
 
+func typeOf(p *metric.Point) MetricType {
+	_, list := tags.Split(p.ID)
+	switch {
+	case p.Kind == metric.Counter, !naming.HasFinalName(p) && naming.IsCounter(p, tags.Get(list, tags.MType)):
+		return Counter
+	case p.Kind != metric.Timer:
+		return Gauge
+	case statistic.IsGaugeDistribution(p.Descriptor):
+		return GaugeHistogram
+	case naming.HasFinalName(p) && naming.IsSummary(p):
+		return Summary
+	}
+	return Histogram
+}
+
 // metadata returns the Meta for the series' next sample: a byte for its type, and then
 // its help. It returns nothing unless that is due.
 func (u *update) metadata() string {
 	if every := describeEvery.Milliseconds(); !u.isNew && u.at/every == u.last/every {
 		return ""
 	}
-	kind, help := Gauge, ""
-	if _, list := tags.Split(u.ID); naming.IsCounter(u.Point, tags.Get(list, tags.MType)) {
-		kind = Counter
-	} else if statistic.IsGaugeDistribution(u.Descriptor) {
-		kind = GaugeHistogram
-	} else if u.Kind == metric.Timer {
-		kind = Histogram
-	}
+	help := ""
 	if u.Descriptor != nil {
 		help = u.Descriptor.Description
 	}
-	return string(rune(kind)) + strings.ToValidUTF8(help[:min(len(help), maxHelp)], "")
+	return string(rune(typeOf(u.Point))) + strings.ToValidUTF8(help[:min(len(help), maxHelp)], "")
 }

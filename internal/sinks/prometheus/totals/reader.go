@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"weir/internal/series/escape"
 	"weir/internal/series/statistic"
 	"weir/internal/sinks/prometheus/naming"
 	"weir/metric"
@@ -42,15 +43,19 @@ type Sample struct {
 	Exemplars []Exemplar
 }
 
-// Each visits a block's samples in order.
-func (r *Reader) Each(b *metric.Block, visit func(Sample)) {
+// Each visits a block's samples in order. If it reports false, EachMetadata would find nothing.
+func (r *Reader) Each(b *metric.Block, visit func(Sample)) (hasMetadata bool) {
 	for p := range b.Points() {
+		hasMetadata = hasMetadata || p.Meta != ""
 		name, list := tags.Split(p.ID)
 		s := Sample{Time: p.Time / int64(time.Millisecond), Value: p.Value}
 		if p.Kind == metric.Timer {
 			s.Exemplars = r.exemplars.read(p.Summary.Exemplars, s.Time)
-			if r.isClassic || p.Flags&oldSettingsBit != 0 || len(p.Summary.Bounds) == 0 {
+			hasNative, hasClassic := formsOf(p.Flags, len(p.Summary.Bounds), r.isClassic)
+			if hasClassic {
 				r.classic(p, s, visit)
+			}
+			if !hasNative {
 				continue
 			}
 			s.Native, s.Value = p.Summary, p.Summary.Sum
@@ -59,6 +64,7 @@ func (r *Reader) Each(b *metric.Block, visit func(Sample)) {
 		s.Labels, s.Value = r.setLabels(p, name, list), valueOf(p, s.Value)
 		visit(s)
 	}
+	return hasMetadata
 }
 
 func (r *Reader) classic(p *metric.Point, s Sample, visit func(Sample)) {
@@ -97,12 +103,27 @@ func (r *Reader) setLabels(p *metric.Point, name, list string, more ...tags.Tag)
 		instance = validText(p.Meta)
 	}
 	r.labels = append(r.labels[:0], tags.Tag{Key: naming.NameLabel, Value: name}, tags.Tag{Key: naming.InstanceLabel, Value: instance})
+	hasEscapes := escape.In(list)
 	for key, value := range tags.All(list) {
-		r.labels = append(r.labels, tags.Tag{Key: key, Value: tags.Text(value)})
+		if hasEscapes {
+			value = tags.Text(value)
+		}
+		r.insertLabel(tags.Tag{Key: key, Value: value})
 	}
-	r.labels = append(r.labels, more...)
-	slices.SortFunc(r.labels, naming.ByKey)
+	for _, l := range more {
+		r.insertLabel(l)
+	}
 	return r.labels
+}
+
+// insertLabel keeps the labels sorted. Those of an ID come in order, so few need to move.
+func (r *Reader) insertLabel(l tags.Tag) {
+	i := len(r.labels)
+	r.labels = append(r.labels, l)
+	for ; i > 0 && r.labels[i-1].Key > l.Key; i-- {
+		r.labels[i] = r.labels[i-1]
+	}
+	r.labels[i] = l
 }
 
 func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }

@@ -22,16 +22,23 @@ const (
 )
 
 type series struct {
-	total          float64
-	lastCumulative float64 // of a cumulative counter, at its latest flush
-	histogram      *histogram
-	last           int64 // the time of its latest sample, in milliseconds
-	seen           int64 // when it was last flushed, in nanoseconds
-	start          int64 // of a cumulative series
-	flush          uint32
-	mayPause       bool // a flush without it does not mean that it has expired
-	isCumulative   bool // its latest point is a running total
-	isCleared      bool // its histogram was emptied to make room
+	total float64
+	runningTotal
+	histogram    *histogram
+	last         int64  // the time of its latest sample, in milliseconds
+	seen         int64  // when it was last flushed, in nanoseconds
+	firstSource  uint64 // whose runningTotal it has, if series are merged
+	flush        uint32
+	kind         MetricType
+	mayPause     bool // a flush without it does not mean that it has expired
+	isCumulative bool // its latest point is a running total
+	isCleared    bool // its histogram was emptied to make room
+}
+
+// A runningTotal is what a cumulative series had at its latest flush.
+type runningTotal struct {
+	lastCumulative float64 // of a counter
+	start          int64
 }
 
 func (s *series) size(id string) int64 { return int64(seriesSize+len(id)) + s.histogram.size() }
@@ -46,6 +53,11 @@ type update struct {
 	allowance      int64
 	isNew          bool
 	startsFromZero bool // the point is a running total that has just begun
+
+	source     uint64
+	isRepeated bool // other points of this flush have its ID
+	isJoining  bool // the series has other sources' counts, so this point must not reset it
+	isVisitor  bool // it is relayed, and its series is aggregated
 }
 
 func (t *Totals) point(l *originSeries, p *metric.Point) {
@@ -55,39 +67,73 @@ func (t *Totals) point(l *originSeries, p *metric.Point) {
 	}
 	u := update{Point: p}
 	u.id, u.scale = t.namer.Name(p)
-	u.series = l.series[u.id]
+	var owner metric.Origin
+	u.series, owner = t.find(p.Origin, u.id)
+	u.isNew, u.isVisitor = u.series == nil, p.Origin == metric.Relayed && owner != metric.Relayed
+	if !u.isNew && t.options.merges() && u.kind != typeOf(p) {
+		t.stats.LeftOut.Clash++
+		return
+	}
 	if !u.setTimes(&l.period) {
 		t.stats.LeftOut.BadTime++
 		return
 	}
 	u.allowance = t.allowance(p.Kind, p.Origin, u.id)
 	l.allowed += u.allowance
-	u.isNew = u.series == nil
-	if u.isNew {
-		u.series = new(series)
-		t.budget += u.allowance
-		// The agent's own figures are few, and most wanted when there is no room.
-		if p.Origin != metric.Own && t.stats.Bytes+u.size(u.id) > t.limit() {
-			t.stats.LeftOut.Full++
-			return
-		}
+	if u.isNew && !t.admit(l, &u) {
+		return
+	}
+	if owner != p.Origin && !u.isVisitor {
+		delete(t.origins[owner].series, u.id)
 		l.series[strings.Clone(u.id)] = u.series
-		t.stats.Series++
-		t.stats.Bytes += u.size(u.id)
 	}
-	u.flush, u.seen = l.flushes, t.now.UnixNano()
-	u.mayPause = p.Flags&metric.Once != 0 || p.Origin == metric.Relayed
+	if !u.isVisitor {
+		u.flush, u.seen = l.flushes, t.now.UnixNano()
+		u.mayPause = p.Flags&metric.Once != 0 || p.Origin == metric.Relayed
+	}
+	if t.options.merges() {
+		t.addMerged(l, &u, statistic.IsCumulative(p))
+	} else {
+		t.add(l, &u)
+	}
+}
+
+// admit makes the series of an update, if there is room and its name is free.
+func (t *Totals) admit(l *originSeries, u *update) bool {
+	u.series = &series{kind: typeOf(u.Point), last: l.lastMarker}
+	t.budget += u.allowance
+	// The agent's own figures are few, and most wanted when there is no room.
+	if u.Origin != metric.Own && t.stats.Bytes+u.size(u.id) > t.limit() {
+		t.stats.LeftOut.Full++
+		return false
+	}
+	if t.options.merges() {
+		bytes, ok := t.families.add(u.id, u.kind, u.Origin == metric.Own)
+		if !ok {
+			t.stats.LeftOut.Clash++
+			return false
+		}
+		t.stats.Bytes += bytes
+	}
+	l.series[strings.Clone(u.id)] = u.series
+	t.stats.Series++
+	t.stats.Bytes += u.size(u.id)
+	return true
+}
+
+func (t *Totals) add(l *originSeries, u *update) {
 	u.trackCumulative(l)
-	t.out.beginRelayed(p.Origin == metric.Relayed)
+	t.out.beginRelayed(u.Origin == metric.Relayed)
 	t.out.metadata = u.metadata()
-	switch p.Kind {
+	switch u.Kind {
 	case metric.Timer:
-		t.timer(&u)
+		t.timer(u)
 	case metric.Counter:
-		t.counter(&u, l.period.Interval)
+		t.counter(u, l.period.Interval)
 	default:
-		t.gauge(&u)
+		t.gauge(u)
 	}
+	t.out.metadata = ""
 }
 
 // setTimes reports whether Prometheus would take a sample for the point.
@@ -132,56 +178,10 @@ func (u *update) trackCumulative(l *originSeries) {
 
 func (t *Totals) gauge(u *update) {
 	if value := u.scale.Of(u.Value); numeral.IsFinite(value) {
-		t.emit(u.series, u.at, metric.Point{ID: u.id, Value: value})
+		t.sample(u, metric.Point{ID: u.id, Value: value})
 	} else {
 		t.stats.Overflowed++
 	}
-}
-
-func (t *Totals) counter(u *update, interval time.Duration) {
-	value, isCumulative := u.scale.Of(u.Value), u.isCumulative
-	isFinite := numeral.IsFinite(value)
-	// A cumulative counter can be too large for a float to show its growth, which its rate still has.
-	growth := u.scale.Of(u.Rate * interval.Seconds())
-	if isCumulative && isFinite && u.HasRate && growth > 0 && numeral.LosesPrecision(value, growth) {
-		u.lastCumulative, value, isCumulative = value, growth, false
-	}
-	// Without a zero before it, increase() would miss the first value.
-	if u.startsFromZero || !isCumulative && (u.isNew || isFinite && value > 0 && numeral.LosesPrecision(u.total, value)) {
-		u.total = 0
-		if isCumulative {
-			u.lastCumulative = 0
-		}
-		t.emit(u.series, u.zeroAt, metric.Point{ID: u.id})
-	}
-	switch {
-	case !isFinite:
-		t.stats.Overflowed++
-		if isCumulative {
-			return
-		}
-	case isCumulative:
-		t.addCumulative(u.series, value)
-	case value < 0:
-		t.stats.LeftOut.Negative++
-	default:
-		u.total += value
-	}
-	t.emit(u.series, u.at, metric.Point{ID: u.id, Value: u.total})
-}
-
-// addCumulative adds what a cumulative counter has gained. It can fall without starting
-// over: by a negative value, or as a roll-up whose members change.
-func (t *Totals) addCumulative(s *series, value float64) {
-	switch {
-	case value < s.lastCumulative:
-		t.stats.LeftOut.Negative++
-	case s.total == s.lastCumulative:
-		s.total = value // without the rounding of a difference
-	default:
-		s.total = finite(s.total + (value - s.lastCumulative))
-	}
-	s.lastCumulative = value
 }
 
 func (t *Totals) markStale(id string, s *series, at int64) {
@@ -199,8 +199,12 @@ func (t *Totals) emit(s *series, at int64, p metric.Point) {
 	}
 	s.last = at
 	p.Kind, p.Time = metric.Gauge, at*int64(time.Millisecond)
+	if s.histogram != nil && s.histogram.recent != nil {
+		t.emitSummary(s.histogram, at, p)
+		return
+	}
 	if p.Summary != nil {
-		p.Kind = metric.Timer
+		p.Kind, p.Flags = metric.Timer, p.Flags|s.histogram.flags
 	}
 	t.out.add(&p)
 }

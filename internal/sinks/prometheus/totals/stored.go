@@ -19,7 +19,17 @@ const (
 	// oldSettingsBit marks one that ends a series as it was named before a reload. Its
 	// Meta is the old instance, and a histogram is classic.
 	oldSettingsBit metric.Flags = 1 << 2
+	// mappedBit marks a histogram that has a mapping file's buckets, which are sent whatever
+	// the sink's setting. With classicOnlyBit, the file has turned its native part off.
+	mappedBit      metric.Flags = 1 << 4
+	classicOnlyBit metric.Flags = 1 << 5
 )
+
+// formsOf reports how a histogram with so many bounds is sent.
+func formsOf(flags metric.Flags, bounds int, isClassic bool) (hasNative, hasClassic bool) {
+	hasNative = !isClassic && bounds > 0 && flags&(oldSettingsBit|classicOnlyBit) == 0
+	return hasNative, !hasNative || flags&mappedBit != 0
+}
 
 // MaxBlockBytes is the estimated size of a block's samples, once they are encoded, at which it is closed.
 const MaxBlockBytes = 1 << 20

@@ -1,11 +1,10 @@
 package totals
 
 import (
-	"math"
 	"slices"
 
 	"weir/internal/series/statistic"
-	"weir/internal/sinks/prometheus/naming"
+	"weir/internal/sinks/scrape/window"
 	"weir/internal/text/numeral"
 	"weir/metric"
 )
@@ -25,21 +24,16 @@ type scratch struct {
 	merged  []cell
 	summary metric.Summary
 	gauge   *metric.Descriptor
+
+	runs      []window.Run
+	quantiles []float64
+	window    window.Scratch
 }
 
 func (t *Totals) timer(u *update) {
 	s, x := u.Summary, &t.scratch
 	before := u.histogram.size()
-	bounds := t.boundsOf(u)
-	startsOver := u.isNew || u.startsFromZero || u.isCleared
-	u.isCleared = false
-	if h := u.histogram; h != nil && s.Count > 0 && !slices.Equal(h.bounds, bounds) {
-		t.markStale(u.id, u.series, u.zeroAt)
-		u.histogram, startsOver = newHistogram(bounds), true
-		u.histogram.previous, u.histogram.exemplarTime = h.previous, h.exemplarTime
-	} else if h == nil {
-		u.histogram = newHistogram(bounds)
-	}
+	startsOver := t.prepareHistogram(u)
 	h := u.histogram
 
 	events := s.Weight / float64(max(u.Share, 1))
@@ -53,6 +47,9 @@ func (t *Totals) timer(u *update) {
 		t.stats.Overflowed++
 	case !u.isCumulative:
 		x.batch.fill(s, u.scale, events, sum)
+		if len(s.Buckets) > 0 && hasExactBins(u.Point) && slices.Equal(h.bounds, u.Descriptor.Mapping.Buckets) {
+			x.batch.bins = s.Bins
+		}
 	case u.isNew && !u.startsFromZero && events == float64(s.Count):
 		// These are the counts that an earlier process would have sent, so they go on from them.
 		t.growth(u, events, sum)
@@ -68,25 +65,61 @@ func (t *Totals) timer(u *update) {
 		h.previous = nil
 	}
 
-	if n := len(h.cells); !startsOver && n > 0 && x.batch.events > 0 {
-		grown := n + h.missingCells(&x.batch)
-		startsOver = grown > maxCells || grown > cap(h.cells) && !t.hasRoomToGrow(u, grown) ||
-			float64(h.count)+x.batch.events >= maxEvents || !numeral.IsFinite(h.sum+x.batch.sum) ||
-			!u.isCumulative && numeral.LosesPrecision(h.sum, x.batch.sum)
-	}
+	startsOver = startsOver || t.makeRoom(u)
 	var descriptor *metric.Descriptor
 	if statistic.IsGaugeDistribution(u.Descriptor) {
+		descriptor, startsOver = t.gaugeDescriptor(), !u.isJoining
+	}
+	if startsOver {
 		h.reset()
-		descriptor = t.gaugeDescriptor()
-	} else if startsOver {
-		h.reset()
+	}
+	if startsOver && descriptor == nil && !u.isVisitor {
 		t.emit(u.series, u.zeroAt, metric.Point{ID: u.id, Summary: h.summarise(&x.summary)})
 	}
-	x.merged = h.add(&x.batch, x.merged)
+	if h.recent != nil {
+		t.addRecent(u)
+	} else {
+		x.merged = h.add(&x.batch, x.merged)
+	}
 	h.summarise(&x.summary)
 	h.takeExemplars(&x.summary, s.Exemplars, u.scale, u.isCumulative)
-	t.emit(u.series, u.at, metric.Point{ID: u.id, Summary: &x.summary, Descriptor: descriptor})
+	t.sample(u, metric.Point{ID: u.id, Summary: &x.summary, Descriptor: descriptor})
 	t.stats.Bytes += h.size() - before
+}
+
+// prepareHistogram gives a series the histogram that its point needs, and reports whether that must start from zero.
+func (t *Totals) prepareHistogram(u *update) (startsOver bool) {
+	bounds, flags, summary := t.shapeOf(u)
+	startsOver = u.isNew || u.startsFromZero && !u.isJoining || u.isCleared
+	u.isCleared = false
+	// Sources with different bounds would reset their series at every flush.
+	mayChange := u.Summary.Count > 0 && !u.isRepeated && !u.isJoining
+	if h := u.histogram; h == nil || mayChange && !h.hasShape(bounds, flags, summary) {
+		if h != nil {
+			t.markStale(u.id, u.series, u.zeroAt)
+		}
+		u.histogram = newHistogram(bounds)
+		u.histogram.flags = flags
+		if summary != nil {
+			u.histogram.recent = &recent{options: summary, began: u.at}
+		}
+		if h != nil {
+			u.histogram.previous, u.histogram.exemplarTime, startsOver = h.previous, h.exemplarTime, true
+		}
+	}
+	return startsOver
+}
+
+// makeRoom reports whether a histogram must start over to take the batch.
+func (t *Totals) makeRoom(u *update) (startsOver bool) {
+	h, b := u.histogram, &t.scratch.batch
+	if h.count == 0 || b.events == 0 {
+		return false
+	}
+	grown := len(h.cells) + h.missingCells(b)
+	isFull := h.recent == nil && (grown > maxCells || grown > cap(h.cells) && !t.hasRoomToGrow(u, grown))
+	return isFull || float64(h.count)+b.events >= maxEvents || !numeral.IsFinite(h.sum+b.sum) ||
+		!u.isCumulative && numeral.LosesPrecision(h.sum, b.sum)
 }
 
 // gaugeDescriptor returns the descriptor that all samples of gauge histograms share.
@@ -97,33 +130,17 @@ func (t *Totals) gaugeDescriptor() *metric.Descriptor {
 	return t.scratch.gauge
 }
 
-// boundsOf returns a timer's classic bounds, in the unit of its name. There are
-// none only if its sender gave no buckets.
-func (t *Totals) boundsOf(u *update) []float64 {
-	if u.Descriptor != nil && u.Descriptor.Buckets.Scheme == metric.Unknown {
-		return nil
-	}
-	t.scratch.bounds = appendBounds(t.scratch.bounds[:0], u.Summary.Bounds, u.scale)
-	if len(t.scratch.bounds) > 0 {
-		return t.scratch.bounds
-	}
-	return t.options.Bounds
-}
-
-func appendBounds(dst, bounds []float64, by naming.Scale) []float64 {
-	for _, bound := range bounds {
-		bound = by.Of(bound)
-		if numeral.IsFinite(bound) && (len(dst) == 0 || bound > dst[len(dst)-1]) {
-			dst = append(dst, bound)
-		}
-	}
-	return dst
-}
-
 // A cumulativeTimer is what a cumulative timer held at its latest flush.
 type cumulativeTimer struct {
 	cells       []cell // in its own unit
 	events, sum float64
+}
+
+func (c *cumulativeTimer) size() int64 {
+	if c == nil {
+		return 0
+	}
+	return histogramSize + cellSize*int64(cap(c.cells))
 }
 
 // growth fills the batch with what a cumulative timer has gained. Its buckets
@@ -157,45 +174,3 @@ func (t *Totals) growth(u *update, events, sum float64) {
 	}
 	*h.previous = cumulativeTimer{append(h.previous.cells[:0], x.source...), events, sum}
 }
-
-// A batch is the values to add to a histogram, in rising order.
-type batch struct {
-	entries     []entry
-	samples     uint64
-	events, sum float64
-}
-
-type entry struct {
-	cell
-	least float64 // decides the classic bucket
-}
-
-func (b *batch) reset() { *b = batch{entries: b.entries[:0]} }
-
-func (b *batch) fill(s *metric.Summary, by naming.Scale, events, sum float64) {
-	for _, v := range s.Samples {
-		v = finite(by.Of(v))
-		// Prometheus's buckets include their upper bound, and Weir's their lower.
-		b.entries = append(b.entries, entry{cell{metric.BucketIndex(math.Nextafter(v, 0)), 1}, v})
-		b.samples++
-	}
-	for _, bucket := range s.Buckets {
-		b.addCell(cell{bucket.Index, bucket.Count}, by)
-	}
-	b.events, b.sum = events, sum
-}
-
-// addCell moves a bucket by its middle, which is at most half a bucket from any of
-// its values. With the bucket that it lands in, a quantile is then within 1.7%.
-func (b *batch) addCell(c cell, by naming.Scale) {
-	low, high := metric.Bucket{Index: c.index}.Magnitudes()
-	high = finite(high)
-	if c.index < 0 {
-		low, high = -high, -low
-	}
-	c.index = metric.BucketIndex(finite(by.Of(low + (high-low)/2)))
-	b.entries = append(b.entries, entry{c, by.Of(low)})
-	b.samples += c.count
-}
-
-func finite(v float64) float64 { return min(max(v, -math.MaxFloat64), math.MaxFloat64) }

@@ -8,8 +8,9 @@
 package totals
 
 import (
-	"cmp"
+	"hash/maphash"
 	"log/slog"
+	"math"
 	"sync"
 	"time"
 
@@ -30,6 +31,9 @@ type Options struct {
 	// Instance and IsClassic are the Reader's. A change to either renames series, which then need stale markers.
 	Instance  string
 	IsClassic bool
+	// IsConventional leaves weir_id out of names, and HasMappings says that some series
+	// may have final names. With either, series that get one name are merged.
+	IsConventional, HasMappings bool
 	// Bounds are the classic buckets of timers that have none of their own.
 	Bounds []float64
 	// MaxBytes bounds the memory of the totals.
@@ -56,7 +60,7 @@ type LeftOut struct {
 	Negative uint64 `json:"negative"` // a counter's sum for an interval
 	BadTime  uint64 `json:"bad_time"` // of a relayed point
 	Full     uint64 `json:"totals_full"`
-	Clash    uint64 `json:"clash,omitempty"` // with another name on a scraped page
+	Clash    uint64 `json:"clash"` // its name belongs to another type
 }
 
 // Totals keeps the running total and the latest time of each series. Stats may be called from any
@@ -69,6 +73,8 @@ type Totals struct {
 	began, now time.Time
 	out        output
 	scratch    scratch
+	merger     merger
+	families   families
 	stats      Stats
 	// With an Allowance, budget is the limit for the current flush, which includes spare.
 	budget, spare int64
@@ -85,42 +91,20 @@ type originSeries struct {
 	isOpen    bool // the current flush has points for it
 	expiredAt time.Time
 	allowed   int64 // the allowances of that flush's series
+	// lastMarker is the time of the latest stale marker, which a new series of the same name must follow.
+	lastMarker int64
 }
 
 // New returns totals of no series.
 func New(o Options, now time.Time) *Totals {
-	t := &Totals{began: now.Round(0), namer: naming.NewNamer()}
+	t := &Totals{began: now.Round(0)}
+	t.merger = merger{seed: maphash.MakeSeed(), sources: map[sourceKey]*source{}}
+	t.families = families{seed: t.merger.seed, byHash: map[uint64]family{}}
 	for i := range t.origins {
 		t.origins[i].series = map[string]*series{}
 	}
 	t.Configure(o)
 	return t
-}
-
-// Configure changes the options, and returns stale markers for the series that
-// they rename. The series past a lower limit stay until they expire.
-func (t *Totals) Configure(o Options) []*metric.Block {
-	o.Log, o.Bounds = cmp.Or(o.Log, slog.Default()), appendBounds(nil, o.Bounds, naming.Unscaled())
-	old := t.options
-	t.options = o
-	if old.Instance == o.Instance && old.IsClassic == o.IsClassic {
-		return nil
-	}
-	for _, l := range t.origins[:metric.Relayed] {
-		for id, s := range l.series {
-			hasBuckets := s.histogram != nil && len(s.histogram.bounds) > 0
-			if old.Instance == o.Instance && !hasBuckets {
-				continue
-			}
-			// A native histogram's marker is a plain sample, which even a store without them takes.
-			p := metric.Point{ID: id, Meta: old.Instance, Flags: staleBit | oldSettingsBit}
-			if s.histogram != nil && (old.IsClassic || !hasBuckets) {
-				p.Summary = &metric.Summary{Bounds: s.histogram.bounds}
-			}
-			t.emit(s, l.period.End.UnixMilli(), p)
-		}
-	}
-	return t.out.take(metric.Period{Start: t.now, End: t.now, Stamp: t.now})
 }
 
 // Stats returns the figures as of the latest flush.
@@ -138,6 +122,9 @@ func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	}
 	t.now = now.Round(0) // so that comparisons see steps of the clock
 	t.evict()
+	if t.options.merges() {
+		t.findRepeats(flush)
+	}
 	for _, b := range flush {
 		for p := range b.Points() {
 			l := &t.origins[p.Origin]
@@ -148,9 +135,11 @@ func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 			t.point(l, p)
 		}
 	}
+	t.releaseHeld()
 	for origin := range t.origins {
 		t.expire(metric.Origin(origin))
 	}
+	t.expireSources(t.now.Add(-max(MaxAge+maxLead, 2*flush[0].Interval)).UnixNano())
 	t.publish()
 	return t.out.take(flush[len(flush)-1].Period)
 }
@@ -190,13 +179,18 @@ func (t *Totals) expire(origin metric.Origin) {
 
 // End marks every series stale, and forgets it.
 func (t *Totals) End() []*metric.Block {
+	t.endAll()
+	return t.out.take(metric.Period{Start: t.now, End: t.now, Stamp: t.now})
+}
+
+func (t *Totals) endAll() {
 	for origin, l := range t.origins {
 		for id, s := range l.series {
 			t.end(metric.Origin(origin), id, s)
 		}
 	}
+	t.expireSources(math.MaxInt64)
 	t.publish()
-	return t.out.take(metric.Period{Start: t.now, End: t.now, Stamp: t.now})
 }
 
 // end forgets a series and marks it stale. A relayed series gets no marker, as in a scrape
@@ -206,8 +200,10 @@ func (t *Totals) end(origin metric.Origin, id string, s *series) {
 	if origin != metric.Relayed {
 		t.out.beginRelayed(false)
 		t.markStale(id, s, l.period.End.UnixMilli())
+		l.lastMarker = max(l.lastMarker, s.last)
 	}
 	delete(l.series, id)
+	t.stats.Bytes -= t.families.remove(id)
 	t.stats.Series--
 	t.stats.Bytes -= s.size(id)
 }
@@ -232,5 +228,6 @@ func (s Stats) LogSince(before Stats, log *slog.Logger) {
 	warn(was.Negative, now.Negative, "counters that fell are left as they were, since Prometheus would take that for a reset")
 	warn(was.BadTime, now.BadTime, "relayed points are left out, since they are out of order or too far from now for Prometheus")
 	warn(was.Full, now.Full, "there is no room for the totals of new series, which are left out", "setting", "sink.totals_size")
+	warn(was.Clash, now.Clash, "series are left out, since their Prometheus names belong to another type")
 	warn(before.Overflowed, s.Overflowed, "values that overflowed are left out")
 }
