@@ -6,6 +6,7 @@ import (
 	"weir/internal/compat/exporter/figures"
 	"weir/internal/compat/exporter/routes"
 	"weir/internal/config"
+	"weir/internal/resolve/owners"
 	"weir/internal/sinks/kind"
 	"weir/internal/sinks/prometheus/exposition"
 )
@@ -48,7 +49,7 @@ func scrapePath(all []config.Sink) string {
 }
 
 func (p *pipeline) exporterCounts() *figures.Counts {
-	c := &figures.Counts{Snapshot: p.lineSnapshot(), Work: p.lineCounts.Work()}
+	c := &figures.Counts{Snapshot: p.lineSnapshot(), Work: p.lineCounts.Work(), Names: p.namesByType()}
 	for _, file := range p.config.Load().Mapping.Loaded() {
 		c.LoadedMappings += len(file.Rules)
 	}
@@ -59,4 +60,17 @@ func (p *pipeline) exporterCounts() *figures.Counts {
 		}
 	}
 	return c
+}
+
+func (p *pipeline) namesByType() map[string]uint64 {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	if p.owners == nil {
+		return nil
+	}
+	counts := map[string]uint64{}
+	for _, t := range []owners.Type{owners.Counter, owners.Gauge, owners.Summary, owners.Histogram} {
+		counts[t.String()] = uint64(p.owners.Count(t))
+	}
+	return counts
 }

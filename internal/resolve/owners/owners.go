@@ -3,7 +3,6 @@ package owners
 
 import (
 	"hash/maphash"
-	"maps"
 	"strings"
 	"sync"
 )
@@ -48,6 +47,7 @@ type Registry struct {
 
 	mu         sync.Mutex
 	names      map[uint64]owner
+	counts     [Histogram + 1]int // of names, by type
 	maxNames   int
 	overflowed bool // since the last sweep
 }
@@ -96,7 +96,7 @@ func (r *Registry) Claim(name string, t Type) Rival {
 	switch {
 	case rival.Type != None:
 	case len(r.names) < r.maxNames:
-		r.names[hash] = owner{t, true}
+		r.give(hash, t)
 	default:
 		r.overflowed = true
 	}
@@ -108,8 +108,23 @@ func (r *Registry) Restore(name string, t Type) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if len(r.names) < r.maxNames {
-		r.names[maphash.String(r.seed, name)] = owner{t, true}
+		r.give(maphash.String(r.seed, name), t)
 	}
+}
+
+func (r *Registry) give(hash uint64, t Type) {
+	if earlier, ok := r.names[hash]; ok {
+		r.counts[earlier.typ]--
+	}
+	r.names[hash] = owner{t, true}
+	r.counts[t]++
+}
+
+// Count returns how many names a type owns.
+func (r *Registry) Count(t Type) int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.counts[t]
 }
 
 func (r *Registry) rivalBySuffix(name string, t Type) Rival {
@@ -149,7 +164,12 @@ func (r *Registry) Sweep(visit func(keep func(name string))) {
 	visit(r.keep)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	maps.DeleteFunc(r.names, func(_ uint64, o owner) bool { return !o.isUsed })
+	for hash, o := range r.names {
+		if !o.isUsed {
+			delete(r.names, hash)
+			r.counts[o.typ]--
+		}
+	}
 }
 
 func (r *Registry) beginSweep() bool {
