@@ -16,9 +16,12 @@ func (t *Target) LineStats() LineStats {
 }
 
 // pack queues each line that is not empty, with a newline. It goes in the last packet if that has room.
-func (t *Target) pack(payload []byte) {
+func (t *Target) pack(payload []byte, isStream bool) {
 	b := &t.filling
 	for line := range bytes.SplitSeq(payload, []byte("\n")) {
+		if isStream {
+			line = bytes.TrimSuffix(line, []byte("\r"))
+		}
 		if len(line) == 0 {
 			continue
 		}

@@ -11,7 +11,7 @@ func TestLinesArePackedUpToThePacketLength(t *testing.T) {
 	o := options("udp", server.LocalAddr().String())
 	o.PacketLength = 12
 	target := Start(o)
-	target.Repeat([]byte("a:1|c\n\nb:2|c\nc:3|c\ntwelve:123|c\neleven:12|c\nd:4|c"), false)
+	target.Repeat([]byte("a:1|c\r\n\nb:2|c\nc:3|c\ntwelve:123|c\neleven:12|c\nd:4|c"), true)
 	target.Stop(t.Context())
 	buffer := make([]byte, 1<<16)
 	for _, want := range []string{"a:1|c\nb:2|c\n", "c:3|c\n", "eleven:12|c\n", "d:4|c\n"} {

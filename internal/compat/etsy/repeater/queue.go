@@ -49,7 +49,7 @@ func (t *Target) Repeat(payload []byte, isStream bool) {
 	case t.Network == "tcp":
 		t.add(payload, "\n")
 	case t.PacketLength > 0:
-		t.pack(payload)
+		t.pack(payload, isStream)
 	case !isStream && len(payload) <= maxDatagram:
 		t.add(payload, "")
 	default:
