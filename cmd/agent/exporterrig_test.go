@@ -51,7 +51,7 @@ func startAs(t *testing.T, name string, args ...string) *exporterProcess {
 	must(t, err)
 	must(t, e.cmd.Start())
 	t.Cleanup(func() { _ = e.cmd.Wait() }) // the end of the test's context has killed it
-	address := regexp.MustCompile(`127\.0\.0\.1:\d+`)
+	address := regexp.MustCompile(`127\.0\.0\.1:[1-9]\d*`)
 	for lines := bufio.NewScanner(stderr); e.web == "" || e.status == ""; {
 		if !lines.Scan() {
 			t.Fatalf("it has stopped, saying:\n%s", strings.Join(e.log, "\n"))

@@ -30,6 +30,7 @@ func (a *Agent) ServeExporterRoutes(process Process) {
 			Reload:       process.Reload,
 			Quit:         process.Quit,
 		}),
+		OpenPaths: routes.Probes(),
 		Families: func(w exposition.Writer) {
 			counts := p.exporterCounts()
 			counts.Build = process.Build
@@ -49,9 +50,17 @@ func scrapePath(all []config.Sink) string {
 }
 
 func (p *pipeline) exporterCounts() *figures.Counts {
-	c := &figures.Counts{Snapshot: p.lineSnapshot(), Work: p.lineCounts.Work(), Names: p.namesByType()}
+	c := &figures.Counts{Snapshot: p.lineSnapshot(), Work: p.lineCounts.Work(), Names: p.namesByType(), ScrapesByCode: map[int]uint64{}}
 	for _, file := range p.config.Load().Mapping.Loaded() {
 		c.LoadedMappings += len(file.Rules)
+	}
+	for _, s := range p.sinks.Stats() {
+		if s.Scrapes != nil {
+			c.ScrapesInFlight += s.Scrapes.Requests.InFlight
+			for code, count := range s.Scrapes.Requests.ByCode {
+				c.ScrapesByCode[code] += count
+			}
+		}
 	}
 	for _, t := range p.repeaters.current() {
 		if t.PacketLength > 0 {

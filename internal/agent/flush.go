@@ -54,8 +54,11 @@ func (p *pipeline) lendToSinks(l accounts.Limits) {
 
 // sendEtsyCounters feeds Etsy StatsD's own counters to the shards, as a client's lines.
 func (p *pipeline) sendEtsyCounters(stats accounts.Stats) {
-	p.own.Payload(p.reporter.Count(stats))
-	p.own.Pause()
+	lines := p.reporter.Count(stats)
+	if len(lines) > 0 {
+		p.own.Payload(lines)
+		p.own.Pause()
+	}
 }
 
 // flushShards ends the interval in the shards. No request is applied meanwhile, so that

@@ -14,6 +14,8 @@ const lagName = "timestamp_lag"
 
 // etsyFigures are the self-metrics of Etsy StatsD, which dashboards and alerts rely on.
 type etsyFigures struct {
+	isOff bool // in place of statsd_exporter, where they would pass for a sender's series
+
 	prefix     string        // with its dot
 	started    time.Time     // when the first interval began
 	began      time.Time     // when the latest flush began
@@ -24,6 +26,9 @@ type etsyFigures struct {
 
 // Uncounted returns what Etsy StatsD's own counters have gained since Count.
 func (r *Reporter) Uncounted(now Stats) []shard.Listed {
+	if r.figures.isOff {
+		return nil
+	}
 	counter := func(name string, gain uint64) shard.Listed {
 		return shard.Listed{ID: r.figures.prefix + name + r.tags, Value: float64(gain)}
 	}
@@ -64,6 +69,9 @@ func (f *etsyFigures) lagSeconds() int64 { return int64(f.lag.Round(time.Second)
 
 // each visits the gauges of a flush, given its number of series, in Etsy's units.
 func (f *etsyFigures) each(series int, all []sinks.Stats, visit func(name string, value float64)) {
+	if f.isOff {
+		return
+	}
 	add := func(name string, value int64) { visit(f.prefix+name, float64(value)) }
 	f.hasLag = f.hasFlushed
 	if f.hasLag {

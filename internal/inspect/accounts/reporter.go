@@ -57,6 +57,7 @@ func (r *Reporter) Configure(cfg config.Config, hostname string) {
 	_, r.tags = tags.Split(id)
 	r.prefix = "weir." + tags.Node(hostname) + "."
 	r.meta = meta
+	r.figures.isOff = cfg.Exporter.Names
 	r.figures.prefix = strings.TrimPrefix(cfg.Etsy.PrefixStats+".", ".")
 }
 

@@ -62,6 +62,9 @@ func New(o Options) http.Handler {
 	return mux
 }
 
+// Probes returns the paths that a probe may ask for without a token.
+func Probes() []string { return []string{"/-/healthy", "/-/ready", "/health"} }
+
 func probe(state string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodGet {
