@@ -32,7 +32,7 @@ func SizeOf[V any](keyLen int) int {
 	return (int(e.keyOffset()) + keyLen + align - 1) &^ (align - 1)
 }
 
-// Key returns the entry's key, which is valid until the table is cleared.
+// Key returns the entry's key, which is never overwritten.
 func (e *Entry[V]) Key() string {
 	return unsafe.String((*byte)(unsafe.Add(unsafe.Pointer(e), e.keyOffset())), e.keyLen)
 }
@@ -76,14 +76,9 @@ func (a *arena[V]) add(key string) (*Entry[V], uint32) {
 	return e, position
 }
 
-// grow adds an empty chunk, reusing one that Clear left behind.
+// grow adds an empty chunk.
 func (a *arena[V]) grow() {
-	n := len(a.chunks)
-	if spare := a.chunks[n:cap(a.chunks)]; len(spare) > 0 && spare[0] != nil {
-		a.chunks = append(a.chunks, spare[0][:0])
-		return
-	}
-	if len(a.slab) == 0 && n*chunkSize >= slabsFrom {
+	if len(a.slab) == 0 && len(a.chunks)*chunkSize >= slabsFrom {
 		a.slab = make([]byte, slabSize)
 		PreferHugePages(a.slab)
 	} else if len(a.slab) == 0 {

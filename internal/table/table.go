@@ -6,7 +6,7 @@ package table
 import "iter"
 
 // Table maps strings to values of type V, which must hold no pointers.
-// Entries never move, and leave only through Filter, Drain or Clear.
+// Entries never move, and leave only through Filter or Drain.
 type Table[V any] struct {
 	// IsDense puts off adding slots until seven eighths are in use, for want of memory.
 	IsDense bool
@@ -114,7 +114,7 @@ type Cursor struct{ chunk, offset int }
 func (t *Table[V]) Next(c *Cursor) *Entry[V] { return t.entries.next(c) }
 
 // Chunks returns the memory that holds the entries, for the caller to read their keys
-// from. Those are never overwritten, unless the table is cleared.
+// from. Those are never overwritten.
 func (t *Table[V]) Chunks() [][]byte { return t.entries.chunks }
 
 // Drain empties the table, and shows each entry to visit in order of insertion. It gives
@@ -157,11 +157,4 @@ func (t *Table[V]) index(hash func(key string) uint64) {
 			offset += e.Size()
 		}
 	}
-}
-
-// Clear removes every entry and keeps the memory for new ones.
-func (t *Table[V]) Clear() {
-	clear(t.slots)
-	t.entries.chunks = t.entries.chunks[:0]
-	t.len = 0
 }

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-
-	"weir/internal/testkit/heap"
 )
 
 // spread is a fixed hash of a key's number.
@@ -108,8 +106,7 @@ func TestAgreesWithAMap(t *testing.T) {
 				m.checkAll()
 				switch rng.IntN(4) {
 				case 0:
-					m.table.Clear()
-					m.values, m.order = map[int]int{}, nil
+					m.filter(func(int) bool { return false })
 				case 1:
 					m.filter(func(value int) bool { return value%3 > 0 })
 				}
@@ -174,22 +171,6 @@ func TestFilterLeavesASmallerTable(t *testing.T) {
 	}, func(string, Position, Position) {})
 	if want := 8*minSlots + chunkSize; table.Bytes() != want {
 		t.Errorf("it takes %d bytes, want %d", table.Bytes(), want)
-	}
-}
-
-func TestClearKeepsMemoryForReuse(t *testing.T) {
-	table, keys := New[int](), make([]string, 3000)
-	for n := range keys {
-		keys[n] = keyOf(n)
-	}
-	allocs := heap.Allocations(func() {
-		table.Clear()
-		for n, key := range keys {
-			table.Insert(uint64(n)*0x9e3779b9, key)
-		}
-	})
-	if allocs != 0 {
-		t.Errorf("filling a cleared table made %v allocations", allocs)
 	}
 }
 
