@@ -85,7 +85,10 @@ func (d *Distribution) Size() int {
 }
 
 func (d *Distribution) valuesSize() int {
-	if d.form != formReserved {
+	if d.form == formMoments {
+		return 8 * (cap(d.pending) - len(d.layout.Bounds))
+	}
+	if d.form == formLean {
 		return 8 * max(leanSamples, cap(d.pending))
 	}
 	return max(timerReserve, allocated(8*cap(d.pending))+d.folded.size())
@@ -188,7 +191,7 @@ func (d *Distribution) Merge(s *Summary) {
 
 func (d *Distribution) mergeBuckets(s *Summary) {
 	if !d.takeReserve() {
-		d.mergeMoments(s.Moments)
+		d.mergeMoments(s)
 		return
 	}
 	d.fold(nil, false)
@@ -243,7 +246,9 @@ func (d *Distribution) Reset() {
 	if !keepsLeanBuffer && (isIdle || d.layout.Budget.isTight() || cap(d.pending) > d.layout.Exact) {
 		d.pending = nil
 	}
-	if d.form == formMoments || d.isLean && d.pending == nil && !isBusy {
+	if d.form == formMoments {
+		d.dropMoments()
+	} else if d.isLean && d.pending == nil && !isBusy {
 		d.form = formLean
 	}
 	if d.exemplars == nil || d.exemplars.isMostlyUnused() || d.layout.Budget.isTight() {

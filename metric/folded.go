@@ -47,15 +47,19 @@ func (f *folded) add(values, bounds []float64, allowed int) {
 func (f *folded) merge(s *Summary, bounds []float64, allowed int) {
 	f.moments.merge(s.Moments)
 	f.addBuckets(s.Buckets, allowed)
+	mergeBins(f.bins, bounds, s)
+}
+
+func mergeBins(bins []uint64, bounds []float64, s *Summary) {
 	if slices.Equal(s.Bounds, bounds) {
 		for i, n := range s.Bins {
-			f.bins[i] += n
+			bins[i] += n
 		}
 		return
 	}
 	for _, b := range s.Buckets {
 		if i := binOf(bounds, min(max(b.mean(), s.Min), s.Max)); i < len(bounds) {
-			f.bins[i] += b.Count
+			bins[i] += b.Count
 		}
 	}
 }

@@ -85,7 +85,7 @@ func denominator(ratio, most float64) float64 {
 func (d *Distribution) count() uint64 {
 	switch {
 	case d.form == formMoments:
-		return uint64(d.pending[0]) + uint64(len(d.pending)-momentFields)
+		return uint64(d.pending[0]) + uint64(len(d.leanValues()))
 	case d.folded != nil:
 		return d.folded.moments.Count + uint64(len(d.pending))
 	}
@@ -99,7 +99,7 @@ func (d *Distribution) multiply(copies float64) {
 	before := d.valuesSize()
 	d.pending, d.folded = d.pending[:0], nil
 	if d.form == formMoments {
-		d.form = formLean
+		d.dropMoments()
 	}
 	d.layout.Budget.charge(d.valuesSize() - before)
 	d.mergeCopies(&s, copies)

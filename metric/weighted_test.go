@@ -46,8 +46,11 @@ func TestWeightedValuesCountAsOftenAsTheirWeights(t *testing.T) {
 		}
 		budget := &Budget{Limit: []int64{1 << 30, 0}[round%2]}
 		layout := &Layout{Exact: 32, Bounds: bounds, Budget: budget, Weighted: true}
-		halves := [2]Distribution{NewDistribution(layout), NewDistribution(layout)}
-		budget.Used = int64(2 * halves[0].Size())
+		halves := [2]Distribution{NewDistribution(layout), NewLeanDistribution(layout)}
+		if round%3 == 0 {
+			slices.Reverse(halves[:])
+		}
+		budget.Used = int64(halves[0].Size() + halves[1].Size())
 		var added []weightedValue
 		var events, sum float64
 		bins := make([]float64, len(bounds))
@@ -73,6 +76,11 @@ func TestWeightedValuesCountAsOftenAsTheirWeights(t *testing.T) {
 		check("the charge", float64(budget.Used), float64(halves[0].Size()+halves[1].Size()), 0)
 		if budget.Limit > 0 {
 			check("the third quartile", s.Lowest(uint64(math.Ceil(0.7501*float64(s.Count)))).Edge, quantileOf(added, 0.7501*events), 0.011)
+		}
+		halves[0].Reset()
+		halves[0].Add(1, 3)
+		if got := settledOf(&halves[0]).Bins; !slices.Equal(got, []uint64{0, 1, 0, 0}) {
+			t.Errorf("round %d: after a reset, the bins are %v", round, got)
 		}
 	}
 }

@@ -99,6 +99,9 @@ func isFinite(p *metric.Point) bool {
 }
 
 func (e *encoder) point(p *metric.Point, period *metric.Period) {
+	if p.Kind == metric.Timer {
+		p = thinned(p)
+	}
 	var d metric.Descriptor
 	if p.Descriptor != nil {
 		d = *p.Descriptor

@@ -47,6 +47,9 @@ func (s *shard) apply(b *batch, l *lane) {
 	prefetch.All(p.ahead[:])
 	for ; p.offset < len(b.samples); p.offset += window {
 		samples := b.samples[p.offset:min(p.offset+window, len(b.samples))]
+		if s.hasHadTTL {
+			s.prefetchDetails(&p)
+		}
 		p.locate(s, b.samples[p.offset+len(samples):])
 		if b.hasRelayed {
 			l.aliases.copies.prefetchRelayed(samples)

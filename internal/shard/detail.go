@@ -18,8 +18,8 @@ const (
 // detail is what few series have: meta tags, a TTL, or a descriptor that is not simply a mapping's.
 type detail struct {
 	descriptor *metric.Descriptor
-	start      int64 // of a cumulative series or one with a TTL, in Unix nanoseconds
 	latest     int64 // the time of the latest sample, with a TTL
+	start      int64 // of a cumulative series or one with a TTL, in Unix nanoseconds
 	replaced   int64 // the time of the latest value that a document has set
 	// Its total at the latest flush. See cumulative.go.
 	flushed    float64
@@ -86,6 +86,7 @@ func (s *shard) describe(v *series, d *metric.Descriptor) {
 	s.charge(own)
 	if hasTTL {
 		v.detail |= withTTL
+		s.hasHadTTL = true
 	}
 	if hasTTL && !hadTTL {
 		own.latest = time.Now().UnixNano()

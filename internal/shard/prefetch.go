@@ -29,6 +29,17 @@ func (p *pass) locate(s *shard, samples []record) {
 	}
 }
 
+// prefetchDetails loads what touch needs, for the series that locate has found.
+func (s *shard) prefetchDetails(p *pass) {
+	var details [window]unsafe.Pointer
+	for i := range details {
+		if v := (*series)(p.ahead[2*i]); v != nil && v.hasTTL() {
+			details[i] = unsafe.Pointer(&s.details[v.detail&placeMask-1])
+		}
+	}
+	prefetch.All(details[:])
+}
+
 // prefetchStates loads the timers and sets of the first n samples that a pass has left for later.
 func (s *shard) prefetchStates(p *pass, samples []record, n int) {
 	var space [window]*metric.Distribution

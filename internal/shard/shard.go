@@ -48,6 +48,7 @@ type shard struct {
 	// hasNarrowed says that a document has remade an entry as whole numbers or
 	// booleans. An alias may still point at it, and must go through shard.find to widen it.
 	hasNarrowed bool
+	hasHadTTL   bool // some series has
 
 	counts counts
 	// Scratch.
