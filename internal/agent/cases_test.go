@@ -16,12 +16,14 @@ import (
 //
 //	== title
 //	set a.b = 1          a line of the config
+//	map mappings:        a line of a mapping file
 //	> a:1|c\nb:2|c       a datagram, with \n, \r, \t, \xNN and {now}; >9 sends it 9 times
 //	< stats_counts.a 1   a line that must come once; ~5 is within 1%; a stamp may follow
 //	...                  other lines may come too
 //	bad 1                the lines refused, if any
 type textCase struct {
 	title, config string
+	mapping       string
 	datagrams     []string
 	want          []string
 	more          bool
@@ -40,6 +42,8 @@ func readCases(t *testing.T, text string) []*textCase {
 			cases = append(cases, c)
 		case word == "set":
 			c.config += rest + "\n"
+		case word == "map":
+			c.mapping += rest + "\n"
 		case word[0] == '>':
 			datagram := escapes.ReplaceAllStringFunc(rest, func(escape string) string {
 				b, _ := strconv.Unquote(`"` + escape + `"`)
@@ -149,7 +153,20 @@ func TestCases(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, c := range readCases(t, string(text)) {
-			t.Run(filepath.Base(file)+"/"+c.title, func(t *testing.T) { withRig(t, c.config, c.run) })
+			t.Run(filepath.Base(file)+"/"+c.title, func(t *testing.T) { withRig(t, c.settings(t), c.run) })
 		}
 	}
+}
+
+// settings writes the case's mapping file, if it has one.
+func (c *textCase) settings(t *testing.T) string {
+	if c.mapping == "" {
+		return c.config
+	}
+	path := filepath.Join(t.TempDir(), "mapping.yml")
+	err := os.WriteFile(path, []byte(c.mapping), 0o600)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return "mapping.files = [" + strconv.Quote(path) + "]\n" + c.config
 }

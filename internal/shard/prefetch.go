@@ -3,6 +3,7 @@ package shard
 import (
 	"unsafe"
 
+	"weir/internal/memory/prefetch"
 	"weir/internal/table"
 	"weir/metric"
 )
