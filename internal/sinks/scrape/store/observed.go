@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"weir/internal/series/statistic"
 	"weir/internal/sinks/prometheus/naming"
 	"weir/internal/sinks/scrape/window"
 	"weir/metric"
@@ -46,6 +47,17 @@ func eventsOf(p *metric.Point) (events, sum float64) {
 	return events, s.Sum * (events / float64(s.Count))
 }
 
+// copiesIn returns how often a timer now has each value that was observed. A weighted one
+// multiplies its values when a sample comes that stands for fewer events than they do.
+func (o *observed) copiesIn(p *metric.Point) uint64 {
+	events, _ := eventsOf(p)
+	if o.count == 0 || events <= 0 || !statistic.IsWeighted(p.Descriptor) {
+		return 1
+	}
+	before, now := o.events/float64(o.count), events/float64(p.Summary.Count)
+	return max(uint64(math.Round(before/now)), 1)
+}
+
 // A gain is what a timer has had since it was last observed, in the unit of its name.
 type gain struct {
 	runs        []window.Run // rising
@@ -58,39 +70,40 @@ type gain struct {
 func (g *gain) measure(p *metric.Point, was *observed, by naming.Scale) {
 	events, sum := eventsOf(p)
 	*g = gain{runs: g.runs[:0], bins: g.bins[:0], events: events - was.events, sum: by.Of(sum - was.sum)}
-	earlier := was.samples
+	copies := was.copiesIn(p)
+	var met uint64 // of the earlier samples, with their copies
 	for _, v := range p.Summary.Samples {
-		for len(earlier) > 0 && earlier[0] < v {
-			earlier = earlier[1:]
+		for met/copies < uint64(len(was.samples)) && was.samples[met/copies] < v {
+			met++
 		}
-		if len(earlier) > 0 && earlier[0] == v {
-			earlier = earlier[1:]
+		if met/copies < uint64(len(was.samples)) && was.samples[met/copies] == v {
+			met++
 		} else {
 			g.add(by.Of(v), 1)
 		}
 	}
-	g.addBuckets(p.Summary.Buckets, was, by)
+	g.addBuckets(p.Summary.Buckets, was, copies, by)
 	if g.samples == 0 && g.events > 0 { // the shard had no room for more than the moments
 		g.add(g.sum/g.events, 1)
 	}
 	for i, n := range p.Summary.Bins {
 		if len(was.bins) == len(p.Summary.Bins) {
-			n -= min(n, was.bins[i])
+			n -= min(n, was.bins[i]*copies)
 		}
 		g.bins = append(g.bins, n)
 	}
 }
 
 // addBuckets allows for a timer that has folded its samples since.
-func (g *gain) addBuckets(buckets []metric.Bucket, was *observed, by naming.Scale) {
+func (g *gain) addBuckets(buckets []metric.Bucket, was *observed, copies uint64, by naming.Scale) {
 	samples, earlier := was.samples, was.buckets
 	for _, b := range buckets {
 		mean, count := meanOf(b), b.Count
 		for ; len(samples) > 0 && metric.BucketIndex(samples[0]) <= b.Index; samples = samples[1:] {
-			count -= min(count, 1)
+			count -= min(count, copies)
 		}
 		for ; len(earlier) > 0 && earlier[0].Index <= b.Index; earlier = earlier[1:] {
-			count -= min(count, earlier[0].Count)
+			count -= min(count, earlier[0].Count*copies)
 		}
 		if count > 0 {
 			g.add(by.Of(mean), count)
