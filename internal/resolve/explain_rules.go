@@ -2,14 +2,9 @@ package resolve
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
 
 	"weir/internal/resolve/mapping"
 )
-
-// quoted puts a pattern in quotes as it was written, without doubling its backslashes.
-func quoted(match string) string { return strings.ReplaceAll(strconv.Quote(match), `\\`, `\`) }
 
 // traceRules notes the rule that applies, which may be nil, and the others that fit the name.
 func (r *Resolver) traceRules(applied *rule) {
@@ -68,7 +63,7 @@ func (r *Resolver) traceNearRules(applied *rule) {
 		default:
 			why = "only one rule applies"
 		}
-		r.tracer.Note("mapping", fmt.Sprintf("%s %s fits the name, but %s", c.Place(), quoted(c.Match), why))
+		r.tracer.Note("mapping", fmt.Sprintf("%s fits the name, but %s", c.Title(), why))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"weir/internal/text/pattern"
 	"weir/metric"
 	"weir/tags"
 )
@@ -72,4 +73,16 @@ func (p *policy) apply(b *tags.Builder) {
 	for _, key := range p.meta {
 		b.Demote(key)
 	}
+}
+
+// shaping is the policy and the views, compiled for one form of tags.
+type shaping struct {
+	policy    policy
+	views     []*view
+	viewIndex *pattern.Index
+}
+
+func newShaping(o Options) (*shaping, error) {
+	views, err := compileViews(&o)
+	return &shaping{newPolicy(o), views, indexViews(views)}, err
 }

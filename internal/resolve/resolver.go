@@ -24,7 +24,6 @@ import (
 	"weir/internal/memory/borrow"
 	"weir/internal/resolve/owners"
 	"weir/internal/series/refusal"
-	"weir/internal/text/pattern"
 	"weir/metric"
 	"weir/tags"
 )
@@ -64,18 +63,6 @@ type Resolver struct {
 	parts     []string // what a rule's pattern has matched
 	scratch   []byte
 	text      []byte // holds the strings of Series
-}
-
-// shaping is the policy and the views, compiled for one form of tags.
-type shaping struct {
-	policy    policy
-	views     []*view
-	viewIndex *pattern.Index
-}
-
-func newShaping(o Options) (*shaping, error) {
-	views, err := compileViews(&o)
-	return &shaping{newPolicy(o), views, indexViews(views)}, err
 }
 
 // New compiles options. Only a bad rule or view is an error, so New also serves to check them.

@@ -68,7 +68,7 @@ func (s *ruleSet) addMappings(files []*mapping.File, literals [][]string) (_ [][
 
 func mappingRule(c *mapping.Compiled, number int) rule {
 	r := rule{
-		number: number, title: c.Place() + " " + quoted(c.Match),
+		number: number, title: c.Title(),
 		key: c.NameTemplate, drop: c.Drop, honorsTags: c.HonorLabels, export: newExport(c.Help, c.Scale, c.Options),
 	}
 	for _, key := range slices.Sorted(maps.Keys(c.LabelTemplates)) {

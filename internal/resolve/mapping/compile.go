@@ -2,6 +2,8 @@ package mapping
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 
 	"weir/internal/text/pattern"
 )
@@ -71,7 +73,7 @@ func Compile(files []*File) (rules []*Compiled, entries []Entry, err error) {
 			}
 			more, err := c.compileRegex()
 			if err != nil {
-				return nil, nil, fmt.Errorf("%s: %w", c.Place(), err)
+				return nil, nil, fmt.Errorf("%s: %w", c.place(), err)
 			}
 			regexes = append(regexes, more...)
 		}
@@ -83,8 +85,13 @@ func Compile(files []*File) (rules []*Compiled, entries []Entry, err error) {
 	return rules, entries, nil
 }
 
-// Place returns the rule's file and line.
-func (c *Compiled) Place() string { return fmt.Sprintf("%s:%d", c.File.Path, c.Line) }
+// Title returns the rule's file, line and pattern.
+func (c *Compiled) Title() string { return c.place() + " " + c.quoted() }
+
+func (c *Compiled) place() string { return fmt.Sprintf("%s:%d", c.File.Path, c.Line) }
+
+// quoted returns the pattern in quotes, without doubling its backslashes.
+func (c *Compiled) quoted() string { return strings.ReplaceAll(strconv.Quote(c.Match), `\\`, `\`) }
 
 // Obstacle says why the rule is out of reach for a type, or returns "".
 func (c *Compiled) Obstacle(t MetricType) string {

@@ -14,6 +14,7 @@ import (
 type branch struct {
 	children map[string]*branch
 	creator  *Compiled // the first glob to come this way
+	globs    int       // that go on from here
 	// shortest and longest are the numbers of nodes that follow, in the globs that come this way.
 	shortest, longest int
 	rank              int // the position of the last glob that ends here
@@ -34,6 +35,7 @@ func (b *branch) mayEndAfter(nodes int) bool {
 func (b *branch) add(c *Compiled) *branch {
 	for i, node := range c.nodes {
 		left := len(c.nodes) - 1 - i
+		b.globs++
 		if b.children == nil {
 			b.children = map[string]*branch{}
 		}
@@ -116,19 +118,44 @@ func literalFirst(a, b string) int {
 // needsBacktracking is the exporter's test, which decides for a whole file. It looks for a glob that agrees with
 // another of its length up to its first wildcard, and neither contains nor is contained in any.
 func needsBacktracking(globs []*Compiled) bool {
+	trees := map[int]*branch{} // by length
 	for _, c := range globs {
-		first := slices.Index(c.nodes, wildcard)
-		if first < 0 {
-			continue
-		}
-		isPeer := func(other *Compiled) bool { return other != c && len(other.nodes) == len(c.nodes) }
-		agrees := func(other *Compiled) bool { return isPeer(other) && slices.Equal(other.nodes[:first], c.nodes[:first]) }
-		nests := func(other *Compiled) bool {
-			return isPeer(other) && (contains(c.nodes, other.nodes) || contains(other.nodes, c.nodes))
-		}
-		if slices.ContainsFunc(globs, agrees) && !slices.ContainsFunc(globs, nests) {
-			return true
-		}
+		length := len(c.nodes)
+		trees[length] = cmp.Or(trees[length], new(branch))
+		trees[length].add(c)
 	}
-	return false
+	nests := map[string]bool{}
+	for _, c := range globs {
+		trees[len(c.nodes)].eachContaining(c.nodes, func(outer *Compiled) {
+			if outer != c {
+				nests[outer.Match], nests[c.Match] = true, true
+			}
+		})
+	}
+	return slices.ContainsFunc(globs, func(c *Compiled) bool {
+		first := slices.Index(c.nodes, wildcard)
+		if first < 0 || nests[c.Match] {
+			return false
+		}
+		b := trees[len(c.nodes)]
+		for _, node := range c.nodes[:first] {
+			b = b.child(node)
+		}
+		return b.globs > 1
+	})
+}
+
+// eachContaining visits the globs that match every name that these nodes do, in a tree of one length.
+func (b *branch) eachContaining(nodes []string, visit func(*Compiled)) {
+	if b == nil {
+		return
+	}
+	if len(nodes) == 0 {
+		visit(b.creator)
+		return
+	}
+	b.child(wildcard).eachContaining(nodes[1:], visit)
+	if nodes[0] != wildcard {
+		b.child(nodes[0]).eachContaining(nodes[1:], visit)
+	}
 }

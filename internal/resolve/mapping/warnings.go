@@ -20,7 +20,7 @@ func Warnings(files []*File) (all []Warning) {
 	rules, _, _ := Compile(files) // a bad regex is an error, which loading reports
 	for _, c := range rules {
 		if c.Dead != "" {
-			all = append(all, Warning{c.File.Path, c.Line, fmt.Sprintf("%q never matches: %s", c.Match, c.Dead)})
+			all = append(all, Warning{c.File.Path, c.Line, c.quoted() + " never matches: " + c.Dead})
 		}
 	}
 	return all
@@ -31,9 +31,9 @@ func (c *Compiled) lose(types Types, format string, other *Compiled) {
 	c.lost |= types
 	place := fmt.Sprintf("on line %d", other.Line)
 	if other.File != c.File {
-		place = "at " + other.Place()
+		place = "at " + other.place()
 	}
-	c.lostBy = fmt.Sprintf(format, fmt.Sprintf("%q %s", other.Match, place))
+	c.lostBy = fmt.Sprintf(format, other.quoted()+" "+place)
 }
 
 func markDead(rules []*Compiled) {

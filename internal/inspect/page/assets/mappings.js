@@ -34,7 +34,7 @@ function rulesOf(file, rules, most) {
     count(r),
   ]});
   return panel(file || 'Upgrade rules', counted(rules.length, 'rule'),
-    table(['Rule|tight wide', 'Match', 'Name', '|trail wide', 'Lines|number'], rules.map(row)));
+    table(['Rule|tight wide', 'Match|half', 'Name', '|trail wide', 'Lines|number'], rules.map(row)));
 }
 
 function summary(rules) {
