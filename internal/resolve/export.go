@@ -119,7 +119,7 @@ func FamilyType(kind metric.Kind, o *mapped.Options) owners.Type {
 }
 
 // claimName refuses the exported series in the builder if another type has its name.
-func (r *Resolver) claimName(kind metric.Kind) refusal.Reason {
+func (r *Resolver) claimName(kind metric.Kind, id string) refusal.Reason {
 	if r.owners == nil {
 		return refusal.None
 	}
@@ -127,7 +127,7 @@ func (r *Resolver) claimName(kind metric.Kind) refusal.Reason {
 		return refusal.NegativeCounter
 	}
 	name, t := r.builder.Name(), FamilyType(kind, r.export.timer.Mapping)
-	rival := r.owners.Claim(name, t)
+	rival := r.owners.Claim(name, t, r.keysOf(id))
 	if rival.Type == owners.None {
 		return refusal.None
 	}
@@ -136,6 +136,21 @@ func (r *Resolver) claimName(kind metric.Kind) refusal.Reason {
 	}
 	r.Match.Outcome, r.Match.Name = Conflict, r.storeText(name, "")
 	return refusal.TypeConflict
+}
+
+// keysOf returns the label keys of the series in the builder. As in statsd_exporter, a rule's empty labels count.
+func (r *Resolver) keysOf(id string) owners.Keys {
+	keys := owners.NoKeys
+	_, list := tags.Split(id)
+	for key := range tags.All(list) {
+		keys = r.owners.With(keys, key)
+	}
+	for _, tag := range r.export.labels {
+		if r.builder.Get(tag.key) == "" {
+			keys = r.owners.With(keys, tag.key)
+		}
+	}
+	return keys
 }
 
 // buildID is Builder.Build. For an exported series it also escapes a letter wherever

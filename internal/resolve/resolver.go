@@ -196,7 +196,7 @@ func (r *Resolver) finish(kind metric.Kind, t Target) refusal.Reason {
 		return reasonFor(fault)
 	}
 	if r.export != nil {
-		why = r.claimName(kind)
+		why = r.claimName(kind, id)
 		if why != refusal.None {
 			return why
 		}

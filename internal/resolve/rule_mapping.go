@@ -12,9 +12,10 @@ import (
 	"weir/metric"
 )
 
-// An export is what a rule of a mapping file says about a series, beside its name and labels.
+// An export is what a rule of a mapping file says about a series, beside its name.
 type export struct {
-	scale float64
+	scale  float64
+	labels []ruleTag // the rule's
 	// timer is the descriptor of a timer, and other that of every other kind.
 	timer, other *metric.Descriptor
 }
@@ -27,7 +28,7 @@ func newExport(help string, scale float64, o mapped.Options) *export {
 	if o.Observer == mapped.Histogram {
 		timer.Buckets = inclusiveBuckets(o.Buckets)
 	}
-	return &export{scale, &timer, &other}
+	return &export{scale: scale, timer: &timer, other: &other}
 }
 
 // inclusiveBuckets returns buckets that include these upper bounds, though a descriptor's bounds are exclusive.
@@ -74,6 +75,7 @@ func mappingRule(c *mapping.Compiled, number int) rule {
 	for _, key := range slices.Sorted(maps.Keys(c.LabelTemplates)) {
 		r.tags = append(r.tags, ruleTag{key, c.LabelTemplates[key]})
 	}
+	r.export.labels = r.tags
 	return r
 }
 

@@ -2,6 +2,7 @@
 package owners
 
 import (
+	"cmp"
 	"hash/maphash"
 	"strings"
 	"sync"
@@ -37,29 +38,32 @@ func (t Type) suffixes() []string {
 
 var allSuffixes = [...]string{"_sum", "_count", "_bucket"}
 
-// bytesPerName is for a slot of 16 bytes in a map that has just doubled.
-const bytesPerName = 40
+// bytesPerName is for a slot of 16 bytes in a map that has just doubled, and a share of otherKeys.
+const bytesPerName = 43
 
 // A Registry is for any number of goroutines. It keeps a seeded 64-bit hash in place of each name.
 // When it is full, new names are let through without an owner until Sweep makes room.
 type Registry struct {
 	seed maphash.Seed
 
-	mu         sync.Mutex
-	names      map[uint64]owner
-	counts     [Histogram + 1]int // of names, by type
-	maxNames   int
-	overflowed bool // since the last sweep
+	mu          sync.Mutex
+	names       map[uint64]owner
+	counts      [Histogram + 1]int  // of names, by type
+	otherKeys   map[uint64]struct{} // see keys.go
+	otherCounts [Histogram + 1]int  // of otherKeys, by type
+	maxNames    int
+	overflowed  bool // since the last sweep
 }
 
 type owner struct {
 	typ    Type
 	isUsed bool // since the sweep began
+	keys   Keys // of its first series
 }
 
 // New returns a registry that takes at most so many bytes.
 func New(maxBytes int) *Registry {
-	return &Registry{seed: maphash.MakeSeed(), names: map[uint64]owner{}, maxNames: maxBytes / bytesPerName}
+	return &Registry{seed: maphash.MakeSeed(), names: map[uint64]owner{}, otherKeys: map[uint64]struct{}{}, maxNames: maxBytes / bytesPerName}
 }
 
 // SetMemory changes the limit.
@@ -78,7 +82,7 @@ type Rival struct {
 }
 
 // Claim gives a name to a type, unless a rival has it or would clash with it.
-func (r *Registry) Claim(name string, t Type) Rival {
+func (r *Registry) Claim(name string, t Type, keys Keys) Rival {
 	hash := maphash.String(r.seed, name)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -87,8 +91,11 @@ func (r *Registry) Claim(name string, t Type) Rival {
 		if known.typ != t {
 			return Rival{Type: known.typ, Stem: name}
 		}
-		if !known.isUsed {
-			r.names[hash] = owner{t, true}
+		if !known.isUsed || known.keys == 0 {
+			r.names[hash] = owner{t, true, cmp.Or(known.keys, keys)}
+		}
+		if known.keys != 0 && known.keys != keys {
+			r.addOtherKeys(hash, t, keys)
 		}
 		return Rival{}
 	}
@@ -96,7 +103,7 @@ func (r *Registry) Claim(name string, t Type) Rival {
 	switch {
 	case rival.Type != None:
 	case len(r.names) < r.maxNames:
-		r.give(hash, t)
+		r.give(hash, t, keys)
 	default:
 		r.overflowed = true
 	}
@@ -108,23 +115,23 @@ func (r *Registry) Restore(name string, t Type) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if len(r.names) < r.maxNames {
-		r.give(maphash.String(r.seed, name), t)
+		r.give(maphash.String(r.seed, name), t, 0)
 	}
 }
 
-func (r *Registry) give(hash uint64, t Type) {
+func (r *Registry) give(hash uint64, t Type, keys Keys) {
 	if earlier, ok := r.names[hash]; ok {
 		r.counts[earlier.typ]--
 	}
-	r.names[hash] = owner{t, true}
+	r.names[hash] = owner{t, true, keys}
 	r.counts[t]++
 }
 
-// Count returns how many names a type owns.
+// Count returns how many pairs of a name and its label keys a type has.
 func (r *Registry) Count(t Type) int {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.counts[t]
+	return r.counts[t] + r.otherCounts[t]
 }
 
 func (r *Registry) rivalBySuffix(name string, t Type) Rival {
@@ -180,7 +187,7 @@ func (r *Registry) beginSweep() bool {
 	}
 	r.overflowed = false
 	for hash, o := range r.names {
-		r.names[hash] = owner{typ: o.typ}
+		r.names[hash] = owner{o.typ, false, o.keys}
 	}
 	return true
 }
@@ -190,6 +197,6 @@ func (r *Registry) keep(name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if o, ok := r.names[hash]; ok && !o.isUsed {
-		r.names[hash] = owner{o.typ, true}
+		r.names[hash] = owner{o.typ, true, o.keys}
 	}
 }

@@ -20,7 +20,7 @@ type Counts struct {
 
 	LoadedMappings         int
 	Reloads, FailedReloads uint64
-	// Names counts the names that each type owns.
+	// Names counts the pairs of a name and its label keys, by type.
 	Names  map[string]uint64
 	Relays []Relay
 
@@ -109,7 +109,7 @@ func (c *Counts) writeEvents(p page) {
 	for _, conflict := range c.Conflicts {
 		conflicts.addOnceSeen(conflict.Events, "metric_name", conflict.Name, "type", conflict.Type.String())
 	}
-	names := p.family(exposition.Gauge, prefix+"metrics_total", "Names of metrics, by the type that owns them.")
+	names := p.family(exposition.Gauge, prefix+"metrics_total", "Pairs of a name and its label keys, by type.")
 	for _, typ := range slices.Sorted(maps.Keys(c.Names)) {
 		names.addOnceSeen(c.Names[typ], "type", typ)
 	}
