@@ -42,22 +42,22 @@ type reading struct {
 	exemplar string
 }
 
-// resolve returns the form of a spelling, which is valid until the resolver is next used.
-func (p *Parser) resolve(s *resolve.Spelling, weight float64) (form, Reason) {
-	f, why := p.resolveUncounted(s, weight)
-	if p.isMapping {
-		p.countMatch(&f)
-		p.countConflict(&f, 1)
-	}
-	return f, why
-}
-
-func (p *Parser) resolveUncounted(s *resolve.Spelling, weight float64) (form, Reason) {
+// resolve makes f the form of a spelling, which is valid until the resolver is next used.
+func (p *Parser) resolve(f *form, s *resolve.Spelling, weight float64) Reason {
 	r := p.resolver
 	why := r.Resolve(s)
+	*f = form{}
+	f.weight, f.rate, f.typ, f.targets, f.fault = weight, 1, s.Type, r.Targets, r.Fault
+	if !p.isMapping {
+		return why
+	}
 	p.tally.Resolved++
-	c := counted{rule: int32(r.Match.Rule), outcome: r.Match.Outcome}
-	return form{weight: weight, rate: 1, typ: s.Type, targets: r.Targets, fault: r.Fault, counted: c}, why
+	f.counted.rule, f.counted.outcome = int32(r.Match.Rule), r.Match.Outcome
+	if !p.isExporter { // which counts as it reads each value
+		p.countMatch(f)
+		p.countConflict(f, 1)
+	}
+	return why
 }
 
 // remember offers the cache the form that has just been resolved.

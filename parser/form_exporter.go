@@ -21,7 +21,8 @@ func (p *Parser) exporterForm(alone string, value float64) (form, Reason) {
 	if s.Type == resolve.Counter {
 		s.Increment = value / fields.rate
 	}
-	f, why := p.resolveUncounted(&s, fields.weight)
+	var f form
+	why := p.resolve(&f, &s, fields.weight)
 	f.rate = fields.rate
 	f.counted.isTagged = len(e.tags) > 0
 	f.counted.nameTagErrors, f.counted.tagErrors, f.counted.rateErrors = e.nameTagErrors, fields.tagErrors, fields.rateErrors

@@ -72,7 +72,8 @@ func (p *Parser) serviceCheck(rest string) Reason {
 		return why
 	}
 	n.Timed = n.time != 0
-	f, why := p.resolve(&n.Spelling, 1)
+	var f form
+	why = p.resolve(&f, &n.Spelling, 1)
 	if why != accepted {
 		return why
 	}

@@ -49,7 +49,8 @@ func (p *Parser) statsd(line string) (why Reason, hasType bool) {
 		done[firstOfType.typ] = true
 		s := resolve.Spelling{Name: name, Tags: p.fields.tags, Attachments: p.fields.attachments, Type: firstOfType.typ}
 		s.Timed = p.fields.time != 0 && s.Type.TakesTime()
-		f, fault := p.resolve(&s, firstOfType.weight)
+		var f form
+		fault := p.resolve(&f, &s, firstOfType.weight)
 		if fault != accepted {
 			return first(why, fault), true
 		}

@@ -36,7 +36,7 @@ func (p *Parser) timed(line string) (why Reason, ok bool) {
 		if fault != accepted {
 			return fault, true
 		}
-		f, why = p.resolve(&s, 1)
+		why = p.resolve(&f, &s, 1)
 		if why != accepted {
 			return why, true
 		}
