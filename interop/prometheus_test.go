@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
-	"net/url"
 	"os"
 	"slices"
 	"strings"
@@ -118,33 +117,11 @@ func TestPrometheusKeepsExemplars(t *testing.T) {
 	for host, inSink := range map[string]string{"native": "", "classic": classicSink} {
 		agent := startPromAgent(t, promSettings(store, host, "", inSink))
 		agent.send(t, "api.time:700|ms|#trace_id:slow,span_id:1|x:note="+strings.Repeat("long", 40), "api.time:20|ms|#trace_id:quick|x:user.name=J%C3%B6rg")
-		want := []string{"0.02 map[trace_id:quick user_name:Jörg]", "0.7 map[span_id:1 trace_id:slow]"}
+		want := []string{" 0.02 map[trace_id:quick user_name:Jörg]", " 0.7 map[span_id:1 trace_id:slow]"}
 		if inSink == classicSink {
 			want = []string{"0.025" + want[0], "1" + want[1]}
 		}
-		store.await(t, func() error {
-			var answer struct {
-				Data []struct {
-					SeriesLabels map[string]string
-					Exemplars    []struct {
-						Labels map[string]string
-						Value  string
-					}
-				}
-			}
-			err := fetchJSON(store.address, "/api/v1/query_exemplars?query="+url.QueryEscape(`{instance="`+host+`"}`), &answer)
-			var got []string
-			for _, series := range answer.Data {
-				for _, e := range series.Exemplars {
-					got = append(got, fmt.Sprintf("%s%s %v", series.SeriesLabels["le"], e.Value, e.Labels))
-				}
-			}
-			slices.Sort(got)
-			if err == nil && !slices.Equal(got, want) {
-				err = fmt.Errorf("got the exemplars %q, want %q", got, want)
-			}
-			return err
-		})
+		store.awaitExemplars(t, `{instance="`+host+`"}`, want)
 	}
 }
 
@@ -250,4 +227,22 @@ func TestNativeHistogramsGiveAFleetsPercentiles(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestRemoteWriteWithConventionalNamesAndMappings(t *testing.T) {
+	withEachStore(t, func(t *testing.T, store *promStore, inSink string) {
+		file := writeFile(t, t.TempDir(), "mappings.yml", `mappings:
+- {match: 'job.*.time', name: job_time, labels: {kind: $1}}
+- {match: 'db.time', name: db_time, observer_type: histogram, histogram_options: {buckets: [0.25, 1]}}
+`)
+		agent := startPromAgent(t, promSettings(store, "web1", fmt.Sprintf("[mapping]\nfiles = [%q]", file), "naming = 'conventional'\n"+inSink))
+		agent.send(t, "api.errors:1|c|#name:a", "api_errors:2|c|#name:a", "api-calls:12|c|#name:a",
+			"job.mail.time:100|ms", "job.mail.time:200|ms", "job.mail.time:900|ms", "db.time:250|ms", "db.time:251|ms")
+		store.awaitValues(t, map[string]float64{
+			`api_errors_total{name="a",instance="web1"} / api_calls_total`: 0.25,
+			`job_time{kind="mail",quantile="0.5"}`:                         0.2, `job_time_count`: 3, `job_time_sum`: 1.2,
+			`db_time_bucket{le="0.25"}`: 1, `db_time_bucket{le="1"}`: 2, `db_time_count`: 2,
+		})
+		agent.expectNoDiscards(t)
+	})
 }

@@ -15,7 +15,7 @@ import (
 	"time"
 )
 
-// A promStore takes remote write and answers PromQL. It scrapes nothing.
+// A promStore takes remote write and answers PromQL.
 type promStore struct {
 	*process
 	address netip.AddrPort
@@ -27,10 +27,15 @@ const promFeatures = "--enable-feature=native-histograms,exemplar-storage"
 
 func startPrometheus(t *testing.T, flags ...string) *promStore {
 	t.Helper()
+	return startPrometheusWith(t, "scrape_configs: []\n", flags...)
+}
+
+func startPrometheusWith(t *testing.T, settings string, flags ...string) *promStore {
+	t.Helper()
 	needProgram(t, "prometheus", "prometheus")
 	s, dir := &promStore{address: freeTCP(t), ready: "/-/ready"}, t.TempDir()
 	s.command = append([]string{
-		"prometheus", "--config.file=" + writeFile(t, dir, "prometheus.yml", "scrape_configs: []\n"), "--storage.tsdb.path=" + dir + "/data",
+		"prometheus", "--config.file=" + writeFile(t, dir, "prometheus.yml", settings), "--storage.tsdb.path=" + dir + "/data",
 		"--web.listen-address=" + s.address.String(), "--web.enable-remote-write-receiver",
 	}, flags...)
 	s.start(t)

@@ -49,7 +49,7 @@ func TestEachTypeAsText(t *testing.T) {
 		family("empty", Gauge),
 		{Family{Name: "g", Unit: "bytes", Type: Gauge}, []Metric{{Value: math.Inf(-1)}, {Labels: ";k=v", Value: 0.25}}},
 		family("h", Histogram, Metric{Labels: ";k=v", Count: 4, Sum: 9.5, Bounds: []float64{0.5, 1}, Bins: []uint64{1, 2}, Exemplars: []Exemplar{
-			trace("a", 1, 3), trace(strings.Repeat("ü", 121), 0.1, 3), trace("b", 7, 0),
+			trace("a", 1, 3), trace(strings.Repeat("ü", 121), 0.1, 3), trace("b", 7, 0), trace("\x00", 0.1, 3),
 		}}),
 		family("s", Summary, Metric{Count: 2, Sum: 3, Quantiles: []Quantile{{0.5, math.NaN()}, {1, 2}}}),
 	}

@@ -3,6 +3,7 @@ package exposition
 import (
 	"math"
 	"slices"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -12,6 +13,9 @@ const maxExemplarRunes = 128
 func (e *Exemplar) isValid() bool {
 	runes := 0
 	for _, l := range e.Labels {
+		if strings.IndexByte(l.Value, 0) >= 0 {
+			return false // Prometheus reads NUL in a series' label, but here it fails the scrape
+		}
 		runes += len(l.Key) + utf8.RuneCountInString(l.Value)
 	}
 	return runes > 0 && runes <= maxExemplarRunes && !math.IsNaN(e.Value) && e.Time >= 0
