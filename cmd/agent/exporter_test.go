@@ -130,6 +130,16 @@ func TestExporterSocketsAndRelay(t *testing.T) {
 	}
 }
 
+func TestATelemetryPathOfASlashHasEveryPathWithoutARoute(t *testing.T) {
+	e := startExporter(t, "--web.telemetry-path=/")
+	e.send("a:1|c")
+	e.awaitPage("TYPE a counter", "a 1") // at /metrics
+	_, ready := e.request(http.MethodGet, e.web+"/-/ready")
+	if ready != "Statsd Exporter is Ready.\n" {
+		t.Errorf("got %q", ready)
+	}
+}
+
 func TestExporterKeepsTotalsWithAState(t *testing.T) {
 	needUnix(t)
 	state := "--weir.state=" + t.TempDir()

@@ -37,7 +37,7 @@ const landingPage = `<!DOCTYPE html>
 `
 
 // New returns the routes.
-func New(o Options) http.Handler {
+func New(o Options) *http.ServeMux {
 	mux := http.NewServeMux()
 	mux.HandleFunc("/{$}", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=UTF-8")

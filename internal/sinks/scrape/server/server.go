@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -142,9 +143,21 @@ func (s *Server) Stats() Stats {
 	return stats
 }
 
+// isPage follows statsd_exporter if Routes is a ServeMux: a Path that ends in a slash
+// then stands for every path under it that has no route.
+func (s *Settings) isPage(r *http.Request) bool {
+	mux, isMux := s.Routes.(*http.ServeMux)
+	isUnder := strings.HasSuffix(s.Path, "/") && strings.HasPrefix(r.URL.Path+"/", s.Path)
+	if r.URL.Path == s.Path || !isMux || !isUnder {
+		return r.URL.Path == s.Path
+	}
+	_, pattern := mux.Handler(r)
+	return pattern == ""
+}
+
 func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 	settings := s.settings.Load()
-	isPage := r.URL.Path == settings.Path
+	isPage := settings.isPage(r)
 	isOpen := settings.Token == "" || !isPage && slices.Contains(settings.OpenPaths, r.URL.Path)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	switch {
