@@ -137,6 +137,10 @@ func printStatus(to io.Writer, health httpapi.Health, s accounts.Stats) error {
 	}
 	for _, sink := range s.Sinks {
 		name, verb := visible.Text(sink.Type+" "+sink.Address), "delivered"
+		if sink.Scrapes != nil && sink.Totals != nil {
+			fmt.Fprintf(w, "sink %d\t%s: %s\n", sink.Number, name, describeScrapes(sink))
+			continue
+		}
 		if sink.IsRemoved {
 			name += " (removed)"
 			verb = "delivered or handed over"
@@ -152,6 +156,23 @@ func printStatus(to io.Writer, health httpapi.Health, s accounts.Stats) error {
 		}
 	}
 	return w.Flush()
+}
+
+func describeScrapes(s sinks.Stats) string {
+	text := fmt.Sprintf("%d series, %d scrapes", s.Totals.Series, s.Scrapes.Served)
+	if s.Scrapes.Served > 0 {
+		text += fmt.Sprintf(", the last at %s in %.2f s", s.Scrapes.Last.Format(time.TimeOnly), s.Scrapes.LastSeconds)
+	}
+	out := s.Totals.LeftOut
+	for _, left := range []struct {
+		points uint64
+		why    string
+	}{{out.Clash, "clash"}, {out.Full, "totals_full"}, {out.Negative, "negative"}, {out.BadTime, "bad_time"}, {out.Text, "text"}} {
+		if left.points > 0 {
+			text += fmt.Sprintf(", %d points left out (%s)", left.points, left.why)
+		}
+	}
+	return text
 }
 
 func printRemovedSinks(w io.Writer, r sinks.Removed) {

@@ -93,7 +93,7 @@ func (p *Plan) pulledParts(s SinkSettings, to *SinkPlan, each float64) parts {
 	if !to.IsAutoTotals {
 		return parts{server, {to: &to.Totals, fixed: s.Totals}}
 	}
-	to.Totals = maxBytes
+	to.Totals = liveHeap(p.Budget) * 3 / 4 // the series' allowances are the real limit, except while a start loads them
 	return parts{server, {to: &to.SpareTotals, weight: 0.1 * each, limit: defaultTotals}}
 }
 

@@ -62,7 +62,7 @@ func (set *Set) planPulled(groups []*sinkGroup) ([]pulledSink, error) {
 	for _, mustRelease := range []bool{false, true} {
 		for i := range plans {
 			p := &plans[i]
-			inTheWay := slices.DeleteFunc(slices.Clone(set.pulled()), func(old pulledSink) bool { return !config.Collide(old.Address, p.Address) })
+			inTheWay := slices.DeleteFunc(slices.Clone(set.pulled()), func(old pulledSink) bool { return !old.blocks(p.Address) })
 			if p.listener != nil || len(inTheWay) > 0 != mustRelease {
 				continue
 			}
@@ -173,4 +173,8 @@ func (set *Set) stopPulled() {
 		s.endpoint.Close(set.totalsFile(all, i))
 		s.listener.Close()
 	}
+}
+
+func (s pulledSink) blocks(address string) bool {
+	return config.Collide(s.listener.Addr().String(), address) || config.Collide(s.Address, address)
 }

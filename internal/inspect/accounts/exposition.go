@@ -81,6 +81,7 @@ func (e *exposition) sinks(all []sinks.Stats) {
 	each("disk_bytes", "The backlog on disk.", func(s sinks.Stats) any { return s.DiskBytes })
 	each("spool_degraded", "Whether flushes cannot go to disk.", func(s sinks.Stats) any { return oneIf(s.SpoolDegraded) })
 	e.totals(all, labels)
+	e.scrapes(all, labels)
 	e.begin("sink_discarded_points_total", "Points given up.")
 	for i, s := range all {
 		d := s.Discards
@@ -147,4 +148,22 @@ func (e *exposition) totals(all []sinks.Stats, labels func(int, ...string) []str
 			e.add(reasons[why], labels(i, "reason", why)...)
 		}
 	}
+}
+
+func (e *exposition) scrapes(all []sinks.Stats, labels func(int, ...string) []string) {
+	if !slices.ContainsFunc(all, func(s sinks.Stats) bool { return s.Scrapes != nil }) {
+		return
+	}
+	each := func(name, help string, value func(sinks.Stats) any) {
+		e.begin("sink_"+name, help)
+		for i, s := range all {
+			if s.Scrapes != nil {
+				e.add(value(s), labels(i)...)
+			}
+		}
+	}
+	each("scrapes_total", "Pages served.", func(s sinks.Stats) any { return s.Scrapes.Served })
+	each("failed_scrapes_total", "Pages given up part of the way.", func(s sinks.Stats) any { return s.Scrapes.Failed })
+	each("last_scrape_seconds", "Time that the latest page took.", func(s sinks.Stats) any { return s.Scrapes.LastSeconds })
+	each("scraped_series", "Series that a scrape sink holds.", func(s sinks.Stats) any { return s.Totals.Series })
 }

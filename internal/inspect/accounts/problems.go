@@ -43,7 +43,9 @@ func (r *Reporter) Problems(now Stats) (problems []string) {
 	problems = append(problems, now.Floods.problems(&before.Floods)...)
 	for _, s := range now.Sinks {
 		name := fmt.Sprintf("the %s sink %s", s.Type, s.Address)
-		if s.LastError != "" {
+		if s.Scrapes != nil && s.LastError != "" {
+			add("%s: %s", name, s.LastError)
+		} else if s.LastError != "" {
 			add("%s is failing, with %d points queued: %s", name, s.Queued, s.LastError)
 		}
 		if s.SpoolDegraded {

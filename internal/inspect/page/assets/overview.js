@@ -51,6 +51,18 @@ function seriesTile({series, limits, memory}, {samples, now}) {
 
 const ago = (ms) => ms < 1500 ? 'just now' : `${duration(ms)} ago`;
 
+// A sink that is scraped has no backlog, so its row shows what it holds and how often it has been read.
+function scrapeCells({scrapes, totals, last_error: error}, now) {
+  const [tone, state] = error ? ['bad', 'Failing'] : scrapes.served ? ['good', 'Scraped'] : ['quiet', 'Waiting'];
+  return [
+    [badge(tone, state), h('div', {class: 'sub'}, scrapes.served ? `scraped ${ago(now - Date.parse(scrapes.last))}` : 'no scrape yet')],
+    '',
+    ['none', h('div', {class: 'sub'}, `holds ${whole(totals.series)} series, ${scaled(totals.bytes, bytes)}`)],
+    [counted(scrapes.served, 'scrape'), scrapes.failed > 0 && h('div', {class: 'sub warn'}, `${whole(scrapes.failed)} cut short`)],
+    '',
+  ];
+}
+
 function sinkRow(sink, id, {samples, now}) {
   const trouble = sink.last_error || sink.spool_error;
   const [tone, state] = sink.last_error ? ['bad', 'Failing'] : sink.spool_degraded ? ['warn', 'No spool'] : sink.removed ? ['quiet', 'Removed']
@@ -58,9 +70,11 @@ function sinkRow(sink, id, {samples, now}) {
   const lost = Object.entries(sink.discarded_by_reason ?? {}).filter(([, n]) => n).map(([why]) => why).join(', ');
   const leftOut = Object.entries(sink.totals?.left_out ?? {}).filter(([, n]) => n).map(([why, n]) => `${whole(n)} ${why}`).join(', ');
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
+  const title = [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)),
+    trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`)];
+  if (sink.scrapes) return {key: id, cells: [title, ...scrapeCells(sink, now)]};
   return {key: id, cells: [
-    [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)),
-      trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`)],
+    title,
     [badge(tone, state), h('div', {class: 'sub'}, sink.last_success ? `sent ${ago(now - Date.parse(sink.last_success))}` : 'nothing sent yet')],
     sparkline(backlog, sink.queued && trouble ? tone : 'quiet'),
     [counted(sink.queued, 'point'), h('span', {class: 'narrow'}, ' queued'), sink.queued > 0 && h('div', {class: 'sub'},

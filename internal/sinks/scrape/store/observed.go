@@ -13,7 +13,7 @@ import (
 // observed is what a timer held when the store last took from it, in its own unit.
 type observed struct {
 	count       uint64
-	events, sum float64
+	events, sum float64 // the sum is that of the samples, whatever their rates
 	samples     []float64
 	buckets     []metric.Bucket
 	bins        []uint64
@@ -32,26 +32,20 @@ func observedSize(samples, buckets, bins int) int64 {
 
 func observe(p *metric.Point) *observed {
 	s := p.Summary
-	o := &observed{count: s.Count, samples: slices.Clone(s.Samples), buckets: slices.Clone(s.Buckets), bins: slices.Clone(s.Bins)}
-	o.events, o.sum = eventsOf(p)
-	return o
+	return &observed{
+		count: s.Count, events: eventsOf(p), sum: s.Sum,
+		samples: slices.Clone(s.Samples), buckets: slices.Clone(s.Buckets), bins: slices.Clone(s.Bins),
+	}
 }
 
-// eventsOf returns a timer's count and sum, corrected for sample rates.
-func eventsOf(p *metric.Point) (events, sum float64) {
-	s := p.Summary
-	if s.Count == 0 {
-		return 0, 0
-	}
-	events = s.Weight / float64(max(p.Share, 1))
-	return events, s.Sum * (events / float64(s.Count))
-}
+// eventsOf returns a timer's count, corrected for sample rates.
+func eventsOf(p *metric.Point) float64 { return p.Summary.Weight / float64(max(p.Share, 1)) }
 
 // copiesIn returns how often a timer now has each value that was observed. A weighted one
 // multiplies its values when a sample comes that stands for fewer events than they do.
 func (o *observed) copiesIn(p *metric.Point) uint64 {
-	events, _ := eventsOf(p)
-	if o.count == 0 || events <= 0 || !statistic.IsWeighted(p.Descriptor) {
+	events := eventsOf(p)
+	if o.count == 0 || p.Summary.Count == 0 || events <= 0 || !statistic.IsWeighted(p.Descriptor) {
 		return 1
 	}
 	before, now := o.events/float64(o.count), events/float64(p.Summary.Count)
@@ -68,9 +62,17 @@ type gain struct {
 
 // measure sets the gain to the difference between a timer and what it was.
 func (g *gain) measure(p *metric.Point, was *observed, by naming.Scale) {
-	events, sum := eventsOf(p)
-	*g = gain{runs: g.runs[:0], bins: g.bins[:0], events: events - was.events, sum: by.Of(sum - was.sum)}
+	*g = gain{runs: g.runs[:0], bins: g.bins[:0]}
+	if p.Summary.Count == 0 {
+		return
+	}
 	copies := was.copiesIn(p)
+	g.events = eventsOf(p) - was.events
+	if earlier := was.count * copies; p.Summary.Count > earlier {
+		g.sum = by.Of((p.Summary.Sum - was.sum*float64(copies)) * (g.events / float64(p.Summary.Count-earlier)))
+	} else {
+		g.sum = by.Of(p.Summary.Mean() * g.events)
+	}
 	var met uint64 // of the earlier samples, with their copies
 	for _, v := range p.Summary.Samples {
 		for met/copies < uint64(len(was.samples)) && was.samples[met/copies] < v {
@@ -85,6 +87,9 @@ func (g *gain) measure(p *metric.Point, was *observed, by naming.Scale) {
 	g.addBuckets(p.Summary.Buckets, was, copies, by)
 	if g.samples == 0 && g.events > 0 { // the shard had no room for more than the moments
 		g.add(g.sum/g.events, 1)
+	}
+	if len(g.runs) > 0 && g.runs[0].Value >= 0 {
+		g.sum = max(g.sum, 0) // or rounding could lower the sum, which would pass for a reset
 	}
 	for i, n := range p.Summary.Bins {
 		if len(was.bins) == len(p.Summary.Bins) {

@@ -76,7 +76,7 @@ func (s *Store) lastingSource(u *update) (src *source, isNew bool) {
 func (s *Store) takesRelayed(u *update) bool {
 	src := s.openSource(u)
 	if src == nil && !u.isFlush {
-		return false
+		return u.isNew && u.typ == exposition.Gauge // or it would show as zero
 	}
 	if src != nil {
 		if src.pass != s.passes {

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"weir/internal/series/statistic"
 	"weir/internal/sinks/prometheus/naming"
 	"weir/internal/sinks/prometheus/totals"
 	"weir/internal/table"
@@ -133,7 +134,10 @@ func (s *Store) addBlock(b *metric.Block, in *pass) {
 	in.interval = b.Interval
 	for p := range b.Points() {
 		in.hasSenders = in.hasSenders || p.Origin == metric.Aggregated
-		s.addPoint(p, in)
+		// A running total that began during a peek is given a start before that, which would later pass for a reset.
+		if in.isFlush || !statistic.IsCumulative(p) || p.Start != b.End.UnixNano()-1 {
+			s.addPoint(p, in)
+		}
 	}
 }
 
