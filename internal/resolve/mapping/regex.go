@@ -10,10 +10,12 @@ import (
 	"weir/internal/text/pattern"
 )
 
-// regex matches anywhere in a name. Its parts are the matched text and the groups.
+// regex matches anywhere in a name. Its parts are the matched text, the groups, and one for each of sharedNames.
 type regex struct {
 	*regexp.Regexp
 	isCatchAll bool
+	// sharedNames are those of several groups. Each stands for the first of them that took part.
+	sharedNames []string
 }
 
 func (re *regex) Match(name string, parts []string) (_ []string, ok bool) {
@@ -21,7 +23,24 @@ func (re *regex) Match(name string, parts []string) (_ []string, ok bool) {
 	for i := 0; i < len(spans); i += 2 {
 		parts = append(parts, name[max(spans[i], 0):max(spans[i+1], 0)]) // a group that took no part is at -1
 	}
-	return parts, spans != nil
+	if spans == nil {
+		return parts, false
+	}
+	for _, shared := range re.sharedNames {
+		parts = append(parts, string(re.ExpandString(nil, "${"+shared+"}", name, spans)))
+	}
+	return parts, true
+}
+
+func sharedNames(groups []string) (shared []string) {
+	uses := map[string]int{}
+	for _, name := range groups {
+		uses[name]++
+		if name != "" && uses[name] == 2 {
+			shared = append(shared, name)
+		}
+	}
+	return shared
 }
 
 // compileRegex returns an entry for each set of literals that a matching name may have.
@@ -31,8 +50,9 @@ func (c *Compiled) compileRegex() (entries []Entry, err error) {
 		return nil, err
 	}
 	tree, _ := syntax.Parse(c.Match, syntax.Perl) // it has just been compiled
-	c.Matcher = &regex{re, matchesAll(tree)}
-	c.compileTemplates(func(text string) pattern.Template { return regexTemplate(text, re.SubexpNames()) })
+	shared := sharedNames(re.SubexpNames())
+	c.Matcher = &regex{re, matchesAll(tree), shared}
+	c.compileTemplates(func(text string) pattern.Template { return regexTemplate(text, re.SubexpNames(), shared) })
 	for _, outline := range outlines(tree) {
 		literals := slices.DeleteFunc(strings.Split(outline, gap), func(literal string) bool { return literal == "" })
 		entries = append(entries, Entry{Rule: c, Types: c.Type.Set(), Matcher: c.Matcher, Literals: literals})

@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,10 +35,13 @@ func globTemplate(text string, wildcards int) pattern.Template {
 }
 
 // regexTemplate reads a template for a regex whose groups have these names.
-func regexTemplate(text string, groups []string) pattern.Template {
+func regexTemplate(text string, groups, sharedNames []string) pattern.Template {
 	return pattern.NewTemplate(splitTemplate(text, regexReference, func(name string) (literal string, parts []int) {
 		if name == "$" {
 			return name, nil
+		}
+		if i := slices.Index(sharedNames, name); i >= 0 {
+			return "", []int{len(groups) + i}
 		}
 		for i, group := range groups {
 			if name == strconv.Itoa(i) || name == group {

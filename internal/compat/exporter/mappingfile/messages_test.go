@@ -79,7 +79,7 @@ func TestWarnings(t *testing.T) {
 		{oneRule("", "histogram_options: {}"), "f:3: histogram_options: ignored without observer_type: histogram"},
 		{oneRule("", "buckets: [2, 1]"), "f:3: buckets: ignored without observer_type: histogram"},
 		{oneRule("", "match_metric_type: gauge, labels: {quantile: v}"), ""},
-		{oneRule("", "labels: {quantile: v}"), "f:3: labels: a summary has its own label quantile, so a scrape leaves out any timer that this rule matches"},
+		{oneRule("", "labels: {quantile: v}"), "f:3: labels: a summary has its own label quantile, so on a timer this one becomes exported_quantile"},
 		{oneRule("", "action: drop, timer_type: histogram, buckets: [2, 1]"), "f:3: buckets: each bound must be above the one before; got 1 after 2"},
 		{oneRule("summary_options: {age_buckets: 61}", ""), "f:1: summary_options: age_buckets is 61, and 60, the limit, are used"},
 		{oneRule("", "") + "---\nmappings: []", "f:4: a second document starts here, and is ignored"},

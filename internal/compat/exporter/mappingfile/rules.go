@@ -154,7 +154,7 @@ func (r *reader) labels(s section, rule mapping.Rule, g grammar) map[string]stri
 		case isReserved && rule.Type == mapping.Observer:
 			r.errorf(l.line, "labels: a %s has its own label %s", observerType, key)
 		case isReserved: // the rule may be meant for gauges, such as a client's own percentiles
-			r.warnf(l.line, "labels: a %s has its own label %s, so a scrape leaves out any timer that this rule matches", observerType, key)
+			r.warnf(l.line, "labels: a %s has its own label %s, so on a timer this one becomes exported_%[2]s", observerType, key)
 		}
 	}
 	return labels
