@@ -31,7 +31,7 @@ func (d *Distribution) Peek(s *Summary) {
 func (d *Distribution) peekFolded(s *Summary) {
 	f := d.folded
 	s.Moments = f.moments
-	s.Moments.merge(momentsOf(d.pending))
+	s.merge(momentsOf(d.pending))
 	s.Bins = append(s.Bins, f.bins...)
 	countBins(s.Bins, s.Bounds, d.pending)
 	if !f.isCompact() {

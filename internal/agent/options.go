@@ -83,6 +83,7 @@ func shardOptions(cfg config.Config, onRefuse func(shard.Refusal, string)) shard
 		ExactSamples: cfg.Timers.ExactSamples,
 		ExactMembers: cfg.Sets.ExactMembers,
 		MarksRepeats: sinks.ArePulled(cfg),
+		IsScraped:    sinks.ArePulled(cfg),
 		OnRefuse:     onRefuse,
 		Interval:     time.Duration(cfg.Interval),
 		MaxRelayed:   cfg.MemoryPlan().Relayed,

@@ -1,6 +1,8 @@
 package shard
 
 import (
+	"time"
+
 	"weir/internal/shard/flood"
 	"weir/internal/table"
 )
@@ -15,6 +17,8 @@ const (
 	floodRanks
 
 	recentIdle = 3 // intervals
+	// scrapedAfter is how long after its latest sample a series has most likely been scraped.
+	scrapedAfter = 2 * time.Minute
 )
 
 func (s *shard) floodRankOf(e *entry) int {
@@ -25,7 +29,7 @@ func (s *shard) floodRankOf(e *entry) int {
 		return floodRanks
 	case v.isOverdue() && isOneOff && v.idle <= recentIdle:
 		return floodRecent
-	case v.isOverdue() && s.keepsValue(e):
+	case v.isOverdue() && (s.keepsValue(e) || !isOneOff && s.group.options.IsScraped):
 		return floodOldGauge
 	case v.isOverdue():
 		return floodOld
@@ -49,7 +53,7 @@ func (s *shard) evictFromFloodsByRank(survey *flood.Survey, order ...int) bool {
 	if survey.AdmittedSeries() == 0 {
 		return false
 	}
-	isVictim := func(name string) bool { return survey.Find(name).IsFlood() }
+	isVictim := func(e *entry) bool { return survey.Find(nameOf(e.Key())).IsFlood() }
 	return s.evictMatching("", isVictim, order...)
 }
 
@@ -57,12 +61,19 @@ func (s *shard) evictFromFloodsByRank(survey *flood.Survey, order ...int) bool {
 // old gauge only if the new series also came in the interval before, and the flood has stopped bringing
 // series that are seen for the first time.
 func (s *shard) evictFromSameFlood(survey *flood.Survey, group *flood.Group, recurrence flood.Recurrence) bool {
-	isVictim := func(name string) bool { return survey.Find(name) == group }
+	isVictim := func(e *entry) bool { return !s.awaitsScrape(e) && survey.Find(nameOf(e.Key())) == group }
 	return s.evictMatching(group.Pattern, isVictim, floodRecent, floodOld) ||
 		recurrence == flood.Returning && !group.HasFirstSeen() && s.evictMatching(group.Pattern, isVictim, floodOldGauge)
 }
 
-func (s *shard) evictMatching(pattern string, isVictim func(name string) bool, order ...int) bool {
+// awaitsScrape reports whether a series may have counts that no scrape has shown. Rather than replace it,
+// which would lose those unnoticed, a flood's new series is folded, or refused and counted.
+func (s *shard) awaitsScrape(e *entry) bool {
+	o := &s.group.options
+	return o.IsScraped && int64(e.Value.idle) <= int64(scrapedAfter/o.Interval)
+}
+
+func (s *shard) evictMatching(pattern string, isVictim func(*entry) bool, order ...int) bool {
 	cursors := s.eviction.floodCursors[pattern]
 	if cursors == nil {
 		if s.eviction.floodCursors == nil {
@@ -73,7 +84,7 @@ func (s *shard) evictMatching(pattern string, isVictim func(name string) bool, o
 	}
 	for _, rank := range order {
 		for e := s.table.Next(&cursors[rank]); e != nil; e = s.table.Next(&cursors[rank]) {
-			if s.floodRankOf(e) != rank || !isVictim(nameOf(e.Key())) || flood.IsFolded(e.Key()) && rank == floodNewest {
+			if s.floodRankOf(e) != rank || !isVictim(e) || flood.IsFolded(e.Key()) && rank == floodNewest {
 				continue
 			}
 			if e.Value.isOverdue() {

@@ -38,6 +38,8 @@ type Options struct {
 	// MarksRepeats gives origin.Repeated to the points of gauges that have had no sample in their interval.
 	// A sink needs that if it merges gauges, and the latest is to win.
 	MarksRepeats bool
+	// IsScraped says that a sink shows running totals of the series, which their eviction loses.
+	IsScraped bool
 	// SinkCost, if set, returns the bytes that the sinks need for a series. They count toward MaxBytes.
 	SinkCost func(kind metric.Kind, idLen int) int64
 	// IsSetByUser says that MaxBytes comes from limits.max_memory. Timers then get their whole reserve at

@@ -62,9 +62,9 @@ func periodUntilNow() metric.Period {
 }
 
 // after applies what has been sent, and lets some seconds pass.
-func (r *rig) after(seconds time.Duration) *rig {
+func (r *rig) after(seconds int) *rig {
 	r.Sync()
-	time.Sleep(seconds * time.Second)
+	time.Sleep(time.Duration(seconds) * time.Second)
 	return r
 }
 
@@ -170,6 +170,45 @@ func TestFoldedSeriesAndRollupsKeepTheirMapping(t *testing.T) {
 			}
 		}
 		expectMapped(t, others.Blocks(metric.Period{}), "a;k=_folded_ 200 help, a;k=first 1 help, r;k=_sum_ 1 sum")
+	}
+}
+
+func TestAFloodCostsAScrapeNoTotalUncounted(t *testing.T) {
+	for shape, format := range map[string]string{"names": "user_%d_hits", "tag values": "req;id=%d"} {
+		r := start(t, 1, func(o *Options) { o.Shards, o.MaxSeries, o.FoldTags, o.IsScraped = 2, 2000, true, true })
+		d, sent, totals := mapping("help", 0), 0, map[string]float64{}
+		interval := func(from, to int) {
+			for n := from; n < to; n++ {
+				r.routers[0].send(mappedSample(d, metric.Counter, fmt.Sprintf(format, n), 1))
+			}
+			r.send()
+			sent += to - from
+			flushed := r.flushed()
+			for id := range flushed {
+				flushed[id] += totals[id]
+			}
+			totals = flushed // a scrape forgets the series that are gone
+		}
+		for _, established := range []int{100, 100, 0, 0, 0} {
+			interval(0, established)
+		}
+		for round := 1; round <= 8; round++ {
+			interval(round*3000, (round+1)*3000)
+		}
+		shown := 0
+		for _, total := range totals {
+			shown += int(total)
+		}
+		for n := range 100 {
+			if id := fmt.Sprintf(format, n); totals[id] != 2 {
+				t.Fatalf("%s: the established %s has %v", shape, id, totals[id])
+			}
+		}
+		// A few make room for the folded series.
+		stats := r.Stats()
+		if refused := int(stats.Refused[SeriesLimit]); shown+refused+int(stats.Evicted) != sent || stats.Evicted > 10 || shape != "names" && refused > 0 {
+			t.Errorf("%s: of %d, %d are shown; %+v", shape, sent, shown, stats)
+		}
 	}
 }
 

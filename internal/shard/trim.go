@@ -32,7 +32,7 @@ func (g *Group) clearEndedFloods() {
 	}
 	target := g.series.Load() - g.series.Load()/excessShare
 	for _, group := range survey.Ended() {
-		isVictim := func(name string) bool { return survey.Find(name) == group }
+		isVictim := func(e *entry) bool { return survey.Find(nameOf(e.Key())) == group }
 		g.evictDownTo(target, func(s *shard) bool { return s.evictMatching(group.Pattern, isVictim, floodRecent) })
 	}
 }
