@@ -61,9 +61,14 @@ func (s *shard) evictFromFloodsByRank(survey *flood.Survey, order ...int) bool {
 // old gauge only if the new series also came in the interval before, and the flood has stopped bringing
 // series that are seen for the first time.
 func (s *shard) evictFromSameFlood(survey *flood.Survey, group *flood.Group, recurrence flood.Recurrence) bool {
-	isVictim := func(e *entry) bool { return !s.awaitsScrape(e) && survey.Find(nameOf(e.Key())) == group }
+	isVictim := s.isSpareIn(survey, group)
 	return s.evictMatching(group.Pattern, isVictim, floodRecent, floodOld) ||
 		recurrence == flood.Returning && !group.HasFirstSeen() && s.evictMatching(group.Pattern, isVictim, floodOldGauge)
+}
+
+// isSpareIn returns a test for the series that may make room for others of their own flood.
+func (s *shard) isSpareIn(survey *flood.Survey, group *flood.Group) func(*entry) bool {
+	return func(e *entry) bool { return !s.awaitsScrape(e) && survey.Find(nameOf(e.Key())) == group }
 }
 
 // awaitsScrape reports whether a series may have counts that no scrape has shown. Rather than replace it,

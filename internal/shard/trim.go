@@ -32,8 +32,7 @@ func (g *Group) clearEndedFloods() {
 	}
 	target := g.series.Load() - g.series.Load()/excessShare
 	for _, group := range survey.Ended() {
-		isVictim := func(e *entry) bool { return survey.Find(nameOf(e.Key())) == group }
-		g.evictDownTo(target, func(s *shard) bool { return s.evictMatching(group.Pattern, isVictim, floodRecent) })
+		g.evictDownTo(target, func(s *shard) bool { return s.evictMatching(group.Pattern, s.isSpareIn(survey, group), floodRecent) })
 	}
 }
 
