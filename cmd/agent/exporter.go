@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 
+	"weir/internal/agent"
 	"weir/internal/compat/exporter/flags"
 	"weir/internal/config"
 	"weir/internal/memory"
@@ -106,6 +107,7 @@ func serveExporter(ctx context.Context, f *flags.Flags, stdout io.Writer, logs *
 	case err != nil:
 		return err
 	case f.CheckConfig:
+		agent.LogMappings(cfg.Mapping, logs.Logger)
 		logs.Info("Configuration check successful, exiting") // the exporter's words, which scripts look for
 		return nil
 	case !f.HasListener():

@@ -23,7 +23,7 @@ func needUnix(t *testing.T) {
 
 func TestExporterExitStatus(t *testing.T) {
 	t.Chdir(t.TempDir())
-	must(t, os.WriteFile("good.yml", []byte("mappings: [{match: a, name: b}]"), 0o600))
+	must(t, os.WriteFile("good.yml", []byte("mappings: [{match: a, name: b, owner: {}}]"), 0o600))
 	must(t, os.WriteFile("bad.yml", []byte("mappings:\n- {match: a}"), 0o600))
 	for _, c := range []struct {
 		args        string
@@ -33,7 +33,7 @@ func TestExporterExitStatus(t *testing.T) {
 		{"--version", 0, `^statsd_exporter, version \S+ \(Weir, `, `^$`},
 		{"--help-long", 0, `^Usage: weir exporter`, `^$`},
 		{"--foo", 1, `^$`, `^statsd_exporter: error: unknown long flag '--foo', try --help\n$`},
-		{"--check-config --statsd.mapping-config=good.yml", 0, `^$`, `^\S+ level=INFO msg="Configuration check successful, exiting"\n$`},
+		{"--check-config --statsd.mapping-config=good.yml", 0, `^$`, `^.*rules=1\n.*WARN.*owner.*\n.*"Configuration check successful, exiting"\n$`},
 		{"--check-config --statsd.mapping-config=bad.yml", 1, `^$`, `^\S+ level=ERROR .*bad.yml:2: .*\n$`},
 		{"--check-config --statsd.mapping-config=none.yml --log.format=json", 1, `^$`, `^\{"time".*--statsd.mapping-config: .*none.yml.*\}\n$`},
 		{"--check-config --log.level=error --statsd.cache-size=1", 0, `^$`, `^$`},

@@ -63,7 +63,7 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 	if a.pipeline, err = newPipeline(cfg, sources, stdout, log); err != nil {
 		return nil, err
 	}
-	logMappings(cfg.Mapping, log)
+	LogMappings(cfg.Mapping, log)
 	return a, nil
 }
 

@@ -10,8 +10,8 @@ import (
 // maxLoggedWarnings keeps a start readable. weir check shows the others.
 const maxLoggedWarnings = 20
 
-// logMappings says which mapping files are now in use, and what is doubtful in them.
-func logMappings(m config.Mapping, log *slog.Logger) {
+// LogMappings says which mapping files are now in use, and what is doubtful in them.
+func LogMappings(m config.Mapping, log *slog.Logger) {
 	for _, f := range m.Loaded() {
 		log.Info("read a mapping file", "file", f.Path, "rules", len(f.Rules))
 	}

@@ -27,7 +27,7 @@ func (a *Agent) Reload(cfg config.Config) (needRestart []string, err error) {
 		a.http.SetMemory(httpMemory(cfg))
 	}
 	if err == nil {
-		logMappings(cfg.Mapping, a.log)
+		LogMappings(cfg.Mapping, a.log)
 	}
 	return needRestart, err
 }
