@@ -93,9 +93,11 @@ func (p *parsedPage) take(parser textparse.Parser, entry textparse.Entry) error 
 	return nil
 }
 
-// decodeFamilies is the stricter check of names and types, which other scrapers make.
+// decodeFamilies is the stricter check of names and types, which other scrapers make. A family
+// may go on in the next message.
 func decodeFamilies(body []byte, format expfmt.Format) error {
 	decoder, seen := expfmt.NewDecoder(bytes.NewReader(body), format), map[string]bool{}
+	previous := new(dto.MetricFamily)
 	for {
 		var family dto.MetricFamily
 		err := decoder.Decode(&family)
@@ -104,9 +106,9 @@ func decodeFamilies(body []byte, format expfmt.Format) error {
 			return nil
 		case err != nil:
 			return err
-		case seen[family.GetName()]:
+		case seen[family.GetName()] && (family.GetName() != previous.GetName() || family.GetType() != previous.GetType()):
 			return errors.New("the family " + strconv.Quote(family.GetName()) + " is repeated")
 		}
-		seen[family.GetName()] = true
+		seen[family.GetName()], previous = true, &family
 	}
 }

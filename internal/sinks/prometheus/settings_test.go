@@ -25,7 +25,7 @@ func TestPrometheusSinkKeysAreChecked(t *testing.T) {
 		{"[[sink]]\ntype = 'prometheus'\naddress = 'localhost:9090'", `f:3: sink.address: must be the http(s) URL of a remote-write receiver, such as "http://localhost:9090/api/v1/write"`},
 		{"[[sink]]\ntype = 'prometheus'\naddress = 'http://'", `f:3: sink.address: the URL has no host; write it like "https://example.com/metrics"`},
 		{prometheusSink + "histograms = 'classical'", `f:4: sink.histograms: "classical" is unknown; did you mean "classic"?`},
-		{prometheusSink + "naming = 'conventionnal'", `f:4: sink.naming: "conventionnal" is unknown; did you mean "conventional"?`},
+		{prometheusSink + "naming = 'conventions'", `f:4: sink.naming: "conventions" is unknown; did you mean "conventional"?`},
 		{prometheusSink + "buckets = [2, 1]", "f:4: sink.buckets: bounds must increase, but 1 follows 2"},
 		{prometheusSink + "buckets = []", "f:4: sink.buckets: there are 0 bounds; there must be from 1 to 1002"},
 		{prometheusSink + "buckets = [inf]", "f:4: sink.buckets: needs a bound other than inf, which every histogram has"},

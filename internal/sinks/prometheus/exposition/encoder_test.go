@@ -167,6 +167,13 @@ func TestProtobuf(t *testing.T) {
 		"\x62\x04\x08\x01\x10\x01"+"\x62\x04\x08\x04\x10\x01"+"\x6a\x02\x06\x03", 0)
 }
 
+func TestClassicAndNativeHistogramsShareNoMessage(t *testing.T) {
+	const header, empty = "\x0a\x01h\x18\x04", "\x08\x00\x11\x00\x00\x00\x00\x00\x00\x00\x00"
+	expectPage(t, Protobuf, []entry{family("h", Histogram, Metric{Native: &Native{ZeroThreshold: 2}}, Metric{})},
+		"\x21"+header+"\x22\x1a\x3a\x18"+empty+"\x28\x00\x31\x00\x00\x00\x00\x00\x00\x00\x40\x38\x00"+
+			"\x14"+header+"\x22\x0d\x3a\x0b"+empty, 0)
+}
+
 // A receiver notes its largest write, and fails if it has an error.
 type receiver struct {
 	total, largest int

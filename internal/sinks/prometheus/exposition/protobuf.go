@@ -42,6 +42,7 @@ type protobufSyntax struct {
 	marshaler       easyproto.Marshaler
 	kind            Type
 	header, metrics []byte // the fields of the open family
+	isNative        bool   // its histograms
 
 	spans     SpanEncoder
 	exemplars []*Exemplar
@@ -69,6 +70,10 @@ func (p *protobufSyntax) family(dst []byte, f *Family) ([]byte, bool) {
 }
 
 func (p *protobufSyntax) metric(dst []byte, m *Metric) ([]byte, bool) {
+	// Prometheus 2.42 takes all of a message's histograms for native if the first is.
+	if isNative := m.Native != nil; isNative != p.isNative {
+		dst, p.isNative = p.end(dst), isNative
+	}
 	p.marshaler.Reset()
 	series := p.marshaler.MessageMarshaler().AppendMessage(familyMetric)
 	for key, value := range tags.All(m.Labels) {

@@ -28,7 +28,8 @@ func HasFinalName(p *metric.Point) bool {
 
 // IsSummary reports whether a mapping file has made a timer a summary.
 func IsSummary(p *metric.Point) bool {
-	return p.Kind == metric.Timer && p.Descriptor != nil && p.Descriptor.Mapping != nil && p.Descriptor.Mapping.Observer == mapped.Summary
+	return p.Kind == metric.Timer && p.Descriptor != nil && p.Descriptor.Type != metric.GaugeDistribution &&
+		p.Descriptor.Mapping != nil && p.Descriptor.Mapping.Observer == mapped.Summary
 }
 
 func (n *Namer) conventionalName(p *metric.Point) (string, Scale) {
@@ -81,15 +82,17 @@ func (n *Namer) setConventionalLabels(p *metric.Point, list string, isMetrics20 
 }
 
 func (n *Namer) isReserved(p *metric.Point, label string) bool {
+	// Remote write makes a summary only of a series with a final name.
+	isSummary := IsSummary(p) && (HasFinalName(p) || !n.addsInstance)
 	switch label {
 	case InstanceLabel:
 		return n.addsInstance
 	case idLabel:
 		return n.addsInstance // and so may be remote write, where the label tells series apart
 	case BoundLabel:
-		return p.Kind == metric.Timer && !IsSummary(p)
+		return p.Kind == metric.Timer && !isSummary
 	case QuantileLabel:
-		return IsSummary(p)
+		return isSummary
 	}
 	return strings.HasPrefix(label, "__")
 }

@@ -8,6 +8,14 @@ import (
 	"weir/metric"
 )
 
+func TestRemoteWriteKeepsItsOwnLabelsFree(t *testing.T) {
+	p := metric.Point{Kind: metric.Timer, ID: "t;instance=a;le=1", Descriptor: &metric.Descriptor{Mapping: &mapped.Options{Observer: mapped.Summary}}}
+	n := NewConventionalNamer(true)
+	if got, _ := n.Name(&p); got != "t;exported_instance=a;exported_le=1" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestConventionalNames(t *testing.T) {
 	summary := &metric.Descriptor{Unit: "ms", Mapping: &mapped.Options{HasFinalName: true, Observer: mapped.Summary}}
 	for want, p := range map[string]metric.Point{

@@ -214,6 +214,9 @@ func (t *Totals) publish() {
 	t.published = t.stats
 	t.mu.Unlock()
 	t.stats.LogSince(before, t.options.Log)
+	if n := t.stats.LeftOut.Clash - before.LeftOut.Clash; n > 0 {
+		t.options.Log.Warn("series are left out, since their Prometheus names belong to another type", "points", n)
+	}
 }
 
 // LogSince warns of what has been left out since some earlier figures.
@@ -228,6 +231,5 @@ func (s Stats) LogSince(before Stats, log *slog.Logger) {
 	warn(was.Negative, now.Negative, "counters that fell are left as they were, since Prometheus would take that for a reset")
 	warn(was.BadTime, now.BadTime, "relayed points are left out, since they are out of order or too far from now for Prometheus")
 	warn(was.Full, now.Full, "there is no room for the totals of new series, which are left out", "setting", "sink.totals_size")
-	warn(was.Clash, now.Clash, "series are left out, since their Prometheus names belong to another type")
 	warn(before.Overflowed, s.Overflowed, "values that overflowed are left out")
 }

@@ -25,9 +25,9 @@ func writeTwoGauges(_ context.Context, w exposition.Writer) error {
 	return nil
 }
 
-func serve(t *testing.T, settings Settings, collect Collect) *Server {
+func serve(t *testing.T, collect Collect) *Server {
 	t.Helper()
-	s, err := Listen("127.0.0.1:0", settings, collect, slog.New(slog.DiscardHandler))
+	s, err := Listen("127.0.0.1:0", Settings{}, collect, slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -88,7 +88,7 @@ func expectCodes(t *testing.T, s *Server, want string) {
 }
 
 func TestThePage(t *testing.T) {
-	s := serve(t, Settings{}, writeTwoGauges)
+	s := serve(t, writeTwoGauges)
 	expect(t, s, "200 "+twoGauges, "GET /metrics")
 	expect(t, s, "200 # TYPE b gauge\nb 1\n", "GET /metrics?name[]=b&name[]=c")
 	expect(t, s, "200 ", "HEAD /metrics")
@@ -104,7 +104,7 @@ func TestThePage(t *testing.T) {
 }
 
 func TestSettingsChangeWithoutRebinding(t *testing.T) {
-	s := serve(t, Settings{}, writeTwoGauges)
+	s := serve(t, writeTwoGauges)
 	s.Configure(Settings{
 		Path: "/", Token: "secret", Formats: []exposition.Format{exposition.Text}, OpenPaths: []string{"/health", "/"},
 		Routes: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, "route ", r.URL.Path) }),
@@ -123,7 +123,7 @@ func TestSettingsChangeWithoutRebinding(t *testing.T) {
 
 func TestAFailureNeverPassesForAPage(t *testing.T) {
 	for want, flushes := range map[string]bool{"500 no memory\n": false, "cut": true} {
-		s := serve(t, Settings{}, func(ctx context.Context, w exposition.Writer) error {
+		s := serve(t, func(ctx context.Context, w exposition.Writer) error {
 			err := writeTwoGauges(ctx, w)
 			if flushes {
 				err = w.Flush()
@@ -137,7 +137,7 @@ func TestAFailureNeverPassesForAPage(t *testing.T) {
 }
 
 func TestAScrapeEndsAtItsTimeout(t *testing.T) {
-	s := serve(t, Settings{}, func(ctx context.Context, _ exposition.Writer) error {
+	s := serve(t, func(ctx context.Context, _ exposition.Writer) error {
 		<-ctx.Done()
 		return ctx.Err()
 	})
@@ -149,7 +149,7 @@ func TestAScrapeEndsAtItsTimeout(t *testing.T) {
 
 func TestScrapesWaitTheirTurn(t *testing.T) {
 	entered, release := make(chan bool, maxScrapes+1), make(chan bool)
-	s := serve(t, Settings{}, func(ctx context.Context, w exposition.Writer) error {
+	s := serve(t, func(ctx context.Context, w exposition.Writer) error {
 		entered <- true
 		<-release
 		return writeTwoGauges(ctx, w)
