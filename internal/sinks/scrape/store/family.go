@@ -45,20 +45,6 @@ func (s *Store) setHelp(f *family, help string) {
 	}
 }
 
-// sortFamilies merges the new families into the sorted ones.
-func (s *Store) sortFamilies() {
-	if len(s.added) == 0 {
-		return
-	}
-	slices.SortFunc(s.added, func(a, b *family) int { return strings.Compare(a.Name, b.Name) })
-	merged, rest := make([]*family, 0, len(s.sorted)+len(s.added)), s.sorted
-	for _, f := range s.added {
-		before, _ := slices.BinarySearchFunc(rest, f.Name, func(f *family, name string) int { return strings.Compare(f.Name, name) })
-		merged, rest = append(append(merged, rest[:before]...), f), rest[before:]
-	}
-	s.sorted, s.added = append(merged, rest...), nil
-}
-
 func isTimer(typ exposition.Type) bool { return len(suffixesOf(typ)) > 0 }
 
 // suffixes end the names of the lines of summaries, histograms and gauge histograms, which each have more than the one before.

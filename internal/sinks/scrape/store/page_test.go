@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -120,4 +123,19 @@ func checkRise(t *testing.T, seen map[string]float64, id string, m *exposition.M
 		}
 		seen[id+part] = v
 	}
+}
+
+func TestFamiliesAreInOrderOfName(t *testing.T) {
+	r, rng := newRig(t), rand.New(rand.NewPCG(1, 2))
+	var names []string
+	for range 3 {
+		var points []metric.Point
+		for range 500 {
+			name := strings.Repeat("a", 1+rng.IntN(20)) + strconv.FormatInt(rng.Int64N(1<<rng.IntN(20)), 2)
+			names, points = append(names, name), append(points, gauge(name, 1))
+		}
+		r.peek(points...)
+	}
+	slices.Sort(names)
+	r.expect(strings.Split(strings.Join(slices.Compact(names), " 1\n")+" 1", "\n")...)
 }
