@@ -18,13 +18,17 @@ var (
 
 // globTemplate reads a template for a glob with so many wildcards. Part 0 is the whole name.
 func globTemplate(text string, wildcards int) pattern.Template {
-	literals, parts := splitTemplate(text, globReference, func(name string) (string, []int) {
+	lookUp := func(name string) (string, []int) {
 		n, err := strconv.Atoi(name)
 		if err != nil || n > wildcards {
 			return "", nil
 		}
 		return "", []int{n}
-	})
+	}
+	literals, parts := replaceInTurn(text, lookUp)
+	if len(literals) != len(parts)+1 { // the exporter's result would have printf's complaints in it
+		literals, parts = splitTemplate(text, globReference, lookUp)
+	}
 	if len(parts) > 0 {
 		// The exporter uses such a template as a printf format, so this is how its users write "%".
 		for i := range literals {
@@ -33,6 +37,27 @@ func globTemplate(text string, wildcards int) pattern.Template {
 	}
 	return pattern.NewTemplate(literals, parts)
 }
+
+// replaceInTurn is splitTemplate as the exporter does it for a glob. Each reference is replaced
+// wherever its text is, so after $1, the reference $10 gives the tenth part and a "0".
+func replaceInTurn(text string, lookUp func(name string) (string, []int)) (literals []string, parts []int) {
+	isReplaced := map[string]bool{}
+	for _, reference := range globReference.FindAllString(text, -1) {
+		_, found := lookUp(strings.Trim(reference[1:], "{}"))
+		parts = append(parts, found...)
+		if len(isReplaced) == maxReplaced {
+			return nil, nil
+		}
+		if !isReplaced[reference] {
+			text = strings.ReplaceAll(text, reference, strings.Repeat(gap, len(found)))
+			isReplaced[reference] = true
+		}
+	}
+	return strings.Split(text, gap), parts
+}
+
+// maxReplaced bounds the passes over a template.
+const maxReplaced = 100
 
 // regexTemplate reads a template for a regex whose groups have these names.
 func regexTemplate(text string, groups, sharedNames []string) pattern.Template {
