@@ -19,7 +19,7 @@ type Layout struct {
 	Bounds []float64
 	// Budget, if any, bounds the memory of the distributions.
 	Budget *Budget
-	// Weighted counts each value by its own weight in the moments, bins and ranks. A summary's counts and
+	// Weighted makes AddWeighted and Merge count each value by its own weight. A summary's counts and
 	// sums, times its Weight over its Count, are then those of the events even if the weights differ.
 	Weighted bool
 }
@@ -39,7 +39,7 @@ type Distribution struct {
 	form      form
 	isLean    bool // it goes back to formLean when it gives up its buffer
 
-	isWeighted bool    // as in its layout, which Add then need not read
+	isWeighted bool    // as in its layout, which AddWeighted then need not read
 	unit       float32 // see weighted.go
 }
 
@@ -50,21 +50,10 @@ func NewDistribution(layout *Layout) Distribution {
 
 // Add records a finite value that stands for weight events.
 func (d *Distribution) Add(value, weight float64) {
-	if len(d.pending) == cap(d.pending) || d.isWeighted && float32(weight) != d.unit {
-		d.addSlowly(value, weight)
-		return
+	if len(d.pending) == cap(d.pending) {
+		d.makeRoom()
 	}
 	d.pending = append(d.pending, value)
-	d.weight += weight
-}
-
-// addSlowly is apart so that Add makes no call for most values.
-func (d *Distribution) addSlowly(value, weight float64) {
-	if d.isWeighted {
-		d.addWeighted(value, weight)
-		return
-	}
-	d.keep(value)
 	d.weight += weight
 }
 

@@ -20,9 +20,12 @@ const (
 	fewCopies = 10
 )
 
-// addWeighted is Add for a weight that may not be the unit.
-func (d *Distribution) addWeighted(value, weight float64) {
-	if weight > 0 {
+// AddWeighted is Add that heeds Layout.Weighted. It is apart so that Add stays small enough to be inlined.
+func (d *Distribution) AddWeighted(value, weight float64) {
+	switch {
+	case !d.isWeighted || float32(weight) == d.unit && d.unit > 0:
+		d.Add(value, weight)
+	case weight > 0:
 		d.addCopies(value, wholeCopies(d.fitUnit(weight, 1)))
 		d.weight += weight
 	}

@@ -28,7 +28,7 @@ func TestAFewWeightedSamplesStayExact(t *testing.T) {
 	} {
 		d := NewLeanDistribution(&Layout{Exact: 64, Weighted: true})
 		for _, v := range c.added {
-			d.Add(v.value, v.weight)
+			d.AddWeighted(v.value, v.weight)
 		}
 		if got := settledOf(&d).Samples; !slices.Equal(got, c.want) {
 			t.Errorf("%v gave %v, want %v", c.added, got, c.want)
@@ -56,7 +56,7 @@ func TestWeightedValuesCountAsOftenAsTheirWeights(t *testing.T) {
 		bins := make([]float64, len(bounds))
 		for range 1 + random.IntN(200) {
 			v := weightedValue{float64(1+random.IntN(30)) / 10, weights[random.IntN(len(weights))]}
-			halves[random.IntN(2)].Add(v.value, v.weight)
+			halves[random.IntN(2)].AddWeighted(v.value, v.weight)
 			added, events, sum = append(added, v), events+v.weight, sum+v.value*v.weight
 			bins[binOf(bounds, v.value)] += v.weight
 		}
@@ -78,7 +78,7 @@ func TestWeightedValuesCountAsOftenAsTheirWeights(t *testing.T) {
 			check("the third quartile", s.Lowest(uint64(math.Ceil(0.7501*float64(s.Count)))).Edge, quantileOf(added, 0.7501*events), 0.011)
 		}
 		halves[0].Reset()
-		halves[0].Add(1, 3)
+		halves[0].AddWeighted(1, 3)
 		if got := settledOf(&halves[0]).Bins; !slices.Equal(got, []uint64{0, 1, 0, 0}) {
 			t.Errorf("round %d: after a reset, the bins are %v", round, got)
 		}
@@ -98,7 +98,7 @@ func TestExtremeWeightsGiveASummaryThatCanBeStored(t *testing.T) {
 	for range 200 {
 		d := NewLeanDistribution(&Layout{Exact: 16, Weighted: true, Budget: &Budget{Limit: int64(random.IntN(2)) << 20}})
 		for i := range 40 {
-			d.Add(float64(i), weights[random.IntN(len(weights))])
+			d.AddWeighted(float64(i), weights[random.IntN(len(weights))])
 		}
 		var snapshot Snapshot
 		snapshot.Add(&Point{ID: "a", Kind: Timer, Summary: settledOf(&d)})

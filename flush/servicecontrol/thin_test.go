@@ -11,9 +11,9 @@ import (
 func TestAMappedTimerIsReportedWithAValueForEachEvent(t *testing.T) {
 	for _, exact := range []int{64, 2} {
 		d := metric.NewDistribution(&metric.Layout{Exact: exact, Bounds: []float64{2, 20}, Weighted: true})
-		d.Add(1, 2.5)
-		d.Add(1, 2.5)
-		d.Add(10, 1)
+		d.AddWeighted(1, 2.5)
+		d.AddWeighted(1, 2.5)
+		d.AddWeighted(10, 1)
 		p := metric.Point{Kind: metric.Timer, Summary: new(metric.Summary), Descriptor: &metric.Descriptor{Mapping: new(mapped.Options)}}
 		d.Summarise(p.Summary)
 		p.Summary.Settle()

@@ -132,7 +132,9 @@ func (s *shard) addToStates(p *pass, samples []record, n int) {
 		case sample.op != metric.Observe:
 			s.aggregates[later.state-1].add(p.batch.sample(i, &s.sample))
 		case s.isOutOfGrowth():
-			s.withExtraGrowth(later.entry, func(timer *metric.Distribution) { timer.Add(sample.value, sample.weight) })
+			s.withExtraGrowth(later.entry, func(timer *metric.Distribution) { timer.AddWeighted(sample.value, sample.weight) })
+		case later.entry.Value.detail != 0:
+			s.timers.at(later.state).AddWeighted(sample.value, sample.weight)
 		default:
 			s.timers.at(later.state).Add(sample.value, sample.weight)
 		}

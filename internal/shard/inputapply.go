@@ -65,7 +65,7 @@ func (s *shard) applyInput(in *Input) {
 	case in.summary != nil:
 		s.withExtraGrowth(e, func(timer *metric.Distribution) { timer.Merge(in.summary) })
 	case in.Series.Kind == metric.Timer:
-		s.withExtraGrowth(e, func(timer *metric.Distribution) { timer.Add(sample.Value, sample.Weight) })
+		s.withExtraGrowth(e, func(timer *metric.Distribution) { timer.AddWeighted(sample.Value, sample.Weight) })
 	case in.Series.Kind == metric.Text:
 		t := s.aggregateOf(v).(*text)
 		s.budget.Used += int64(len(in.Series.Text) - len(t.value))
