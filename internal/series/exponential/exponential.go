@@ -11,9 +11,13 @@ import (
 	"slices"
 )
 
+// The range of scales that both formats take.
 const (
-	// MinScale and MaxScale are the range that both formats take.
-	MinScale, MaxScale = -4, 8
+	MinScale = -4
+	MaxScale = 8
+)
+
+const (
 	// ZeroThreshold is the largest magnitude that counts as zero.
 	ZeroThreshold = 0x1p-128
 	// BucketSize is the bytes of a Bucket.

@@ -27,7 +27,7 @@ func load(s *store.Store, file string) error {
 		return err
 	}
 	syncDirectory(file)
-	defer os.Remove(taken)
+	defer func() { _ = os.Remove(taken) }() // no start reads it under this name
 	from, err := os.Open(taken)
 	if err != nil {
 		return err

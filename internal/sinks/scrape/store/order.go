@@ -22,7 +22,8 @@ func (s *Store) sortFamilies() {
 		before, _ := slices.BinarySearchFunc(rest, f.Name, func(f *family, name string) int { return strings.Compare(f.Name, name) })
 		merged, rest = append(append(merged, rest[:before]...), f.family), rest[before:]
 	}
-	s.sorted, s.added = append(merged, rest...), nil
+	merged = append(merged, rest...)
+	s.sorted, s.added = merged, nil
 }
 
 // A keyedFamily has eight bytes of its name at hand, so that a comparison costs no cache miss.

@@ -59,7 +59,7 @@ func (s *Store) shapeOf(u *update) shape {
 		sh.scale, sh.maxBuckets = 0, 0
 	}
 	switch {
-	case len(u.Summary.Bounds) > 0 && !(m.HasFinalName && binsAreExact(u.Summary, m.Buckets)):
+	case len(u.Summary.Bounds) > 0 && (!m.HasFinalName || !binsAreExact(u.Summary, m.Buckets)):
 		sh.bounds = s.scaledBounds(u)
 	case len(m.Buckets) > 0 || m.Observer == mapped.Histogram:
 		sh.bounds = m.Buckets
@@ -95,6 +95,7 @@ func (s *Store) share(sh shape) *shape {
 		return recent[i]
 	}
 	sh.bounds = slices.Clone(sh.bounds)
-	s.scratch.shapes = append(recent[max(len(recent)-sharedShapes+1, 0):], &sh)
+	s.scratch.shapes = recent[max(len(recent)-sharedShapes+1, 0):]
+	s.scratch.shapes = append(s.scratch.shapes, &sh)
 	return &sh
 }
