@@ -143,7 +143,7 @@ func (r *Resolver) keysOf(id string) owners.Keys {
 	keys := owners.NoKeys
 	_, list := tags.Split(id)
 	for key := range tags.All(list) {
-		keys = r.owners.With(keys, key)
+		keys = r.owners.With(keys, tags.Text(key))
 	}
 	for _, tag := range r.export.labels {
 		if r.builder.Get(tag.key) == "" {

@@ -56,7 +56,7 @@ func newReference(t *testing.T, s scenario) *reference {
 	}
 	r.exporter = original.NewExporter(r.registry, rules, quiet, counters("events_actions", "action"), counter("events_unmapped"),
 		counters("events_error", "reason"), counters("events", "type"), counters("events_conflict", "type", "metric_name"), metrics)
-	r.watcher = &watcher{Registry: r.exporter.Registry, families: map[string]family{}, series: map[string]*history{}}
+	r.watcher = &watcher{Registry: r.exporter.Registry, families: map[string]family{}, series: map[string]*history{}, options: map[string]string{}}
 	r.exporter.Registry = r.watcher
 	return r
 }

@@ -2,7 +2,9 @@ package exporter
 
 import (
 	"errors"
+	"fmt"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -16,6 +18,7 @@ type watcher struct {
 	original.Registry
 	families map[string]family
 	series   map[string]*history // by seriesID
+	options  map[string]string   // by name and label keys
 
 	line     string
 	metFault bool
@@ -50,10 +53,13 @@ type history struct {
 }
 
 // watch makes a series through get, unless that is a fault.
-func watch[T any](w *watcher, name string, labels prometheus.Labels, help string, typ metricType, get func() (T, error)) (T, *history, error) {
+func watch[T any](w *watcher, name string, labels prometheus.Labels, help string, m *mapper.MetricMapping, typ metricType, get func() (T, error)) (T, *history, error) {
 	var none T
 	id, now := seriesID(name, labels), family{help, typ}
-	if w.isFault(name, labels, now) {
+	// The exporter gives the first rule's options to every series with that name and those keys.
+	vector, options := fmt.Sprint(name, slices.Sorted(maps.Keys(labels))), fmt.Sprint(m.SummaryOptions, m.HistogramOptions)
+	first, isKnown := w.options[vector]
+	if w.isFault(name, labels, now) || isKnown && first != options && now.isObserver() && now == w.families[name] {
 		w.metFault = true
 		return none, nil, errors.New("a fault of the exporter")
 	}
@@ -64,7 +70,7 @@ func watch[T any](w *watcher, name string, labels prometheus.Labels, help string
 	if w.series[id] == nil {
 		w.series[id] = &history{labels: labels}
 	}
-	w.families[name] = now
+	w.families[name], w.options[vector] = now, options
 	w.series[id].lines = append(w.series[id].lines, w.line)
 	return metric, w.series[id], nil
 }
@@ -93,22 +99,22 @@ func (w *watcher) isFault(name string, labels prometheus.Labels, now family) boo
 }
 
 func (w *watcher) GetCounter(name string, labels prometheus.Labels, help string, m *mapper.MetricMapping, count *prometheus.GaugeVec) (prometheus.Counter, error) {
-	metric, _, err := watch(w, name, labels, help, counter, func() (prometheus.Counter, error) { return w.Registry.GetCounter(name, labels, help, m, count) })
+	metric, _, err := watch(w, name, labels, help, m, counter, func() (prometheus.Counter, error) { return w.Registry.GetCounter(name, labels, help, m, count) })
 	return metric, err
 }
 
 func (w *watcher) GetGauge(name string, labels prometheus.Labels, help string, m *mapper.MetricMapping, count *prometheus.GaugeVec) (prometheus.Gauge, error) {
-	metric, _, err := watch(w, name, labels, help, gauge, func() (prometheus.Gauge, error) { return w.Registry.GetGauge(name, labels, help, m, count) })
+	metric, _, err := watch(w, name, labels, help, m, gauge, func() (prometheus.Gauge, error) { return w.Registry.GetGauge(name, labels, help, m, count) })
 	return metric, err
 }
 
 func (w *watcher) GetHistogram(name string, labels prometheus.Labels, help string, m *mapper.MetricMapping, count *prometheus.GaugeVec) (prometheus.Observer, error) {
-	metric, h, err := watch(w, name, labels, help, histogram, func() (prometheus.Observer, error) { return w.Registry.GetHistogram(name, labels, help, m, count) })
+	metric, h, err := watch(w, name, labels, help, m, histogram, func() (prometheus.Observer, error) { return w.Registry.GetHistogram(name, labels, help, m, count) })
 	return h.recording(metric), err
 }
 
 func (w *watcher) GetSummary(name string, labels prometheus.Labels, help string, m *mapper.MetricMapping, count *prometheus.GaugeVec) (prometheus.Observer, error) {
-	metric, h, err := watch(w, name, labels, help, summary, func() (prometheus.Observer, error) { return w.Registry.GetSummary(name, labels, help, m, count) })
+	metric, h, err := watch(w, name, labels, help, m, summary, func() (prometheus.Observer, error) { return w.Registry.GetSummary(name, labels, help, m, count) })
 	return h.recording(metric), err
 }
 
