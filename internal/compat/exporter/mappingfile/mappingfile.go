@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"weir/internal/resolve/mapping"
 	"weir/internal/text/saved"
@@ -18,6 +19,8 @@ import (
 const (
 	maxFileSize = 4 << 20
 	maxRules    = 20_000
+	// maxSeparators bounds the memory of the parsed file, which takes about 200 bytes a value.
+	maxSeparators = 200_000
 	// maxValues and maxText apply once aliases are expanded.
 	maxValues = 1_000_000
 	maxText   = 16 << 20
@@ -55,6 +58,9 @@ func Parse(path string, data []byte) (*mapping.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	if countSeparators(text) > maxSeparators {
+		return nil, fmt.Errorf("%s: more than %d keys and list items, the limit for a mapping file", path, maxSeparators)
+	}
 	r := &reader{path: path}
 	file := r.read(text)
 	if len(r.errors) > 0 {
@@ -66,6 +72,14 @@ func Parse(path string, data []byte) (*mapping.File, error) {
 	}
 	file.Warnings = byLine(r.warnings)
 	return file, nil
+}
+
+// countSeparators counts the marks that may start a value, without parsing. Those in strings and comments count too.
+func countSeparators(text string) (n int) {
+	for _, mark := range []string{",", ":", "[", "{", "? ", "?\n", "- ", "-\n"} {
+		n += strings.Count(text, mark)
+	}
+	return n
 }
 
 // A reader gathers what is wrong with a file, so that one run shows several faults.

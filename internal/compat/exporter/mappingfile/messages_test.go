@@ -109,6 +109,7 @@ func TestLimits(t *testing.T) {
 		{"a: " + strings.Repeat("[", 100_000), "f:1: not valid YAML: exceeded max depth of 10000"},
 		{rules(maxRules+1, "{match: a, name: b}"), "f:1: mappings: has 20001 entries; the limit is 20000"},
 		{rules(1001, "{match: 'a{1000}', match_type: regex, name: b}"), "f:2: match: with their repeats written out, the regular expressions have more than 1000000 parts"},
+		{"a: [" + strings.Repeat("1,", 1<<20) + "]", "f: more than 200000 keys and list items, the limit for a mapping file"},
 		{strings.Repeat("\n", maxFileSize+1), "f: larger than 4 MiB, the limit for a mapping file"},
 	})
 	equal(t, "the most rules", len(mustParse(t, rules(maxRules, "{match: a, name: b}")).Rules), maxRules)
