@@ -167,18 +167,20 @@ func (e *encoder) beginEscapedLine(prefix, name, last, list string) (line []byte
 	if e.naming == Tagged && list == "" {
 		line = append(appendShortened(e.out, borrow.String(e.path)), ' ')
 	} else {
-		line = e.appendName(e.out, borrow.String(e.path), unescapeSafeName(list), unescapeSafeName(e.meta))
+		line = e.appendName(e.out, borrow.String(e.path), unescapeKeys(list), unescapeKeys(e.meta))
 	}
 	escape.SpellAll(line[len(e.out):])
 	return line
 }
 
-func unescapeSafeName(list string) string {
-	value := tags.Get(list, escape.SentSafeName)
-	if value == "" {
-		return list
+// unescapeKeys undoes the escapes that only Weir needs.
+func unescapeKeys(list string) string {
+	for _, key := range [...]string{escape.SentSafeName, escape.PlainMType} {
+		if value := tags.Get(list, key); value != "" {
+			list = string(tags.AppendWith(nil, list, tag(key, ""), tag(tags.Text(key), value)))
+		}
 	}
-	return string(tags.AppendWith(nil, list, tag(escape.SentSafeName, ""), tag("_name", value)))
+	return list
 }
 
 func (e *encoder) appendPath(dst []byte, prefix, name, last string) []byte {

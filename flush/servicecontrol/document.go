@@ -6,7 +6,9 @@ import (
 	"time"
 
 	"weir/flush/internal/jsontext"
+	"weir/internal/series/mapped"
 	"weir/internal/series/valueset"
+	"weir/metric"
 	"weir/tags"
 )
 
@@ -22,8 +24,9 @@ type document struct {
 
 type valueSet struct {
 	name, description string
-	plain             string // the name without its suffix, if it has one
-	isSum             bool   // see valueset.SumNote
+	plain             string          // the name without its suffix, if it has one
+	isSum             bool            // see valueset.SumNote
+	mapping           *mapped.Options // if the name is final
 	shape
 	keys   []string
 	values [][2]int // ranges of text
@@ -149,6 +152,11 @@ func (s *valueSet) appendDescriptor(dst []byte) []byte {
 		if key == tags.MType && s.isSum {
 			dst = jsontext.String(jsontext.Key(dst, "description"), valueset.SumNote)
 		}
+		dst = append(dst, '}')
+	}
+	if s.mapping != nil {
+		dst = jsontext.String(append(jsontext.Item(dst), `{"key":`...), valueset.MappingKey)
+		dst = jsontext.String(jsontext.Key(dst, "description"), valueset.MappingNote(s.mapping, s.source == metric.Timer))
 		dst = append(dst, '}')
 	}
 	return append(dst, "]}"...)

@@ -123,6 +123,9 @@ func (e *encoder) point(p *metric.Point, period *metric.Period) {
 	if p.Kind == metric.Counter && s.kind == cumulative && tags.Get(list, tags.MType) == tags.Counter {
 		e.doc.sets[e.doc.open].isSum = true
 	}
+	if d.Mapping != nil && d.Mapping.HasFinalName {
+		e.doc.sets[e.doc.open].mapping = d.Mapping
+	}
 	if p.Kind == metric.Timer {
 		e.events(p, name, s.kind, &r)
 	}

@@ -126,3 +126,13 @@ func TestAScrapeSinkOutlastsReloads(t *testing.T) {
 		t.Error("a removed sink still listens")
 	}
 }
+
+func TestAClashWithAnOwnFigureSaysSo(t *testing.T) {
+	r, _ := startScraped(t, scrapeSink("127.0.0.1:0", ""))
+	defer r.stop()
+	r.send("weir.series:1|g")
+	r.flush(r.clock.advance(), false)
+	if log := r.log.Take(); !strings.Contains(log, "the gauge weir_series clashes with the agent's own gauge weir_series") {
+		t.Errorf("got %s", log)
+	}
+}

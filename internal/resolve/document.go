@@ -76,7 +76,7 @@ func (r *Resolver) resolveText(v *document.Value) ([]Feed, refusal.Reason) {
 // IsReading reports whether a value is the reading of a Metrics 2.0 counter,
 // whose growth the shards work out.
 func IsReading(v *document.Value) bool {
-	return v.Kind <= metric.Gauge && slices.Contains(v.Tags, tags.Tag{Key: tags.MType, Value: tags.Counter})
+	return v.Kind <= metric.Gauge && !IsExported(v.Descriptor) && slices.Contains(v.Tags, tags.Tag{Key: tags.MType, Value: tags.Counter})
 }
 
 func typeOf(v *document.Value) Type {

@@ -24,6 +24,7 @@ func IsExported(d *metric.Descriptor) bool {
 
 // exportedOptions returns options whose policy and views are for exported series.
 func exportedOptions(o Options) Options {
+	o.hasSafeName = !o.AsSent
 	o.AsSent, o.escapesKeys = true, true
 	added := map[string]string{}
 	for key, value := range o.AddTags {
@@ -37,6 +38,9 @@ func exportedOptions(o Options) Options {
 // It returns the target with the rule's conversion of values.
 func (r *Resolver) beginExport(e *export, typ Type, t Target) Target {
 	r.export = e
+	if r.exportShaping == nil {
+		r.exportShaping, _ = newShaping(exportedOptions(r.options)) // New has compiled the same views
+	}
 	r.shaping = r.exportShaping
 	r.builder.AsSent = true
 	if typ == Millis {
@@ -174,7 +178,7 @@ func (r *Resolver) buildID(kind metric.Kind) (id, meta string, fault tags.Fault)
 	if mtype := b.Get(tags.MType); mtype != "" && fault == tags.Sound {
 		// Here it is a label like any other, and does not make the series Metrics 2.0.
 		name, list := tags.Split(id)
-		hidden := tags.Tag{Key: escape.Initial(tags.MType), Value: tags.Get(list, tags.MType)}
+		hidden := tags.Tag{Key: escape.PlainMType, Value: tags.Get(list, tags.MType)}
 		id = string(tags.AppendWith([]byte(name), list, hidden, tags.Tag{Key: tags.MType}))
 	}
 	return id, meta, fault

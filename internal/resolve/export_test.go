@@ -51,6 +51,9 @@ func textOf(id string) string {
 	name, list := tags.Split(id)
 	text := tags.Text(name)
 	for key, value := range tags.All(list) {
+		if key == "_name" { // the safe spelling
+			key = "name"
+		}
 		text += fmt.Sprintf(" %s=%s", tags.Text(key), tags.Text(value))
 	}
 	return text

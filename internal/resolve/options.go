@@ -41,6 +41,7 @@ type Options struct {
 	shared   Shared
 
 	escapesKeys bool // see exportedOptions
+	hasSafeName bool // see withSafeName
 }
 
 // Mapping is the part of the options that only the agent can set.

@@ -58,6 +58,7 @@ type Resolver struct {
 	export    *export            // while an exported series is made
 	described *metric.Descriptor // while a series that gets ruleSet.defaults is made
 	builder   tags.Builder
+	sent      *rule     // the latest of keepMapping
 	wholeName [1]string // the parts for ruleSet.fallback
 	escaped   []byte
 	parts     []string // what a rule's pattern has matched
@@ -80,9 +81,6 @@ func New(o Options) (_ *Resolver, err error) {
 		return nil, err
 	}
 	r.shaping = r.usualShaping
-	if o.mapping.Names || len(o.mapping.Files) > 0 {
-		r.exportShaping, _ = newShaping(exportedOptions(o)) // the same views have just been compiled
-	}
 	if o.mapping.Names {
 		r.owners = cmp.Or(o.shared.Owners, owners.New(privateOwnersBytes))
 	}
@@ -138,6 +136,9 @@ func (r *Resolver) build(s *Spelling) refusal.Reason {
 		r.addWritten()
 		r.addEventDetails(s.Details)
 		return r.finish(metric.Event, Target{})
+	}
+	if IsExported(r.source) {
+		return r.keepMapping(s.Type)
 	}
 	// The exporter knows nothing of Metrics 2.0.
 	mayBe20 := s.Format != ExporterFormat || r.fallback == nil
@@ -217,6 +218,9 @@ func isLeaf(kind metric.Kind) bool { return kind == metric.Counter || kind == me
 
 // add adds a target, unless its series would then get the value twice.
 func (r *Resolver) add(series metric.Series, t Target) {
+	if r.export != nil && !r.options.AsSent {
+		series.ID = withSafeName(series.ID)
+	}
 	for i, earlier := range r.Series {
 		if earlier.ID == series.ID && earlier.Kind == series.Kind && (r.Targets[i].Only == Relayed) == (t.Only == Relayed) {
 			return

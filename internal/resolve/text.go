@@ -41,10 +41,16 @@ func (o *Options) tagKeys(keys []string) (all []string) {
 
 // idKeys returns keys as IDs have them.
 func (o *Options) idKeys(keys []string) []string {
-	if o.AsSent {
-		return escape.Keys(o.tagKeys(keys))
+	if !o.AsSent {
+		return tags.SafeKeys(keys)
 	}
-	return tags.SafeKeys(keys)
+	escaped := escape.Keys(o.tagKeys(keys))
+	if o.hasSafeName {
+		for i, key := range escaped {
+			escaped[i] = safeKey(key)
+		}
+	}
+	return escaped
 }
 
 // textOf returns the text of a tag in an ID's list, whose key is in the builder's form.

@@ -40,7 +40,8 @@ type definition struct {
 	kind, valueType   int
 	unit, description string
 	display           string
-	isSum             bool // see valueset.SumNote
+	isSum             bool   // see valueset.SumNote
+	mapping           string // see valueset.MappingKey
 }
 
 // baseName returns a name without the suffix that Weir gives the later of two metrics
@@ -76,7 +77,7 @@ func (r *reader) define(list *node) {
 		d := definition{
 			o.get("metricKind").enum(kindNames()), o.get("valueType").enum(typeNames()),
 			o.get("unit").text(maxUnit), o.get("description").text(maxDescription), o.get("displayName").text(maxDescription),
-			strings.Contains(o.get("labels").raw, valueset.SumNote),
+			strings.Contains(o.get("labels").raw, valueset.SumNote), mappingNote(o.get("labels")),
 		}
 		if d.kind > gaugeKind && (d.valueType == boolType || d.valueType == stringType) {
 			o.get("metricKind").fail("a %s metric must be a GAUGE", typeNames()[d.valueType])
@@ -103,8 +104,12 @@ func (r *reader) defineName(n, field *node, d definition, done string) string {
 	return name
 }
 
+// noteFactor is the most bytes that a byte of a mapping note takes, as text and as numbers.
+const noteFactor = 10
+
 type descriptorKey struct {
 	name, description, unit, bounds string
+	mapping                         string
 	valueType                       metric.ValueType
 	cumulative                      bool
 	scheme                          metric.Scheme
@@ -113,7 +118,7 @@ type descriptorKey struct {
 
 // size is the bytes of a descriptor with this key, beside its place in a map.
 func (k descriptorKey) size() int {
-	return descriptorSize + allocated(len(k.name)) + len(k.description) + 2*(len(k.unit)+len(k.bounds))
+	return descriptorSize + allocated(len(k.name)) + len(k.description) + 2*(len(k.unit)+len(k.bounds)) + noteFactor*len(k.mapping)
 }
 
 type sharedDescriptor struct {
@@ -122,14 +127,21 @@ type sharedDescriptor struct {
 }
 
 // share returns the body's one descriptor that is like d, with its unit in UCUM.
-func (r *reader) share(d metric.Descriptor) *metric.Descriptor {
+func (r *reader) share(d metric.Descriptor) *metric.Descriptor { return r.shareMapped(d, "", nil) }
+
+// shareMapped is share for a descriptor that may have a mapping note. If that is bad, the value n fails.
+func (r *reader) shareMapped(d metric.Descriptor, note string, n *node) *metric.Descriptor {
 	var bounds []byte
 	for _, bound := range d.Buckets.Bounds {
 		bounds = binary.LittleEndian.AppendUint64(bounds, math.Float64bits(bound))
 	}
-	key := descriptorKey{d.Name, d.Description, d.Unit, string(bounds), d.Type, d.Cumulative, d.Buckets.Scheme, d.Buckets.Start, d.Buckets.Step}
+	key := descriptorKey{d.Name, d.Description, d.Unit, string(bounds), note, d.Type, d.Cumulative, d.Buckets.Scheme, d.Buckets.Start, d.Buckets.Step}
 	shared := r.descriptors[key]
 	if shared == nil {
+		d.Mapping = mappingOf(n, note)
+		if note != "" && d.Mapping == nil {
+			return new(d) // not kept, so that the next body with this note fails too
+		}
 		shared = &sharedDescriptor{Descriptor: d}
 		shared.Unit = r.inUCUM(d.Unit)
 		r.descriptors[key] = shared
@@ -138,7 +150,7 @@ func (r *reader) share(d metric.Descriptor) *metric.Descriptor {
 	if shared.body != r.bodies {
 		shared.body = r.bodies
 		r.expanded += 2 * len(bounds)
-		r.root.chargeKept(descriptorSize + len(bounds))
+		r.root.chargeKept(descriptorSize + len(bounds) + noteFactor*len(note))
 		r.root.chargeScratch(mapEntrySize + len(bounds))
 	}
 	return &shared.Descriptor

@@ -67,7 +67,7 @@ func (r *reader) metricValue(n *node, name string) Value {
 	default:
 		member.fail("money is not supported")
 	}
-	v.Descriptor = r.share(d)
+	v.Descriptor = r.shareMapped(d, defined.mapping, n)
 	return v
 }
 

@@ -18,8 +18,11 @@ import (
 const Mark = 0x1a
 
 // SentSafeName is the key "_name" as sent, which is escaped to tell it from the key
-// "name" made safe. It is the one escape that Graphite does not need.
+// "name" made safe. Graphite does not need this escape.
 const SentSafeName = "\x1a5Fname"
+
+// PlainMType is the key "mtype" of a mapped series, which is not Metrics 2.0. Graphite does not need this one either.
+const PlainMType = "\x1a6Dtype"
 
 const (
 	digits = "0123456789ABCDEF"

@@ -43,7 +43,7 @@ func (n *Namer) conventionalName(p *metric.Point) (string, Scale) {
 		mtype = tags.Get(list, tags.MType)
 		b = n.baseOf(p, mtype, list)
 		if rest, ok := withoutHost(name); ok && p.Origin == metric.Own {
-			n.id, name = append(n.id, ownPrefix...), rest
+			n.id, name = append(n.id, OwnPrefix...), rest
 		}
 		n.appendName(name, b.suffix, IsCounter(p, mtype))
 	}

@@ -27,8 +27,10 @@ const (
 	idLabel = "weir_id"
 )
 
+// OwnPrefix starts the names of the agent's figures, except for those of Etsy StatsD.
+const OwnPrefix = "weir_"
+
 const (
-	ownPrefix      = "weir_"
 	exportedPrefix = "exported_"
 	// safeNameKey is the tag "name" once it has been made safe for Graphite.
 	safeNameKey = "_name"
@@ -80,7 +82,7 @@ func (n *Namer) Name(p *metric.Point) (string, Scale) {
 	case p.Origin == metric.Own:
 		n.identity = append(n.identity, "own "...)
 		if rest, ok := withoutHost(name); ok {
-			n.id, name, isPlain = append(n.id, ownPrefix...), rest, true
+			n.id, name, isPlain = append(n.id, OwnPrefix...), rest, true
 		}
 	case p.Origin == metric.Relayed && p.Flags&metric.Verbatim != 0:
 		n.identity = append(n.identity, "path "...)

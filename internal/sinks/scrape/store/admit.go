@@ -2,8 +2,10 @@ package store
 
 import (
 	"hash/maphash"
+	"strings"
 
 	"weir/internal/sinks/prometheus/exposition"
+	"weir/internal/sinks/prometheus/naming"
 	"weir/internal/table"
 	"weir/metric"
 	"weir/tags"
@@ -13,7 +15,7 @@ func (s *Store) hash(id string) uint64 { return maphash.String(s.seed, id) }
 
 // findOrAdmit sets the update's series, and reports whether it has one.
 func (s *Store) findOrAdmit(u *update) bool {
-	isOwn := u.Origin == metric.Own
+	isOwn := s.isReserved(u)
 	e := s.series.Find(s.hash(u.id), u.id)
 	if e != nil && e.Value.typ == u.typ && e.Value.isOwn == isOwn {
 		u.series = &e.Value
@@ -29,9 +31,15 @@ func (s *Store) findOrAdmit(u *update) bool {
 	return s.admit(u)
 }
 
+// isReserved reports whether no sender may join an update's family. A centre's hosts send
+// Etsy StatsD's figures under the same names as its own, with the label host.
+func (s *Store) isReserved(u *update) bool {
+	return u.Origin == metric.Own && (!s.options.IsCentre || strings.HasPrefix(u.id, naming.OwnPrefix))
+}
+
 // admit makes the update's series, unless it clashes or finds no room.
 func (s *Store) admit(u *update) bool {
-	isOwn := u.Origin == metric.Own
+	isOwn := s.isReserved(u)
 	name, _ := tags.Split(u.id)
 	if isOwn {
 		s.evictClashing(name, u.typ)

@@ -90,7 +90,7 @@ func (s *Store) clashing(name string, typ exposition.Type, isOwn bool) *family {
 func (s *Store) evictClashing(name string, typ exposition.Type) {
 	for f := s.clashing(name, typ, true); f != nil && !f.isOwn; f = s.clashing(name, typ, true) {
 		s.stats.LeftOut.Clash += uint64(len(f.members))
-		s.clashExample = describeClash(f.Name, f.Type, name, typ)
+		s.clashExample = describeClash(f.Name, f.Type, name, typ, true)
 		s.remove(func(e *entry) bool {
 			other, _ := tags.Split(e.Key())
 			return other == f.Name
@@ -104,12 +104,16 @@ func (s *Store) noteClash(u *update, name string, other *family) {
 	}
 	s.stats.LeftOut.Clash++
 	if s.clashPass != s.passes {
-		s.clashExample, s.clashPass = describeClash(name, u.typ, other.Name, other.Type), s.passes
+		s.clashExample, s.clashPass = describeClash(name, u.typ, other.Name, other.Type, other.isOwn), s.passes
 	}
 }
 
-func describeClash(name string, typ exposition.Type, other string, otherType exposition.Type) string {
-	return fmt.Sprintf("the %s %.200s clashes with the %s %.200s", TypeName(typ), name, TypeName(otherType), other)
+func describeClash(name string, typ exposition.Type, other string, otherType exposition.Type, isOwn bool) string {
+	whose := "the"
+	if isOwn {
+		whose = "the agent's own"
+	}
+	return fmt.Sprintf("the %s %.200s clashes with %s %s %.200s", TypeName(typ), name, whose, TypeName(otherType), other)
 }
 
 // TypeName returns the word for a type.
