@@ -40,7 +40,7 @@ func TestMappedSeriesAndTheirNamesOutlastNewSettings(t *testing.T) {
 
 func TestAFullRegistryFreesNamesAtAFlush(t *testing.T) {
 	withRig(t, "exporter.names = true\ncounters.expire = '10s'", func(t *testing.T, r *rig) {
-		r.owners.SetMemory(80)
+		r.owners.SetMemory(100) // two names
 		r.send("my.gone:1|c", "my.live:1|g")
 		for range 3 {
 			r.next()
