@@ -84,7 +84,7 @@ func (g *gain) measure(p *metric.Point, was *observed, by naming.Scale) {
 			g.add(by.Of(v), 1)
 		}
 	}
-	g.addBuckets(p.Summary.Buckets, was, copies, by)
+	g.addBuckets(p.Summary, was, copies, by)
 	if g.samples == 0 && g.events > 0 { // the shard had no room for more than the moments
 		g.add(g.sum/g.events, 1)
 	}
@@ -100,10 +100,16 @@ func (g *gain) measure(p *metric.Point, was *observed, by naming.Scale) {
 }
 
 // addBuckets allows for a timer that has folded its samples since.
-func (g *gain) addBuckets(buckets []metric.Bucket, was *observed, copies uint64, by naming.Scale) {
+func (g *gain) addBuckets(s *metric.Summary, was *observed, copies uint64, by naming.Scale) {
 	samples, earlier := was.samples, was.buckets
-	for _, b := range buckets {
+	for _, b := range s.Buckets {
 		mean, count := meanOf(b), b.Count
+		if metric.BucketIndex(s.Min) == b.Index { // a mean may be rounded past the extremes
+			mean = max(mean, s.Min)
+		}
+		if metric.BucketIndex(s.Max) == b.Index {
+			mean = min(mean, s.Max)
+		}
 		for ; len(samples) > 0 && metric.BucketIndex(samples[0]) <= b.Index; samples = samples[1:] {
 			count -= min(count, copies)
 		}

@@ -75,6 +75,9 @@ func (s *Store) addTimer(u *update) {
 	if hasOverflowed {
 		u.count(&s.stats.Overflowed)
 	}
+	if naming.HasFinalName(u.Point) { // its count and quantiles outlast its sum
+		g.sum, hasOverflowed = saturated(g.sum), !(g.events < maxEvents)
+	}
 	hasGain := isTaken && !hasOverflowed && g.events > 0
 	sh := s.shapeOf(u)
 	switch {
@@ -103,8 +106,8 @@ func (t *timer) setShape(sh *shape) {
 
 // isTooLargeFor is as in raise.
 func (t *timer) isTooLargeFor(g *gain, hasFinalName bool) bool {
-	return float64(t.count)+g.events >= maxEvents || !numeral.IsFinite(t.sum+g.sum) ||
-		!hasFinalName && g.sum >= minTellingGain && numeral.LosesPrecision(t.sum, g.sum)
+	return float64(t.count)+g.events >= maxEvents ||
+		!hasFinalName && (!numeral.IsFinite(t.sum+g.sum) || g.sum >= minTellingGain && numeral.LosesPrecision(t.sum, g.sum))
 }
 
 // takeTimer returns what the store has had of a timer, and notes that it now has it all. It
@@ -157,7 +160,7 @@ func (s *Store) setObserved(src *source, o *observed) {
 // observe adds a gain, with its events spread over its samples.
 func (s *Store) observe(u *update, t *timer, g *gain) {
 	fresh := spreader{samples: g.samples, events: uint64(g.events + t.carry + 0.5), carry: t.carry + 0.5}
-	t.count, t.sum, t.carry = t.count+fresh.events, t.sum+g.sum, g.events+t.carry-float64(fresh.events)
+	t.count, t.sum, t.carry = t.count+fresh.events, saturated(t.sum+g.sum), g.events+t.carry-float64(fresh.events)
 	spread := fresh
 	for i := range g.runs {
 		g.runs[i].Count = spread.next(g.runs[i].Count)

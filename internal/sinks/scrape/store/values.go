@@ -28,6 +28,10 @@ func (s *Store) addCounter(u *update) {
 		}
 	}
 	value := u.scale.Of(u.Value)
+	if naming.HasFinalName(u.Point) && math.IsInf(value, 1) {
+		u.count(&s.stats.Overflowed)
+		value = math.MaxFloat64
+	}
 	switch {
 	case !numeral.IsFinite(value):
 		u.count(&s.stats.Overflowed)
@@ -40,13 +44,22 @@ func (s *Store) addCounter(u *update) {
 }
 
 // raise adds to a counter. It starts over if one absurd value would otherwise hide all that
-// follow, except under a final name, where statsd_exporter's total is the right one.
+// follow, except under a final name, where statsd_exporter's total is the right one. That stops at the largest float.
 func (s *Store) raise(u *update, gain float64) {
 	v := u.series
-	if !numeral.IsFinite(v.value+gain) || gain >= minTellingGain && numeral.LosesPrecision(v.value, gain) && !naming.HasFinalName(u.Point) {
+	isSwamped := !numeral.IsFinite(v.value+gain) || gain >= minTellingGain && numeral.LosesPrecision(v.value, gain)
+	if isSwamped && !naming.HasFinalName(u.Point) {
 		s.restart(v)
 	}
-	v.value += gain
+	v.value = saturated(v.value + gain)
+}
+
+// saturated returns the nearest finite value. NaN, the difference of two sums that have overflowed, gives zero.
+func saturated(value float64) float64 {
+	if math.IsNaN(value) {
+		return 0
+	}
+	return min(max(value, -math.MaxFloat64), math.MaxFloat64)
 }
 
 // minTellingGain keeps the rounding of a difference from being taken for a lost value.

@@ -11,6 +11,8 @@ func (w *Window) Save(to *wire.Writer) {
 	to.Uint(uint64(len(w.slots)))
 	for _, s := range w.slots {
 		to.Int(s.leavesAt)
+		to.Float(s.low)
+		to.Float(s.high)
 		to.Uint(uint64(len(s.exact)))
 		for _, v := range s.exact {
 			to.Float(v)
@@ -26,6 +28,8 @@ func (w *Window) Load(r *wire.Reader, x *Scratch) {
 	for i := range w.slots {
 		s := &w.slots[i]
 		s.leavesAt = r.Int()
+		s.low, s.high = r.Float(), r.Float()
+		r.Require(-math.MaxFloat64 <= s.low && s.low <= s.high && s.high <= math.MaxFloat64)
 		s.exact = make([]float64, r.Count(8))
 		for j := range s.exact {
 			s.exact[j] = r.Float()

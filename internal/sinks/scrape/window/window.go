@@ -1,6 +1,6 @@
 // Package window gives the quantiles of a summary's recent values. With fewer than MaxExact
 // values they are those of Prometheus's Go client, which also keeps that many as they are.
-// With more, each is within 0.6% of the value at its rank.
+// With more, each is within 0.6% of the value at its rank, and never outside the range of the values.
 package window
 
 import (
@@ -25,10 +25,11 @@ type Window struct {
 
 // A slot has the values that leave together, in one of two forms.
 type slot struct {
-	leavesAt int64
-	count    uint64
-	exact    []float64 // rising
-	packed   []byte    // see pack
+	leavesAt  int64
+	count     uint64
+	low, high float64   // the extremes
+	exact     []float64 // rising
+	packed    []byte    // see pack
 }
 
 // Scratch is the working memory of one goroutine's windows.
@@ -41,11 +42,12 @@ type Scratch struct {
 // Add takes rising values, which leave at a time, or with the newest so far if that is later.
 func (w *Window) Add(runs []Run, leavesAt int64, x *Scratch) {
 	if len(w.slots) == 0 || w.slots[len(w.slots)-1].leavesAt < leavesAt {
-		w.slots = slices.Concat(w.slots, []slot{{leavesAt: leavesAt}}) // append would double the room
+		w.slots = slices.Concat(w.slots, []slot{{leavesAt: leavesAt, low: math.MaxFloat64, high: -math.MaxFloat64}}) // append would double the room
 	}
 	newest := &w.slots[len(w.slots)-1]
 	for _, r := range runs {
 		newest.count += r.Count
+		newest.low, newest.high = min(newest.low, r.Value), max(newest.high, r.Value)
 	}
 	if newest.packed == nil && newest.count < MaxExact {
 		newest.insert(runs)
@@ -123,7 +125,9 @@ func (w *Window) at(now int64) []slot {
 // Quantiles appends the value at each of some rising ranks, or NaN if the window is empty. It changes nothing.
 func (w *Window) Quantiles(dst, ranks []float64, now int64, x *Scratch) []float64 {
 	slots, count, isExact := w.at(now), uint64(0), true
+	low, high := math.Inf(1), math.Inf(-1)
 	for _, s := range slots {
+		low, high = min(low, s.low), max(high, s.high)
 		count += s.count
 		isExact = isExact && s.packed == nil
 	}
@@ -148,7 +152,7 @@ func (w *Window) Quantiles(dst, ranks []float64, now int64, x *Scratch) []float6
 			for want := place(rank); below+cells[0].count < want; cells = cells[1:] {
 				below += cells[0].count
 			}
-			dst = append(dst, valueOf(cells[0].index))
+			dst = append(dst, min(max(valueOf(cells[0].index), low), high))
 		}
 	}
 	return dst

@@ -52,7 +52,7 @@ func TestQuantilesAreExactForFewValuesAndCloseForMany(t *testing.T) {
 			if len(all) >= MaxExact {
 				tolerance = 0.006 * math.Abs(want)
 			}
-			if math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > tolerance {
+			if math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > tolerance || len(all) > 0 && (got < all[0] || got > all[len(all)-1]) {
 				t.Fatalf("step %d, %d values, rank %v: got %v, want %v", now, len(all), ranks[i], got, want)
 			}
 		}
