@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"testing"
+	"time"
+
+	"weir/metric"
 )
 
 // exporting returns settings as those of weir exporter, with summaries that have only a median.
@@ -28,4 +31,27 @@ func TestTheQuantilesOfOneValueAreThatValue(t *testing.T) {
 	defer r.stop()
 	r.send("x:1|h|@1e-6")
 	r.expectPage(t, address+"/metrics", `x{quantile="0.5"} 1`, "x_sum 1000000", "x_count 1000000")
+}
+
+func TestANameChangesItsTypeAtARestartOrWithItsRule(t *testing.T) {
+	const summary, histogram = "- {match: xt, name: xt}", "- {match: xt, name: xt, observer_type: histogram, buckets: [2]}"
+	dir := t.TempDir()
+	r, _ := startScraped(t, exporting(t, dir, summary))
+	r.send("xa:1|c", "xb:1|c", "xt:5|h", "xt:5|h|#idle:yes")
+	r.stop()
+
+	r, address := startScraped(t, exporting(t, dir, histogram))
+	defer r.stop()
+	expectFlushed := func(want ...string) {
+		t.Helper()
+		end := time.Now().Round(0)
+		r.flush(metric.Period{Start: r.opened, End: end, Stamp: r.clock.boundaryAfter(r.opened), Interval: 24 * time.Hour}, false)
+		r.expectPage(t, address+"/metrics", want...)
+	}
+	r.send("xa:7|g", "xb:1|c", "xb:7|g", "xt:1|h")
+	expectFlushed("xa 7", "xb 2", `xt_bucket{le="2"} 1`, `xt_bucket{le="+Inf"} 1`, "xt_sum 1", "xt_count 1")
+
+	r.mustReload(t, exporting(t, dir, summary))
+	r.send("xa:1|c", "xt:1|c", "xt:3|h")
+	expectFlushed("xa 7", "xb 2", `xt{quantile="0.5"} 3`, "xt_sum 3", "xt_count 1")
 }

@@ -23,6 +23,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 	p.reporter.Begin(period)
 
 	p.shards.Sync() // so that what they refuse counts in this interval
+	p.deleteReplaced()
 	stats := p.stats()
 	p.lendToSinks(stats.Limits)
 	p.sendEtsyCounters(stats)

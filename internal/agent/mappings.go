@@ -1,6 +1,8 @@
 package agent
 
 import (
+	"reflect"
+
 	"weir/internal/config"
 	"weir/internal/inspect/page"
 	"weir/internal/resolve"
@@ -16,7 +18,7 @@ func hasRules(cfg config.Config) bool {
 	return cfg.Exporter.Names || len(cfg.Mapping.Files) > 0 || len(cfg.Upgrades) > 0
 }
 
-// sharedByResolvers returns what the resolvers of new settings write to. Names keep their owners through a reload.
+// sharedByResolvers returns what the resolvers of new settings write to. The registry of names outlasts a reload.
 func (p *pipeline) sharedByResolvers(cfg config.Config) (s resolve.Shared) {
 	if cfg.Exporter.Names {
 		s.Owners = p.owners
@@ -49,6 +51,24 @@ func (p *pipeline) adoptOwners(registry *owners.Registry, maxBytes int) {
 	if isNew {
 		shard.Visit(p.shards, false, func() nameClaimer { return nameClaimer{registry} })
 	}
+}
+
+// reopenObservers lets changed mapping files turn a summary into a histogram, or the reverse.
+func (p *pipeline) reopenObservers(next config.Config) {
+	old := p.config.Load()
+	if p.owners != nil && old != nil && !reflect.DeepEqual(old.Mapping.Loaded(), next.Mapping.Loaded()) {
+		p.owners.ReopenObservers()
+	}
+}
+
+// deleteReplaced deletes the series whose names have gone to another type.
+func (p *pipeline) deleteReplaced() {
+	if p.owners == nil || !p.owners.TakeReplaced() {
+		return
+	}
+	p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor) bool {
+		return resolve.IsExported(d) && p.owners.HasLost(nameOfID(id), resolve.FamilyType(kind, d.Mapping))
+	})
 }
 
 // freeNames makes room in a full registry.

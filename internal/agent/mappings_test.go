@@ -33,7 +33,7 @@ func TestMappedSeriesAndTheirNamesOutlastNewSettings(t *testing.T) {
 		r.stop()
 		r.stdout.Take()
 		r.start(t, next+"tags.drop = ['part']\n")
-		r.send("my.old:1|c", "my.new:1|ms", "a.x:+1|g", "a.x:4|g|T1700000000")
+		r.send("a.x:+1|g", "my.new:1|ms", "a.x:4|g|T1700000000")
 		expectMine("my_new 16, my_new 8, my_old;part=x%20y 5, my_old;part=x_y 6")
 	})
 }

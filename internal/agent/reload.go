@@ -135,6 +135,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.centre.Configure(time.Duration(cfg.Fleet.Wait), hosts)
 		p.shards.Reconfigure(own)
 		p.adoptNaming(next.options)
+		p.reopenObservers(cfg)
 		p.adoptOwners(next.shared.Owners, limits.owners)
 	})
 	p.mappings.Store(next.mappings())

@@ -32,6 +32,19 @@ func (g *Group) Delete(kind metric.Kind, patterns []string, maxBytes int) []Dele
 	return all
 }
 
+// DeleteFunc is Delete for the series that pass a test, which several goroutines call. A descriptor may be nil.
+func (g *Group) DeleteFunc(isGone func(kind metric.Kind, id string, d *metric.Descriptor) bool) {
+	g.inspect(func(_ int, s *shard) {
+		s.scan(func(e *entry) bool {
+			kind, id := splitKey(e.Key())
+			if e.Value.traits&isOwn == 0 && isGone(kind, id, s.descriptorOf(&e.Value)) {
+				s.remove(e)
+			}
+			return true
+		})
+	})
+}
+
 // A selection maps each ID, and each prefix with its dot, to the index of its pattern.
 type selection struct{ ids, prefixes map[string]int }
 

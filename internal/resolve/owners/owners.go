@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 // A Type is that of a family on a Prometheus page.
@@ -44,7 +45,8 @@ const bytesPerName = 43
 // A Registry is for any number of goroutines. It keeps a seeded 64-bit hash in place of each name.
 // When it is full, new names are let through without an owner until Sweep makes room.
 type Registry struct {
-	seed maphash.Seed
+	seed    maphash.Seed
+	version atomic.Uint64
 
 	mu          sync.Mutex
 	names       map[uint64]owner
@@ -53,11 +55,13 @@ type Registry struct {
 	otherCounts [Histogram + 1]int  // of otherKeys, by type
 	maxNames    int
 	overflowed  bool // since the last sweep
+	hasReplaced bool // see TakeReplaced
 }
 
 type owner struct {
 	typ    Type
 	isUsed bool // since the sweep began
+	yields yielding
 	keys   Keys // of its first series
 }
 
@@ -87,12 +91,12 @@ func (r *Registry) Claim(name string, t Type, keys Keys) Rival {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	known, isKnown := r.names[hash]
-	if isKnown {
-		if known.typ != t {
-			return Rival{Type: known.typ, Stem: name}
-		}
-		if !known.isUsed || known.keys == 0 {
-			r.names[hash] = owner{t, true, cmp.Or(known.keys, keys)}
+	if isKnown && known.typ != t && !known.yields.to(t) {
+		return Rival{Type: known.typ, Stem: name}
+	}
+	if known.typ == t {
+		if !known.isUsed || known.keys == 0 || known.yields != toNone {
+			r.names[hash] = owner{typ: t, isUsed: true, keys: cmp.Or(known.keys, keys)}
 		}
 		if known.keys != 0 && known.keys != keys {
 			r.addOtherKeys(hash, t, keys)
@@ -102,8 +106,8 @@ func (r *Registry) Claim(name string, t Type, keys Keys) Rival {
 	rival := r.rivalBySuffix(name, t)
 	switch {
 	case rival.Type != None:
-	case len(r.names) < r.maxNames:
-		r.give(hash, t, keys)
+	case isKnown || len(r.names) < r.maxNames:
+		r.give(hash, owner{typ: t, isUsed: true, keys: keys})
 	default:
 		r.overflowed = true
 	}
@@ -111,20 +115,25 @@ func (r *Registry) Claim(name string, t Type, keys Keys) Rival {
 }
 
 // Restore gives a name to the type of a series that exists. Unlike Claim, it does not depend on the order of such series.
+// The name still goes to the first type that claims it, as after a restart of statsd_exporter.
 func (r *Registry) Restore(name string, t Type) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if len(r.names) < r.maxNames {
-		r.give(maphash.String(r.seed, name), t, 0)
+		r.give(maphash.String(r.seed, name), owner{typ: t, isUsed: true, yields: toAny})
 	}
 }
 
-func (r *Registry) give(hash uint64, t Type, keys Keys) {
+func (r *Registry) give(hash uint64, o owner) {
 	if earlier, ok := r.names[hash]; ok {
 		r.counts[earlier.typ]--
+		if earlier.typ != o.typ {
+			r.hasReplaced = true
+			r.version.Add(1)
+		}
 	}
-	r.names[hash] = owner{t, true, keys}
-	r.counts[t]++
+	r.names[hash] = o
+	r.counts[o.typ]++
 }
 
 // Count returns how many pairs of a name and its label keys a type has.
@@ -175,6 +184,7 @@ func (r *Registry) Sweep(visit func(keep func(name string))) {
 		if !o.isUsed {
 			delete(r.names, hash)
 			r.counts[o.typ]--
+			r.version.Add(1)
 		}
 	}
 }
@@ -187,7 +197,7 @@ func (r *Registry) beginSweep() bool {
 	}
 	r.overflowed = false
 	for hash, o := range r.names {
-		r.names[hash] = owner{o.typ, false, o.keys}
+		r.names[hash] = owner{o.typ, false, o.yields, o.keys}
 	}
 	return true
 }
@@ -197,6 +207,6 @@ func (r *Registry) keep(name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if o, ok := r.names[hash]; ok && !o.isUsed {
-		r.names[hash] = owner{o.typ, true, o.keys}
+		r.names[hash] = owner{o.typ, true, o.yields, o.keys}
 	}
 }

@@ -45,7 +45,9 @@ func (s *Store) admit(u *update) bool {
 		s.evictClashing(name, u.typ)
 	}
 	if other := s.clashing(name, u.typ, isOwn); other != nil {
-		s.noteClash(u, name, other)
+		if !u.waitFor(other) {
+			s.noteClash(u, name, other)
+		}
 		return false
 	}
 	v := series{created: s.updated, source: u.key, typ: u.typ, isOwn: isOwn}

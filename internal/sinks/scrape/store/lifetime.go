@@ -66,9 +66,7 @@ func (s *Store) endInterval(in *pass) {
 		return hasExpired
 	})
 
-	hasExpired := func(e *entry) bool {
-		return e.Value.hidesAt <= in.now || e.Value.pass != s.passes && e.Value.keptUntil <= second
-	}
+	hasExpired := func(e *entry) bool { return s.hasExpired(&e.Value, in) }
 	anyExpired := false
 	s.allowed = 0
 	for e := range s.series.All() {
@@ -84,6 +82,11 @@ func (s *Store) endInterval(in *pass) {
 	if anyExpired {
 		s.remove(hasExpired)
 	}
+}
+
+// hasExpired is for the end of a flush.
+func (s *Store) hasExpired(v *series, in *pass) bool {
+	return v.hidesAt <= in.now || v.pass != s.passes && v.keptUntil <= uint32(in.now/int64(time.Second))
 }
 
 // remove takes out some series, and the families that are left without any. It moves all the others.

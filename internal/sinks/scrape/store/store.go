@@ -93,12 +93,16 @@ type pass struct {
 	interval   time.Duration
 	revivedAt  map[uint64]int64 // by source
 	hasSenders bool             // some point is from senders' lines
+	// See successors.go.
+	contested map[*family]bool
+	waiting   map[uint64]bool // by source
+	isRetry   bool
 }
 
 // Add takes one flush, without what an earlier process has flushed of its interval. The points
 // of revived replace those of the same series: they have only what came since a TTL passed.
 func (s *Store) Add(flush, revived []*metric.Block, now time.Time) {
-	in := &pass{isFlush: true, now: now.UnixNano(), revivedAt: map[uint64]int64{}}
+	in := &pass{isFlush: true, now: now.UnixNano(), revivedAt: map[uint64]int64{}, contested: map[*family]bool{}, waiting: map[uint64]bool{}}
 	for _, b := range revived {
 		for p := range b.Points() {
 			in.revivedAt[sourceKey(p)] = p.Start
@@ -117,6 +121,7 @@ func (s *Store) update(blocks []*metric.Block, in *pass) {
 	for _, b := range blocks {
 		s.addBlock(b, in)
 	}
+	s.addSuccessors(blocks, in)
 	s.mu.Lock()
 	if in.isFlush {
 		s.endInterval(in)
@@ -133,6 +138,9 @@ func (s *Store) addBlock(b *metric.Block, in *pass) {
 	defer s.mu.Unlock()
 	in.interval = b.Interval
 	for p := range b.Points() {
+		if in.isRetry && !in.waiting[sourceKey(p)] {
+			continue
+		}
 		in.hasSenders = in.hasSenders || p.Origin == metric.Aggregated
 		// A running total that began during a peek is given a start before that, which would later pass for a reset.
 		if in.isFlush || !statistic.IsCumulative(p) || p.Start != b.End.UnixNano()-1 {
