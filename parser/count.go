@@ -35,17 +35,20 @@ func (p *Parser) startCounting() {
 	p.isStream = counter.IsStream()
 }
 
-// countMatch counts a line for its rule.
+// countMatch counts a line for its rule, and as a conflict if it is one.
 func (p *Parser) countMatch(f *form) {
 	if f.counted.rule != 0 {
 		p.tally.AddMatches(int(f.counted.rule-1), 1)
 	}
+	if !p.isExporter { // which counts each event
+		p.countConflict(f, 1)
+	}
 }
 
-// countConflict counts events if f is a conflict. Those are not cached, so the resolver still has the name.
+// countConflict counts events if f is a conflict.
 func (p *Parser) countConflict(f *form, events uint64) {
 	if f.counted.outcome == resolve.Conflict {
-		p.counts.AddConflict(eventType(f.typ), p.resolver.Match.Name, events)
+		p.counts.AddConflict(eventType(f.typ), f.conflict, events)
 	}
 }
 

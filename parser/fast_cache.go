@@ -41,6 +41,10 @@ type cache struct {
 	freeOwn  []uint32
 	ownBytes int // of their targets
 
+	// A conflict holds for one version of the names' owners.
+	hasConflicts  bool
+	ownersVersion uint64
+
 	room room
 }
 
@@ -117,7 +121,7 @@ func (c *cache) insert(key cuckoo.Key, f *form, series []metric.Series) {
 
 // share returns the kind of the shared form that f equals but for its alias, or ownForm.
 func (c *cache) share(f *form) uint16 {
-	if len(f.targets) > 1 || f.fault != accepted {
+	if len(f.targets) > 1 || f.fault != accepted || f.conflict != "" {
 		return ownForm
 	}
 	wanted := sharedForm{f.weight, f.rate, f.counted, f.typ, resolve.Target{Only: resolve.Nowhere}}
@@ -151,6 +155,8 @@ func (c *cache) share(f *form) uint16 {
 
 func (c *cache) addOwn(f *form) uint32 {
 	kept := *f
+	kept.conflict = strings.Clone(f.conflict)
+	c.hasConflicts = c.hasConflicts || f.conflict != ""
 	kept.targets = make([]resolve.Target, len(f.targets))
 	for i, t := range f.targets {
 		t.DroppedTags = strings.Clone(t.DroppedTags)
@@ -169,7 +175,7 @@ func (c *cache) addOwn(f *form) uint32 {
 }
 
 func (f *form) targetBytes() int {
-	bytes := len(f.targets) * int(unsafe.Sizeof(resolve.Target{}))
+	bytes := len(f.conflict) + len(f.targets)*int(unsafe.Sizeof(resolve.Target{}))
 	for i := range f.targets {
 		bytes += len(f.targets[i].DroppedTags)
 	}

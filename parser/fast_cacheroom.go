@@ -163,3 +163,24 @@ func (c *cache) dropOrphans() {
 	c.room.isStale = true
 	c.tidy()
 }
+
+// dropConflicts removes the spellings that were refused for their type, if a name has lost its owner since.
+func (c *cache) dropConflicts(ownersVersion uint64) {
+	areStale := c.hasConflicts && ownersVersion != c.ownersVersion
+	c.ownersVersion = ownersVersion
+	if !areStale {
+		return
+	}
+	c.hasConflicts = false
+	if c.releaser == nil {
+		c.clear()
+		return
+	}
+	c.entries.DeleteFunc(func(v cuckoo.Value) bool {
+		isConflict := v.Kind == ownForm && c.own[v.Ref].conflict != ""
+		if isConflict {
+			c.release(v)
+		}
+		return isConflict
+	})
+}

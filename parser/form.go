@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"weir/internal/resolve"
+	"weir/internal/series/refusal"
 	"weir/internal/table/cuckoo"
 	"weir/internal/text/numeral"
 	"weir/metric"
@@ -23,6 +24,7 @@ type form struct {
 	typ       resolve.Type
 	fault     Reason // why some target is missing
 	counted   counted
+	conflict  string // the name, if another type has it
 
 	// If isDirect, each target takes a value of now as it is, unless that is very large.
 	isDirect bool
@@ -53,9 +55,12 @@ func (p *Parser) resolve(f *form, s *resolve.Spelling, weight float64) Reason {
 	}
 	p.tally.Resolved++
 	f.counted.rule, f.counted.outcome = int32(r.Match.Rule), r.Match.Outcome
+	f.conflict = r.Match.Name
+	if why == refusal.TypeConflict && len(r.Series) == 0 { // as a form without targets, it can be cached
+		f.fault, why = why, accepted
+	}
 	if !p.isExporter { // which counts as it reads each value
 		p.countMatch(f)
-		p.countConflict(f, 1)
 	}
 	return why
 }

@@ -26,7 +26,9 @@ func (p *Parser) exporterForm(alone string, value float64) (form, Reason) {
 	f.rate = fields.rate
 	f.counted.isTagged = len(e.tags) > 0
 	f.counted.nameTagErrors, f.counted.tagErrors, f.counted.rateErrors = e.nameTagErrors, fields.tagErrors, fields.rateErrors
-	if why == accepted && isCacheable {
+	// A conflict keeps no scale, so emitEvent must be able to take that for positive.
+	hidesSign := f.conflict != "" && s.Type == resolve.Counter && s.Increment <= 0
+	if why == accepted && isCacheable && !hidesSign {
 		p.remember(key, &f)
 	}
 	return f, why
@@ -52,6 +54,9 @@ func (p *Parser) exporterKey(line string) (key cuckoo.Key, isCacheable bool) {
 // emitEvent hands on the samples for one value.
 func (p *Parser) emitEvent(f *form, value float64, isSigned, lead bool) Reason {
 	r := reading{value: value / f.rate, change: isSigned && f.typ == resolve.Gauge && !p.options.AbsoluteGauges}
+	if f.typ == resolve.Counter && f.conflict != "" && f.isAliased && r.value < 0 {
+		return refusal.NegativeCounter
+	}
 	if f.typ == resolve.Counter && len(f.targets) > 0 {
 		if f.targets[0].Transform.MakesNegative(r.value) {
 			return refusal.NegativeCounter

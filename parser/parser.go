@@ -97,6 +97,7 @@ func New(handler Handler, o Options) (*Parser, error) {
 func (p *Parser) Parse(payload []byte) {
 	p.clock.reset()
 	p.cache.dropOrphans()
+	p.cache.dropConflicts(resolve.OwnersVersion(p.resolver))
 	for text := borrow.String(payload); text != ""; {
 		text = text[p.readRun(text):]
 	}

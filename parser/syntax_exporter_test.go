@@ -196,3 +196,22 @@ func FuzzExporter(f *testing.F) {
 		atNow(t, func(t *testing.T) { inspectCounted(t, payload, choice, isExporter) })
 	})
 }
+
+func TestAConflictIsResolvedOnce(t *testing.T) {
+	for _, isExporter := range []bool{true, false} {
+		p, found := newCountingParser(resolve.WithMapping(Options{}, resolve.Mapping{Lines: isExporter, Names: true}), 1<<20, false)
+		for range 10 {
+			p.Parse([]byte("a:1|g\nb:1|c\na:1|c|#k:v\nb:1:2|ms"))
+		}
+		if found.tally.Resolved != 4 {
+			t.Errorf("%d lines were resolved, want 4", found.tally.Resolved)
+		}
+		want := []linecounts.Conflict{{Type: linecounts.Counter, Name: "a", Events: 10}, {Type: linecounts.Observer, Name: "b", Events: 10}}
+		if isExporter {
+			want[1].Events = 20
+		}
+		if got := found.snapshot().Conflicts; !reflect.DeepEqual(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}

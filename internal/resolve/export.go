@@ -142,6 +142,9 @@ func (r *Resolver) claimName(kind metric.Kind, id string) refusal.Reason {
 	return refusal.TypeConflict
 }
 
+// OwnersVersion changes when a spelling that was a Conflict may be one no longer.
+func OwnersVersion(r *Resolver) uint64 { return r.owners.Version() }
+
 // keysOf returns the label keys of the series in the builder. As in statsd_exporter, a rule's empty labels count.
 func (r *Resolver) keysOf(id string) owners.Keys {
 	keys := owners.NoKeys
