@@ -12,7 +12,7 @@ import (
 // exporting returns settings as those of weir exporter, with summaries that have only a median.
 func exporting(t *testing.T, dir, rules string) string {
 	const defaults = "\ndefaults: {summary_options: {quantiles: [{quantile: 0.5}]}}"
-	return fmt.Sprintf("state = %q\nexporter.lines = true\n", dir) +
+	return fmt.Sprintf("state = %q\nexporter.lines = true\ncounters.expire = 'never'\n", dir) +
 		withMapping(t, filepath.Join(dir, "m.yml"), rules+defaults) + scrapeSink("127.0.0.1:0", "")
 }
 
