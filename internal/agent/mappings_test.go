@@ -54,6 +54,22 @@ func TestAFullRegistryFreesNamesAtAFlush(t *testing.T) {
 	})
 }
 
+func TestACachedConflictEndsWhenItsNameIsFreed(t *testing.T) {
+	withRig(t, "exporter.names = true\ncounters.expire = '10s'", func(t *testing.T, r *rig) {
+		r.owners.SetMemory(50) // room for one name
+		r.send("my.gone:1|c", "my.gone:2|g")
+		for range 3 {
+			r.next()
+		}
+		r.send("my.other:3|g", "my.gone:4|g")
+		r.next()
+		r.send("my.gone:5|g")
+		if got, want := r.mine(), "my_gone 5, my_other 3"; got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	})
+}
+
 func TestThePageHelpsWithMappings(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "m.yml")
 	rules := "- {match: a.*, name: a}\n- {match: a.b, name: b}\n- {match: c, name: c, action: drop, match_metric_type: gauge}"
