@@ -1,8 +1,6 @@
 package resolve
 
 import (
-	"strings"
-
 	"weir/internal/series/escape"
 	"weir/internal/series/mapped"
 	"weir/internal/series/refusal"
@@ -38,14 +36,18 @@ func safeKey(key string) string {
 	return key
 }
 
-// withSafeName applies safeKey to the ID of an exported series.
+// withSafeName applies safeKey to the ID of an exported series. One with both keys stays as it is, or JSON would have a key twice.
 func withSafeName(id string) string {
-	for _, key := range [...]string{sentName, escape.SentSafeName} {
-		if !strings.Contains(id, key) {
-			continue
-		}
-		name, list := tags.Split(id)
-		id = string(tags.AppendWith([]byte(name), list, tags.Tag{Key: key}, tags.Tag{Key: safeKey(key), Value: tags.Get(list, key)}))
+	if !escape.In(id) {
+		return id
 	}
-	return id
+	name, list := tags.Split(id)
+	key, value, other := sentName, tags.Get(list, sentName), tags.Get(list, escape.SentSafeName)
+	switch {
+	case (value == "") == (other == ""):
+		return id
+	case value == "":
+		key, value = escape.SentSafeName, other
+	}
+	return string(tags.AppendWith([]byte(name), list, tags.Tag{Key: key}, tags.Tag{Key: safeKey(key), Value: value}))
 }

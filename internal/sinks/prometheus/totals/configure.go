@@ -12,6 +12,7 @@ import (
 // they rename. The series past a lower limit stay until they expire.
 func (t *Totals) Configure(o Options) []*metric.Block {
 	o.Log, o.Bounds = cmp.Or(o.Log, slog.Default()), appendBounds(nil, o.Bounds, naming.Unscaled())
+	o.HasMappings = o.HasMappings || t.hasSentMappings
 	old := t.options
 	t.options = o
 	if old.Instance != o.Instance || old.IsClassic != o.IsClassic {
@@ -55,6 +56,22 @@ func (h *histogram) forms(isClassic bool) (hasNative, hasClassic bool) {
 		return false, false
 	}
 	return formsOf(h.flags, len(h.bounds), isClassic)
+}
+
+// noteFinalNames starts to merge at the first series that another agent has mapped.
+func (t *Totals) noteFinalNames(flush []*metric.Block) {
+	if t.options.merges() {
+		return
+	}
+	for _, b := range flush {
+		for p := range b.Points() {
+			if naming.HasFinalName(p) {
+				t.hasSentMappings, t.options.HasMappings = true, true
+				t.recountFamilies()
+				return
+			}
+		}
+	}
 }
 
 // recountFamilies follows the first mapping file that is added, or the last that is removed.

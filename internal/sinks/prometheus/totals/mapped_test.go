@@ -102,3 +102,15 @@ func TestAMappedSummaryCoversItsMaxAge(t *testing.T) {
 		}
 	}
 }
+
+func TestASeriesThatASenderHasMappedMergesWithoutAMappingFile(t *testing.T) {
+	r, g := newRig(t), gauge("a_b", 2)
+	g.Descriptor = &metric.Descriptor{Mapping: &mapped.Options{HasFinalName: true}}
+	for range 2 {
+		got := r.reader.Describe(r.flush(gauge("a.b", 2), g))
+		if want := []Row{{`a_b{instance="h"}`, "2"}}; !slices.Equal(got, want) {
+			t.Errorf("got %v", got)
+		}
+		r.totals.Configure(testOptions())
+	}
+}

@@ -76,6 +76,8 @@ type Totals struct {
 	merger     merger
 	families   families
 	stats      Stats
+	// hasSentMappings says that a sender has mapped some series, so they are merged whatever the options say.
+	hasSentMappings bool
 	// With an Allowance, budget is the limit for the current flush, which includes spare.
 	budget, spare int64
 
@@ -122,6 +124,7 @@ func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	}
 	t.now = now.Round(0) // so that comparisons see steps of the clock
 	t.evict()
+	t.noteFinalNames(flush)
 	if t.options.merges() {
 		t.findRepeats(flush)
 	}
