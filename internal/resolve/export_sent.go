@@ -13,8 +13,9 @@ import (
 func (r *Resolver) keepMapping(typ Type) refusal.Reason {
 	if r.sent == nil || r.sent.export.timer.Mapping != r.source.Mapping {
 		d := &metric.Descriptor{Description: r.source.Description, Mapping: r.source.Mapping}
-		if d.Mapping.Observer == mapped.Histogram && len(r.source.Buckets.Bounds) == 0 {
-			d.Buckets = inclusiveBuckets(d.Mapping.Buckets) // an idle timer is sent without any
+		sent := r.source.Buckets.Bounds // an idle timer has none, and a document's end in +Inf
+		if d.Mapping.Observer == mapped.Histogram && (len(sent) == 0 || mapped.BinsAreExact(sent, d.Mapping.Buckets)) {
+			d.Buckets = inclusiveBuckets(d.Mapping.Buckets)
 		}
 		r.sent = &rule{key: pattern.Part(0), export: &export{scale: 1, timer: d, other: d}}
 	}

@@ -2,6 +2,7 @@ package resolve_test
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"strings"
 	"testing"
@@ -225,6 +226,18 @@ func TestTraceOfMappings(t *testing.T) {
 		}
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%s:\n got %q\nwant %q", line, got, want)
+		}
+	}
+}
+
+func TestASendersMappedHistogramHasTheBoundsOfItsRule(t *testing.T) {
+	r, bound := newResolver(t, resolve.Options{}), math.Nextafter(0.1, 1)
+	for _, sent := range [][]float64{nil, {bound, math.Inf(1)}} {
+		d := &metric.Descriptor{Mapping: &mapped.Options{HasFinalName: true, Observer: mapped.Histogram, Buckets: []float64{0.1}}}
+		d.Buckets.Bounds = sent
+		feeds, why := r.Feeds(&document.Value{Name: "h", Kind: metric.Timer, Descriptor: d}, false)
+		if why != refusal.None || !reflect.DeepEqual(feeds[0].Series.Descriptor.Buckets.Bounds, []float64{bound}) {
+			t.Errorf("%v: got %v, %v", sent, feeds, why)
 		}
 	}
 }

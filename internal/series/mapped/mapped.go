@@ -1,7 +1,11 @@
 // Package mapped has what a mapping file says about a series, beside its name, labels and help.
 package mapped
 
-import "time"
+import (
+	"math"
+	"slices"
+	"time"
+)
 
 // Options hang from a series' descriptor. Many series share them, and nobody changes them.
 type Options struct {
@@ -46,4 +50,12 @@ func Default() Options {
 		Buckets:      []float64{0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10},
 		NativeFactor: 1.1, NativeMaxBuckets: 256,
 	}
+}
+
+// BinsAreExact reports whether bins with exclusive upper bounds, which may end in +Inf, count just what inclusive buckets would.
+func BinsAreExact(bounds, buckets []float64) bool {
+	if len(bounds) == len(buckets)+1 && math.IsInf(bounds[len(buckets)], 1) {
+		bounds = bounds[:len(buckets)]
+	}
+	return slices.EqualFunc(bounds, buckets, func(exclusive, inclusive float64) bool { return exclusive == math.Nextafter(inclusive, math.Inf(1)) })
 }

@@ -36,10 +36,5 @@ func inclusiveBounds(timer *metric.Point) (_ []float64, ok bool) {
 	if d == nil || d.Mapping == nil || len(d.Mapping.Buckets) == 0 {
 		return nil, false
 	}
-	bounds := timer.Summary.Bounds
-	if last := len(bounds) - 1; last >= 0 && math.IsInf(bounds[last], 1) {
-		bounds = bounds[:last]
-	}
-	isNextFloat := func(inclusive, exclusive float64) bool { return math.Nextafter(inclusive, math.Inf(1)) == exclusive }
-	return d.Mapping.Buckets, slices.EqualFunc(d.Mapping.Buckets, bounds, isNextFloat)
+	return d.Mapping.Buckets, mapped.BinsAreExact(timer.Summary.Bounds, d.Mapping.Buckets)
 }

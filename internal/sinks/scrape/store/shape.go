@@ -2,7 +2,6 @@ package store
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"time"
 
@@ -59,21 +58,12 @@ func (s *Store) shapeOf(u *update) shape {
 		sh.scale, sh.maxBuckets = 0, 0
 	}
 	switch {
-	case len(u.Summary.Bounds) > 0 && (!m.HasFinalName || !binsAreExact(u.Summary, m.Buckets)):
+	case len(u.Summary.Bounds) > 0 && (!m.HasFinalName || !mapped.BinsAreExact(u.Summary.Bounds, m.Buckets)):
 		sh.bounds = s.scaledBounds(u)
 	case len(m.Buckets) > 0 || m.Observer == mapped.Histogram:
 		sh.bounds = m.Buckets
 	}
 	return sh
-}
-
-// binsAreExact reports whether a summary's bins, which exclude their upper bounds, count just what inclusive bounds would.
-func binsAreExact(s *metric.Summary, bounds []float64) bool {
-	own := s.Bounds
-	if len(own) == len(bounds)+1 && math.IsInf(own[len(bounds)], 1) {
-		own = own[:len(bounds)]
-	}
-	return slices.EqualFunc(own, bounds, func(exclusive, inclusive float64) bool { return exclusive == math.Nextafter(inclusive, math.Inf(1)) })
 }
 
 func (s *Store) scaledBounds(u *update) []float64 {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"weir/internal/series/exponential"
+	"weir/internal/series/mapped"
 	"weir/internal/series/statistic"
 	"weir/internal/sinks/prometheus/exposition"
 	"weir/internal/sinks/prometheus/naming"
@@ -173,7 +174,7 @@ func (s *Store) observe(u *update, t *timer, g *gain) {
 		t.window.Add(g.runs, t.leavesAt(u), &s.scratch.window)
 		return
 	}
-	if len(u.Summary.Buckets) > 0 && u.scale == naming.Unscaled() && len(g.bins) >= len(t.bins) && binsAreExact(u.Summary, t.shape.bounds) {
+	if len(u.Summary.Buckets) > 0 && u.scale == naming.Unscaled() && len(g.bins) >= len(t.bins) && mapped.BinsAreExact(u.Summary.Bounds, t.shape.bounds) {
 		for i := range t.bins {
 			t.bins[i] += fresh.next(g.bins[i])
 		}
