@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"regexp"
 	"strings"
+
+	"weir/internal/sinks/posting"
 )
 
 const (
@@ -23,26 +25,35 @@ type refusal struct {
 
 func (r refusal) Unwrap() error { return r.error }
 
-// failure returns the error for an answer other than 2xx.
-func (p *poster) failure(response *http.Response) error {
+// A partialSuccess is an accepted request of which the server has not kept every point,
+// or about which it has a warning. The request must not be sent again.
+type partialSuccess struct {
+	error
+	rejected uint64
+}
+
+// outcome returns what Send does for an answer, as the protocol reads it.
+func (p *poster) outcome(response *http.Response) error {
 	status := response.StatusCode
-	answer, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // the status stands without it
-	explanation := shorten(p.secrets.redact(strings.TrimSpace(string(answer))))
-	err := fmt.Errorf("the server answered %d %s: %q", status, http.StatusText(status), explanation)
-	isRemoteWrite := p.remoteWrite != nil
-	switch {
-	case status == http.StatusBadRequest, status == http.StatusUnprocessableEntity, status == http.StatusConflict && isRemoteWrite:
-		return refusal{error: fmt.Errorf("%w: %w", ErrRejected, err)}
-	case status == http.StatusRequestEntityTooLarge:
-		return refusal{error: fmt.Errorf("%w: %w", ErrRejected, err), isTooLarge: true}
-	case status == http.StatusUnsupportedMediaType:
-		return fmt.Errorf("%w: %w", ErrRejected, err)
-	case status == http.StatusInternalServerError && !isRemoteWrite:
-		// Not for remote write, where no sample may overtake an earlier one of its series.
-		err = serverError{err}
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // the status stands without it
+	verdict := p.protocol.Read(posting.Answer{Status: status, ContentType: response.Header.Get("Content-Type"), Body: body})
+	if verdict == (posting.Verdict{Action: posting.Accept}) {
+		return nil
 	}
-	// The rest, such as 401 and 404, say nothing about the data and can be mended at the server.
-	return withRetryAfter(err, response.Header)
+	explanation := shorten(p.secrets.redact(strings.TrimSpace(verdict.Message)))
+	err := fmt.Errorf("the server answered %d %s: %q", status, http.StatusText(status), explanation)
+	switch verdict.Action {
+	case posting.Accept:
+		return partialSuccess{err, verdict.Rejected}
+	case posting.SplitInvalid, posting.SplitTooLarge:
+		return refusal{fmt.Errorf("%w: %w", ErrRejected, err), verdict.Action == posting.SplitTooLarge}
+	case posting.Reject:
+		return fmt.Errorf("%w: %w", ErrRejected, err)
+	case posting.RetryOrSkip:
+		return withRetryAfter(serverError{err}, response.Header)
+	default:
+		return withRetryAfter(err, response.Header)
+	}
 }
 
 // shorten keeps both ends of a long answer, and an error id such as

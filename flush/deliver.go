@@ -39,7 +39,10 @@ func (s *Sink) deliver(ctx context.Context) (err error) {
 	began := time.Now()
 	err = s.send(ctx, s.chunk)
 	why, isRefusal := errors.AsType[refusal](err)
+	partial, isPartial := errors.AsType[partialSuccess](err)
 	switch {
+	case isPartial:
+		s.countPartialSuccess(s.chunk, partial)
 	case err != nil && ctx.Err() != nil:
 		return err
 	case isRefusal:
@@ -71,7 +74,7 @@ func (s *Sink) nextChunk() (*chunk, error) {
 func (s *Sink) countOutcome(c *chunk, err error) {
 	switch {
 	case c.part != nil && err == nil:
-		s.acceptPart(c)
+		s.acceptPart(c, true)
 	case c.part != nil:
 		s.rejectPart(err)
 	case err == nil:

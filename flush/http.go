@@ -5,13 +5,13 @@ import (
 	"compress/gzip"
 	"context"
 	"fmt"
-	"io"
 	"maps"
 	"net/http"
 	"net/url"
 	"slices"
 
 	"weir/internal/disk/spool"
+	"weir/internal/sinks/posting"
 	"weir/internal/sinks/prometheus/protocol"
 	"weir/internal/text/header"
 )
@@ -32,6 +32,8 @@ type HTTPOptions struct {
 	// CAFile, if set, holds the only authorities to trust. CertFile and KeyFile
 	// are a client certificate. All are PEM.
 	CAFile, CertFile, KeyFile string
+	// Agent is for the agent's own sinks. Other programs leave it out.
+	Agent posting.Options
 }
 
 // HTTP returns a transport that posts each chunk to a URL. Its errors leave
@@ -51,9 +53,14 @@ func HTTP(address string, o HTTPOptions) (Transport, error) {
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, ForceAttemptHTTP2: true},
 		CheckRedirect: p.redirect,
 	}
+	p.protocol = o.Agent.Protocol
 	if o.RemoteWrite {
-		p.remoteWrite = protocol.Headers(userAgent)
-	} else if o.Gzip {
+		p.protocol = protocol.RemoteWrite()
+	}
+	if p.protocol.Read == nil {
+		p.protocol.Read = posting.ReadPlain
+	}
+	if o.Gzip && p.protocol.Headers.Get("Content-Encoding") == "" {
 		p.zipper = gzip.NewWriter(nil)
 	}
 	return p, nil
@@ -64,8 +71,8 @@ const userAgent = "weir"
 type poster struct {
 	client               *http.Client
 	address, contentType string
-	headers              http.Header  // the user's
-	remoteWrite          http.Header  // that protocol's, or nil
+	headers              http.Header // the user's
+	protocol             posting.Protocol
 	zipper               *gzip.Writer // nil for plain bodies
 	secrets              secrets
 	sender               string
@@ -88,7 +95,7 @@ func (p *poster) redirect(next *http.Request, via []*http.Request) error {
 			next.Header.Del(key)
 		}
 		next.Header.Set("User-Agent", userAgent)
-		maps.Copy(next.Header, p.remoteWrite)
+		maps.Copy(next.Header, p.protocol.Headers)
 	}
 	return nil
 }
@@ -114,7 +121,7 @@ func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, erro
 		headers.Set(header.Sequence, fmt.Sprint(p.block.Sequence))
 	}
 	maps.Copy(headers, p.headers)
-	maps.Copy(headers, p.remoteWrite)
+	maps.Copy(headers, p.protocol.Headers)
 	if p.zipper != nil {
 		headers.Set("Content-Encoding", "gzip")
 	}
@@ -139,11 +146,7 @@ func (p *poster) Send(ctx context.Context, chunk []byte) error {
 		return p.secrets.redactError(err)
 	}
 	defer response.Body.Close()
-	if response.StatusCode/100 != 2 {
-		return p.failure(response)
-	}
-	_, _ = io.CopyN(io.Discard, response.Body, maxQuoted) // so that the connection can be used again
-	return nil
+	return p.outcome(response)
 }
 
 func (p *poster) traits() traits {

@@ -148,8 +148,8 @@ func (s *Sink) probe(why refusal, count int) {
 	s.split.replaceFirst(append(parts, rest)...)
 }
 
-// acceptPart counts the first part as delivered.
-func (s *Sink) acceptPart(c *chunk) {
+// acceptPart counts the first part as delivered. It is not whole after a partial success.
+func (s *Sink) acceptPart(c *chunk, isWhole bool) {
 	sp, r := s.split, &s.refusals
 	for _, ref := range c.part.points {
 		ref.block.isPartlyDelivered = true
@@ -162,6 +162,8 @@ func (s *Sink) acceptPart(c *chunk) {
 		sp.accepted++
 		r.spent = 0
 		r.noteTooLarge(sp.tooLarge) // only now, since a server that answers 413 to everything reveals no limit
+	}
+	if len(c.text) > 0 && isWhole {
 		s.succeeded()
 	}
 	s.finishPart(&s.accounts.Delivered)

@@ -44,7 +44,7 @@ func (Kind) NewEncoder(s kind.Setup) flush.Encoder {
 // OpenTransport implements kind.Kind.
 func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) {
 	options := s.HTTPOptions(protocol.ContentType)
-	options.RemoteWrite = true
+	options.Agent.Protocol = protocol.RemoteWrite()
 	poster, err := flush.HTTP(s.Address, options)
 	return poster, kind.Delivery{}, err
 }

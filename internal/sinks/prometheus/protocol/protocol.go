@@ -1,14 +1,13 @@
-// Package protocol has the HTTP headers of remote write 1.0. It is apart from
+// Package protocol has the HTTP rules of remote write 1.0. It is apart from
 // package remotewrite because flush.HTTPOptions.RemoteWrite needs them too.
 //
 // The specification: https://prometheus.io/docs/specs/remote_write_spec
 package protocol
 
 import (
-	"cmp"
 	"net/http"
-	"runtime/debug"
-	"strings"
+
+	"weir/internal/sinks/posting"
 )
 
 // ContentType is the media type of a request.
@@ -17,13 +16,21 @@ const ContentType = "application/x-protobuf"
 // VersionHeader names the version of the protocol.
 const VersionHeader = "X-Prometheus-Remote-Write-Version"
 
-// Headers returns the others that every request must have.
-func Headers(program string) http.Header {
-	var version string
-	if build, ok := debug.ReadBuildInfo(); ok {
-		version = strings.Trim(build.Main.Version, "()")
+// RemoteWrite returns the protocol's headers and its reading of answers.
+func RemoteWrite() posting.Protocol {
+	return posting.Protocol{
+		Headers: http.Header{"Content-Encoding": {"snappy"}, VersionHeader: {"0.1.0"}, "User-Agent": {posting.UserAgent()}},
+		Read:    read,
 	}
-	return http.Header{
-		"Content-Encoding": {"snappy"}, VersionHeader: {"0.1.0"}, "User-Agent": {program + "/" + cmp.Or(version, "devel")},
+}
+
+func read(a posting.Answer) posting.Verdict {
+	v := posting.ReadPlain(a)
+	switch a.Status {
+	case http.StatusConflict: // Thanos's answer to a sample that is out of order
+		v.Action = posting.SplitInvalid
+	case http.StatusInternalServerError: // no sample may overtake an earlier one of its series
+		v.Action = posting.Retry
 	}
+	return v
 }
