@@ -178,6 +178,10 @@ type Sink struct {
 	Buckets    []float64 `toml:"buckets"`
 	TotalsSize AutoSize  `toml:"totals_size"`
 
+	// These are a store's limits, for Prometheus and OTLP.
+	MaxLabels      int `toml:"max_labels"`
+	MaxLabelLength int `toml:"max_label_length"`
+
 	// These are for a scrape, which takes Buckets and TotalsSize too.
 	Path    string   `toml:"path"`
 	Token   string   `toml:"token"`

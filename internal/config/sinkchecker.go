@@ -110,6 +110,18 @@ func (c SinkChecker) Buckets(s *Sink) {
 	}
 }
 
+// LabelLimits checks the keys max_labels and max_label_length. The least values leave
+// room for a sink's own labels, and for the hash in a shortened weir_id.
+func (c SinkChecker) LabelLimits(s *Sink) {
+	const leastLabels, leastLength = 4, 64
+	if s.MaxLabels != 0 && s.MaxLabels < leastLabels {
+		c.Addf("max_labels", "must be at least %d, or 0 for no limit", leastLabels)
+	}
+	if s.MaxLabelLength != 0 && s.MaxLabelLength < leastLength {
+		c.Addf("max_label_length", "must be at least %d, or 0 for no limit", leastLength)
+	}
+}
+
 // Port checks a HOST:PORT and returns the port. Its errors suggest usualPort.
 func Port(address string, usualPort int) (uint16, error) {
 	e, err := parseEndpoint(address, usualPort)

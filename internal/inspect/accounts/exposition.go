@@ -144,6 +144,7 @@ func (e *exposition) totals(all []sinks.Stats, labels func(int, ...string) []str
 		}
 		out := s.Totals.LeftOut
 		reasons := map[string]uint64{"text": out.Text, "negative": out.Negative, "bad_time": out.BadTime, "totals_full": out.Full, "clash": out.Clash}
+		reasons["too_many_labels"], reasons["label_too_long"] = out.TooManyLabels, out.LabelTooLong
 		for _, why := range slices.Sorted(maps.Keys(reasons)) {
 			e.add(reasons[why], labels(i, "reason", why)...)
 		}

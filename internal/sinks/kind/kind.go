@@ -8,6 +8,7 @@ import (
 
 	"weir/flush"
 	"weir/internal/config"
+	"weir/internal/sinks/labellimit"
 	"weir/metric"
 )
 
@@ -117,6 +118,11 @@ func (s Setup) EncoderOptions() flush.Options {
 		o.HostPrefix = s.Hostname
 	}
 	return o
+}
+
+// LabelLimits returns the limits that config.SinkChecker.LabelLimits has checked.
+func (s Setup) LabelLimits() labellimit.Limits {
+	return labellimit.Limits{MaxLabels: s.MaxLabels, MaxLength: s.MaxLabelLength}
 }
 
 // HTTPOptions returns the options that config.SinkChecker.HTTP has checked.

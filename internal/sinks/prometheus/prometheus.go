@@ -63,6 +63,7 @@ func (t sinkTotals) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.B
 
 func totalsOptions(s kind.Setup, share memory.SinkPlan) totals.Options {
 	o := totals.Options{Instance: s.Hostname, IsClassic: isClassic(s), Bounds: s.Buckets, MaxBytes: share.Totals, Log: s.Log}
+	o.Labels = s.LabelLimits()
 	o.IsConventional = s.Naming == conventionalNaming
 	o.HasMappings = len(s.Agent.Mapping.Files) > 0 || s.Agent.Exporter.Names
 	if share.IsAutoTotals {
@@ -82,6 +83,8 @@ func (k Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
 	switch leftOut := fresh.Stats().LeftOut; {
 	case leftOut.BadTime > 0:
 		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its time is too far from now)"})
+	case leftOut.Explain() != "":
+		p.Rows = append(p.Rows, kind.Row{Name: leftOut.Explain()})
 	case leftOut.Clash > 0:
 		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name belongs to another type)"})
 	case leftOut.Negative > 0:

@@ -27,7 +27,7 @@ const (
 
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
-	return []string{"naming", "histograms", "buckets", "totals_size", "headers", "ca_file", "cert_file", "key_file"}
+	return []string{"naming", "histograms", "buckets", "totals_size", "max_labels", "max_label_length", "headers", "ca_file", "cert_file", "key_file"}
 }
 
 // SetDefaults implements kind.Kind. The buckets are those of Prometheus's client libraries, in seconds.
@@ -49,6 +49,7 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	c.Word("histograms", s.Histograms, nativeHistograms, classicHistograms)
 	c.Size("totals_size", s.TotalsSize, 64<<10)
 	c.Buckets(s)
+	c.LabelLimits(s)
 }
 
 // AdviseOnAgent implements kind.Adviser. A centre sends its own figures at once,

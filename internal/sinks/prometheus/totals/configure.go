@@ -15,6 +15,7 @@ func (t *Totals) Configure(o Options) []*metric.Block {
 	o.HasMappings = o.HasMappings || t.hasSentMappings
 	old := t.options
 	t.options = o
+	t.setLabelLimits(o.Labels)
 	if old.Instance != o.Instance || old.IsClassic != o.IsClassic {
 		t.markRenamed(&old)
 	}

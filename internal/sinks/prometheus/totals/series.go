@@ -74,6 +74,9 @@ func (t *Totals) point(l *originSeries, p *metric.Point) {
 		t.stats.LeftOut.Clash++
 		return
 	}
+	if u.isNew && !t.fitsStore(&u) {
+		return
+	}
 	if !u.setTimes(&l.period) {
 		t.stats.LeftOut.BadTime++
 		return

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"weir/internal/sinks/labellimit"
 	"weir/internal/sinks/prometheus/naming"
 	"weir/metric"
 )
@@ -36,6 +37,8 @@ type Options struct {
 	IsConventional, HasMappings bool
 	// Bounds are the classic buckets of timers that have none of their own.
 	Bounds []float64
+	// Labels are the store's limits. A series past them is left out.
+	Labels labellimit.Limits
 	// MaxBytes bounds the memory of the totals.
 	MaxBytes int64
 	// Allowance, if set, holds them to a memory budget too: it returns the bytes that the budget sets aside for a series.
@@ -48,6 +51,8 @@ type Stats struct {
 	Series  int     `json:"series"`
 	Bytes   int64   `json:"bytes"`
 	LeftOut LeftOut `json:"left_out"`
+	// OverLimit is a series that was left out lately for its labels.
+	OverLimit string `json:"over_limit,omitempty"`
 	// Coarsened counts the times that a scraped timer lost accuracy for want of room.
 	Coarsened uint64 `json:"coarsened,omitempty"`
 	// Overflowed counts values that are not finite.
@@ -61,6 +66,7 @@ type LeftOut struct {
 	BadTime  uint64 `json:"bad_time"` // of a relayed point
 	Full     uint64 `json:"totals_full"`
 	Clash    uint64 `json:"clash"` // its name belongs to another type
+	labellimit.Counts
 }
 
 // Totals keeps the running total and the latest time of each series. Stats may be called from any
@@ -75,6 +81,7 @@ type Totals struct {
 	scratch    scratch
 	merger     merger
 	families   families
+	labels     labellimit.Checker
 	stats      Stats
 	// hasSentMappings says that a sender has mapped some series, so they are merged whatever the options say.
 	hasSentMappings bool
@@ -205,6 +212,10 @@ func (t *Totals) end(origin metric.Origin, id string, s *series) {
 		t.markStale(id, s, l.period.End.UnixMilli())
 		l.lastMarker = max(l.lastMarker, s.last)
 	}
+	t.forget(l, id, s)
+}
+
+func (t *Totals) forget(l *originSeries, id string, s *series) {
 	delete(l.series, id)
 	t.stats.Bytes -= t.families.remove(id)
 	t.stats.Series--
@@ -212,6 +223,7 @@ func (t *Totals) end(origin metric.Origin, id string, s *series) {
 }
 
 func (t *Totals) publish() {
+	t.stats.LeftOut.Counts, t.stats.OverLimit = t.labels.Report(t.options.Log)
 	t.mu.Lock()
 	before := t.published
 	t.published = t.stats
