@@ -50,6 +50,9 @@ func (p *Parser) resolve(f *form, s *resolve.Spelling, weight float64) Reason {
 	why := r.Resolve(s)
 	*f = form{}
 	f.weight, f.rate, f.typ, f.targets, f.fault = weight, 1, s.Type, r.Targets, r.Fault
+	if s.Type == resolve.Millis && r.TakesNegativeTimes() {
+		f.typ = resolve.Histogram // the targets have the unit, so only the sign tells the two apart
+	}
 	if !p.isMapping {
 		return why
 	}

@@ -77,9 +77,10 @@ type Gauges struct {
 
 // Timers is the [timers] table.
 type Timers struct {
-	Expire       Expiry    `toml:"expire"`
-	Percentiles  []float64 `toml:"percentiles"`
-	ExactSamples int       `toml:"exact_samples"`
+	Expire        Expiry    `toml:"expire"`
+	Percentiles   []float64 `toml:"percentiles"`
+	ExactSamples  int       `toml:"exact_samples"`
+	AllowNegative bool      `toml:"allow_negative"`
 }
 
 // Sets is the [sets] table.
@@ -117,6 +118,8 @@ type Tags struct {
 	Drop     []string          `toml:"drop"`
 	Meta     []string          `toml:"meta"`
 	Exemplar []string          `toml:"exemplar"`
+
+	JoinRepeated bool `toml:"join_repeated"`
 }
 
 // Limits is the [limits] table.

@@ -78,14 +78,18 @@ func (r *Resolver) readTags(s *Spelling) (path string) {
 	}
 	path = r.cutNameTags(s.Name)
 	r.rawName = path
-	if s.Host != "" {
-		r.Written = append(r.Written, tags.Tag{Key: tags.Host, Value: s.Host})
-	}
 	if r.options.reads(DogStatsD) {
 		start := len(r.Written)
 		r.readList(s.Tags, ',', ':')
 		trimHashes(r.Written[start:])
+		if r.options.datadog.JoinRepeated {
+			joined := r.joinRepeated(r.Written[start:])
+			r.Written = r.Written[:start+len(joined)]
+		}
 		r.Written = slices.DeleteFunc(r.Written, isForDatadog)
+	}
+	if s.Host != "" { // last, as h: beats a host tag in Datadog's agent
+		r.Written = append(r.Written, tags.Tag{Key: tags.Host, Value: s.Host})
 	}
 	return r.scopesToNodes(path)
 }

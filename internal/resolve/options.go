@@ -36,6 +36,7 @@ type Options struct {
 	Views []View
 
 	mapping Mapping // see WithMapping
+	datadog Datadog // see WithDatadog
 	// See Share.
 	compiled *ruleSet
 	shared   Shared
@@ -62,6 +63,23 @@ func WithMapping(o Options, m Mapping) Options {
 
 // MappingOf returns what WithMapping was given.
 func MappingOf(o Options) Mapping { return o.mapping }
+
+// Datadog is the part of the options that takes lines as Datadog's agent does. Only the agent can set it.
+type Datadog struct {
+	// JoinRepeated keeps every value of a key that DogStatsD's tags repeat, and not only the last.
+	JoinRepeated bool
+	// NegativeTimes takes ms values below zero.
+	NegativeTimes bool
+}
+
+// WithDatadog returns options that have d.
+func WithDatadog(o Options, d Datadog) Options {
+	o.datadog = d
+	return o
+}
+
+// TakesNegativeTimes returns the NegativeTimes of a resolver's options.
+func (r *Resolver) TakesNegativeTimes() bool { return r.options.datadog.NegativeTimes }
 
 // Dialect is a set of ways to write a series.
 type Dialect uint16

@@ -83,7 +83,7 @@ func (r Reason) describe() (name, text string) {
 	case BadValue:
 		return "bad_value", "a value is not a finite number; if it has a comma, as in 21,5, check the sender's locale"
 	case NegativeTimer:
-		return "negative_timer", "a time in ms is negative; the types h and d allow that"
+		return "negative_timer", "a time in ms is negative; the types h and d allow that, and so does timers.allow_negative"
 	case BadRate:
 		return "bad_rate", "the sample rate is not a number above zero; if it has a comma, as in 0,5, check the sender's locale"
 	case BadField:
