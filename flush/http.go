@@ -47,7 +47,7 @@ func HTTP(address string, o HTTPOptions) (Transport, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &poster{address: address, contentType: o.ContentType, headers: headers, sender: o.Sender}
+	p := &poster{address: address, contentType: o.ContentType, headers: headers, sender: o.Sender, agent: o.Agent}
 	p.secrets = secretsIn(address, slices.Collect(maps.Values(o.Headers))...)
 	p.client = &http.Client{
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, ForceAttemptHTTP2: true},
@@ -73,6 +73,8 @@ type poster struct {
 	address, contentType string
 	headers              http.Header // the user's
 	protocol             posting.Protocol
+	agent                posting.Options
+	authorization        string       // of the login, as last read
 	zipper               *gzip.Writer // nil for plain bodies
 	secrets              secrets
 	sender               string
@@ -94,6 +96,7 @@ func (p *poster) redirect(next *http.Request, via []*http.Request) error {
 		for key := range p.headers {
 			next.Header.Del(key)
 		}
+		next.Header.Del("Authorization")
 		next.Header.Set("User-Agent", userAgent)
 		maps.Copy(next.Header, p.protocol.Headers)
 	}
@@ -122,6 +125,9 @@ func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, erro
 	}
 	maps.Copy(headers, p.headers)
 	maps.Copy(headers, p.protocol.Headers)
+	if p.authorization != "" {
+		headers.Set("Authorization", p.authorization)
+	}
 	if p.zipper != nil {
 		headers.Set("Content-Encoding", "gzip")
 	}
@@ -137,6 +143,10 @@ func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, erro
 }
 
 func (p *poster) Send(ctx context.Context, chunk []byte) error {
+	err := p.logIn()
+	if err != nil {
+		return err
+	}
 	request, err := p.request(ctx, chunk)
 	if err != nil {
 		return p.secrets.redactError(err)

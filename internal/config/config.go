@@ -176,6 +176,12 @@ type Sink struct {
 	CertFile string            `toml:"cert_file"`
 	KeyFile  string            `toml:"key_file"`
 
+	// A login at a URL is these, or Token.
+	Username     string `toml:"username"`
+	Password     string `toml:"password"`
+	PasswordFile string `toml:"password_file"`
+	TokenFile    string `toml:"token_file"`
+
 	// These are for Prometheus alone.
 	Histograms string    `toml:"histograms"`
 	Buckets    []float64 `toml:"buckets"`

@@ -52,12 +52,13 @@ const (
 	headersKey   = "headers"
 	tokenKey     = "http_token"
 	sinkTokenKey = "token"
+	passwordKey  = "password"
 )
 
 func (d *decoder) addUnlessSecret(p path, err error) {
 	if err != nil && slices.Contains(p, any(headersKey)) {
 		err = errors.New(`must be text in quotes, as in headers = { Name = "value" }`)
-	} else if err != nil && (slices.Contains(p, any(tokenKey)) || slices.Contains(p, any(sinkTokenKey))) {
+	} else if err != nil && (slices.Contains(p, any(tokenKey)) || slices.Contains(p, any(sinkTokenKey)) || slices.Contains(p, any(passwordKey))) {
 		err = errors.New("must be text in quotes")
 	}
 	d.add(p, err)

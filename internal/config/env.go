@@ -39,6 +39,10 @@ func expand(cfg *Config) (found problems) {
 		s := &cfg.Sinks[i]
 		s.Address = fill(wary, at("sink", i, "address"), s.Address, cfg.Hostname)
 		s.Token = fill(wary, at("sink", i, sinkTokenKey), s.Token, cfg.Hostname)
+		s.Username = fill(wary, at("sink", i, "username"), s.Username, cfg.Hostname)
+		s.Password = fill(wary, at("sink", i, passwordKey), s.Password, cfg.Hostname)
+		s.PasswordFile = fill(wary, at("sink", i, "password_file"), s.PasswordFile, cfg.Hostname)
+		s.TokenFile = fill(wary, at("sink", i, "token_file"), s.TokenFile, cfg.Hostname)
 		for j, address := range s.Addresses {
 			s.Addresses[j] = fill(wary, at("sink", i, "addresses", j), address, cfg.Hostname)
 		}

@@ -59,7 +59,7 @@ func (c SinkChecker) URL(s *Sink, receiver string) {
 	c.HTTP(s)
 }
 
-// HTTP checks the keys headers, gzip, ca_file, cert_file and key_file. It does
+// HTTP checks the keys of HTTPKeys, and gzip. It does
 // not read the TLS files, which the sink does at the start.
 func (c SinkChecker) HTTP(s *Sink) {
 	isSecure := strings.HasPrefix(s.Address, "https://")
@@ -78,6 +78,7 @@ func (c SinkChecker) HTTP(s *Sink) {
 	}
 	_, err := header.Parse(s.Headers)
 	c.Add("headers", err)
+	c.login(s)
 	c.Add("ca_file", checkPath(s.CAFile))
 	c.Add("cert_file", checkPath(s.CertFile))
 	c.Add("key_file", checkPath(s.KeyFile))

@@ -39,6 +39,8 @@ func syntaxError(name, text string, err error) error {
 		message = `is not valid TOML; write headers = { Name = "value" }`
 	} else if strings.Contains(key+line, sinkTokenKey) { // or http_token
 		message = "is not valid TOML; write the token in straight quotes"
+	} else if strings.Contains(key+line, passwordKey) {
+		message = "is not valid TOML; write the password in straight single quotes"
 	}
 	if strings.Contains(syntax.Message, `\u00a0`) {
 		message = "replace the no-break space (U+00A0) with a plain one"

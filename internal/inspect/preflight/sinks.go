@@ -45,10 +45,24 @@ func trySink(cfg config.Config, i int) (found []Finding) {
 	if c.IsURL() {
 		add("ca_file", "", tryTLS(flush.HTTPOptions{CAFile: c.CAFile}))
 		add("cert_file", "", tryTLS(flush.HTTPOptions{CertFile: c.CertFile, KeyFile: c.KeyFile}))
+		found = append(found, tryLogin(c, i)...)
 	} else if kind.Of(c).Traits().WritesFiles && c.Address != config.Stdout {
 		add("address", cfg.AddressFlag(i), tryFile(c.Address, cfg.State))
 	}
 	return found
+}
+
+// tryLogin only warns, since a sink holds its backlog until the file is there.
+func tryLogin(c config.Sink, i int) []Finding {
+	_, err := kind.Login(c).Authorization()
+	if err == nil {
+		return nil
+	}
+	key := "password_file"
+	if c.TokenFile != "" {
+		key = "token_file"
+	}
+	return []Finding{{Key: []any{"sink", i, key}, Err: err, IsWarning: true}}
 }
 
 // tryTLS makes a transport, which reads the files and connects only to send.

@@ -36,7 +36,7 @@ func (Kind) Traits() kind.Traits {
 
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
-	return []string{"host_in_names", "timer_stats", "format", "project", "headers", "gzip", "ca_file", "cert_file", "key_file"}
+	return config.HTTPKeys("host_in_names", "timer_stats", "format", "project", "gzip")
 }
 
 // SetDefaults implements kind.Kind.

@@ -9,6 +9,7 @@ import (
 	"weir/flush"
 	"weir/internal/config"
 	"weir/internal/sinks/labellimit"
+	"weir/internal/sinks/posting"
 	"weir/metric"
 )
 
@@ -129,5 +130,11 @@ func (s Setup) LabelLimits() labellimit.Limits {
 func (s Setup) HTTPOptions(contentType string) flush.HTTPOptions {
 	return flush.HTTPOptions{
 		ContentType: contentType, Headers: s.Headers, Gzip: s.Gzip, CAFile: s.CAFile, CertFile: s.CertFile, KeyFile: s.KeyFile,
+		Agent: posting.Options{Login: Login(s.Sink)},
 	}
+}
+
+// Login returns the login of a sink that posts.
+func Login(s config.Sink) posting.Login {
+	return posting.Login{Username: s.Username, Password: s.Password, PasswordFile: s.PasswordFile, Token: s.Token, TokenFile: s.TokenFile}
 }

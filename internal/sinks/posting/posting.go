@@ -1,5 +1,5 @@
 // Package posting is what a kind of sink tells flush.HTTP beyond that package's public
-// options: the headers of its protocol, and what the protocol's answers mean.
+// options: its login, the headers of its protocol, and what the protocol's answers mean.
 package posting
 
 import (
@@ -12,6 +12,7 @@ import (
 // Options are flush.HTTPOptions.Agent. The zero value posts plain documents.
 type Options struct {
 	Protocol Protocol
+	Login    Login
 }
 
 // A Protocol is the rules of one way of posting.

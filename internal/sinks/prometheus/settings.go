@@ -27,7 +27,7 @@ const (
 
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
-	return []string{"naming", "histograms", "buckets", "totals_size", "max_labels", "max_label_length", "headers", "ca_file", "cert_file", "key_file"}
+	return config.HTTPKeys("naming", "histograms", "buckets", "totals_size", "max_labels", "max_label_length")
 }
 
 // SetDefaults implements kind.Kind. The buckets are those of Prometheus's client libraries, in seconds.
