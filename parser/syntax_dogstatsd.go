@@ -34,6 +34,9 @@ func (n *optionalFields) read(fields string) (why Reason) {
 		}
 		fields = tail[len(field):]
 		key, value, _ := strings.Cut(field, ":")
+		if key == "c" { // clients put it after the message
+			n.Container = value
+		}
 		switch {
 		case !isTags && (inMessage || key == "m"): // which may have bars of its own
 			inMessage = true

@@ -32,6 +32,7 @@ func parseType(s string) (resolve.Type, bool) {
 type fields struct {
 	clauses     []clause // those without a fault
 	tags        string
+	container   string
 	attachments string       // of an exemplar, as a URL query
 	time        int64        // in Unix nanoseconds, or 0
 	stamp       string       // the time as it is written
@@ -136,6 +137,8 @@ func (f *fields) option(c *clause, s string) (rest string, why Reason) {
 	switch {
 	case s[0] == '#':
 		f.tags = s[1:]
+	case strings.HasPrefix(s, "c:"):
+		f.container = s[2:]
 	case strings.HasPrefix(s, "x:"):
 		f.attachments = s[2:]
 	case s[0] == 'T' && (len(s) == 1 || !unicode.IsLetter(rune(s[1]))):

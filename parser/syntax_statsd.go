@@ -48,6 +48,7 @@ func (p *Parser) statsd(line string) (why Reason, hasType bool) {
 		}
 		done[firstOfType.typ] = true
 		s := resolve.Spelling{Name: name, Tags: p.fields.tags, Attachments: p.fields.attachments, Type: firstOfType.typ}
+		s.Container = p.fields.container
 		s.Timed = p.fields.time != 0 && s.Type.TakesTime()
 		var f form
 		fault := p.resolve(&f, &s, firstOfType.weight)

@@ -50,7 +50,9 @@ func ParserOptions(cfg config.Config) parser.Options {
 		MetaKeys:       cfg.Tags.Meta,
 		ExemplarKeys:   cfg.Tags.Exemplar,
 	}
-	o = resolve.WithDatadog(o, resolve.Datadog{JoinRepeated: cfg.Tags.JoinRepeated, NegativeTimes: cfg.Timers.AllowNegative})
+	o = resolve.WithDatadog(o, resolve.Datadog{
+		JoinRepeated: cfg.Tags.JoinRepeated, ContainerID: cfg.Tags.ContainerID, NegativeTimes: cfg.Timers.AllowNegative,
+	})
 	return resolve.WithMapping(o, resolve.Mapping{Files: cfg.Mapping.Loaded(), Lines: cfg.Exporter.Lines, Names: cfg.Exporter.Names})
 }
 

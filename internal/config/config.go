@@ -120,6 +120,7 @@ type Tags struct {
 	Exemplar []string          `toml:"exemplar"`
 
 	JoinRepeated bool `toml:"join_repeated"`
+	ContainerID  bool `toml:"container_id"`
 }
 
 // Limits is the [limits] table.

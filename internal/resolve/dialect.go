@@ -78,6 +78,9 @@ func (r *Resolver) readTags(s *Spelling) (path string) {
 	}
 	path = r.cutNameTags(s.Name)
 	r.rawName = path
+	if r.options.datadog.ContainerID && s.Container != "" {
+		r.Written = append(r.Written, containerTag(s.Container))
+	}
 	if r.options.reads(DogStatsD) {
 		start := len(r.Written)
 		r.readList(s.Tags, ',', ':')

@@ -68,6 +68,8 @@ func MappingOf(o Options) Mapping { return o.mapping }
 type Datadog struct {
 	// JoinRepeated keeps every value of a key that DogStatsD's tags repeat, and not only the last.
 	JoinRepeated bool
+	// ContainerID makes a tag of the field c:.
+	ContainerID bool
 	// NegativeTimes takes ms values below zero.
 	NegativeTimes bool
 }

@@ -114,6 +114,7 @@ func (r *Resolver) Resolve(s *Spelling) refusal.Reason {
 // A traced line does not take this shortcut, so that every step sees it.
 func (r *Resolver) isOwnID(s *Spelling) bool {
 	return s.Format == StatsDFormat && s.Tags == "" && s.Host == "" && s.Attachments == "" &&
+		(s.Container == "" || !r.options.datadog.ContainerID) &&
 		r.policy.isSimple && r.tracer == nil && r.fallback == nil && r.defaults == nil &&
 		r.plain.match(s.Name) && r.findRule(s.Name, s.Name, s.Type) == nil && !r.hasView(s.Type.kind(), s.Name)
 }

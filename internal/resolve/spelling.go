@@ -12,6 +12,7 @@ type Spelling struct {
 	Name        string // for Carbon 2.0, the intrinsic tags
 	Tags        string // in DogStatsD's form; for Carbon 2.0, the meta tags
 	Attachments string // of an exemplar, as a URL query
+	Container   string // DogStatsD's field c:
 	Timed       bool   // the line has its own time, so it may be relayed
 	// SplitTags are the tags of ExporterFormat, as they were sent. Of two with one key the last wins.
 	SplitTags []tags.Tag

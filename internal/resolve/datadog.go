@@ -8,6 +8,20 @@ import (
 	"weir/tags"
 )
 
+const containerKey = "container_id"
+
+// containerTag returns the tag for DogStatsD's field c:. That is an ID, or a list of ci-ID (once cid-ID)
+// and in-INODE. A client that cannot learn its ID sends only its cgroup's inode, which keeps its prefix.
+func containerTag(field string) tags.Tag {
+	for item := range strings.SplitSeq(field, ",") {
+		prefix, id, _ := strings.Cut(item, "-")
+		if prefix == "ci" || prefix == "cid" {
+			return tags.Tag{Key: containerKey, Value: id}
+		}
+	}
+	return tags.Tag{Key: containerKey, Value: field}
+}
+
 // joinRepeated makes one tag of those that share a key, such as team=a,b of team:b and team:a.
 // Datadog's tags are a set, so the values are sorted and each comes once. No DogStatsD tag can
 // hold a comma, so two sets never give the same text. The result takes the list's place.
