@@ -34,15 +34,19 @@ func appendDotted(dst []byte, path, list, _ string) []byte {
 		dst = percent.Append(append(percent.Append(dst, key, isPlainOrEscape), '='), value, isPlainOrEscape)
 		dst = append(shorten(dst, from, tags.MaxLastNode), '.')
 	}
-	dst = dst[:len(dst)-1]
-	if len(dst)-start > maxPath {
-		cut := start + maxPath - hashLength
-		for dst[cut-1] != '.' {
-			cut--
-		}
-		dst = appendHash(dst[:cut], dst[start:])
+	return append(shortenPath(dst[:len(dst)-1], start), ' ')
+}
+
+// shortenPath cuts the path at the end of dst to maxPath, with a hash of all of it as its last node.
+func shortenPath(dst []byte, start int) []byte {
+	if len(dst)-start <= maxPath {
+		return dst
 	}
-	return append(dst, ' ')
+	cut := start + maxPath - hashLength
+	for dst[cut-1] != '.' {
+		cut--
+	}
+	return appendHash(dst[:cut], dst[start:])
 }
 
 func isPlainOrEscape(b byte) bool { return percent.IsPlain(b) || b == escape.Mark }

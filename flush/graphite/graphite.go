@@ -57,6 +57,7 @@ type encoder struct {
 	paths      paths
 	naming     Naming
 	appendName namer
+	relaySafe  *relaySafeNamer // if set, it names every line
 	isRouting  bool
 	visit      func(name, value string) // set during a preview, which writes no lines
 
@@ -151,6 +152,9 @@ func (e *encoder) line(prefix, name, last, list string, value float64) {
 }
 
 func (e *encoder) beginLine(prefix, name, last, list string) []byte {
+	if e.relaySafe != nil {
+		return e.beginRelaySafeLine(prefix, name, last, list)
+	}
 	if e.hasEscapes {
 		return e.beginEscapedLine(prefix, name, last, list)
 	}
@@ -171,6 +175,14 @@ func (e *encoder) beginEscapedLine(prefix, name, last, list string) (line []byte
 	}
 	escape.SpellAll(line[len(e.out):])
 	return line
+}
+
+func (e *encoder) beginRelaySafeLine(prefix, name, last, list string) []byte {
+	if e.hasEscapes {
+		list = unescapeKeys(list)
+	}
+	e.path = e.appendPath(e.path[:0], prefix, name, last)
+	return append(e.relaySafe.appendName(e.out, borrow.String(e.path), list), ' ')
 }
 
 // unescapeKeys undoes the escapes that only Weir needs.

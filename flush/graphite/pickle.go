@@ -28,12 +28,12 @@ const (
 
 // NewPickle is New for carbon's pickle protocol. The naming cannot be Carbon2.
 func NewPickle(o flush.Options, namespace Namespace, naming Naming) flush.Encoder {
-	return &pickler{plaintext: New(o, namespace, naming)}
+	return &pickler{plaintext: newEncoder(o, namespace, naming)}
 }
 
 // A pickler starts from the plaintext lines, so the two protocols cannot disagree.
 type pickler struct {
-	plaintext flush.Encoder
+	plaintext *encoder
 	lines     []byte // scratch
 }
 

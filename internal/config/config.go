@@ -200,6 +200,7 @@ type Sink struct {
 	// The rest is for Graphite alone, but for Naming, which Prometheus has too.
 	Protocol        string `toml:"protocol"`
 	Naming          string `toml:"naming"`
+	RelaySafe       bool   `toml:"relay_safe"`
 	LegacyNamespace bool   `toml:"legacy_namespace"`
 	GlobalPrefix    string `toml:"global_prefix"`
 	GlobalSuffix    string `toml:"global_suffix"`

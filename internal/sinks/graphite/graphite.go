@@ -39,9 +39,9 @@ func (Kind) MemoryNeeds(s config.Sink) memory.SinkSettings {
 // NewEncoder implements kind.Kind.
 func (Kind) NewEncoder(s kind.Setup) flush.Encoder {
 	if s.Protocol == config.Pickle {
-		return carbon.NewPickle(s.EncoderOptions(), namespace(s), naming(s))
+		return newEncoder(carbon.NewPickle, s)
 	}
-	return carbon.New(s.EncoderOptions(), namespace(s), naming(s))
+	return newEncoder(carbon.New, s)
 }
 
 // NewRoutingEncoder implements kind.Router.
@@ -49,7 +49,18 @@ func (Kind) NewRoutingEncoder(s kind.Setup) flush.Encoder {
 	if s.Naming == carbon2Naming { // its lines have no path; the sink's own encoder converts tagged ones
 		s.Naming = taggedNaming
 	}
-	return carbon.NewForRouting(s.EncoderOptions(), namespace(s), naming(s))
+	return newEncoder(carbon.NewForRouting, s)
+}
+
+// relaySafeEncoder has a method of every encoder of package carbon, which is no part of the public API.
+type relaySafeEncoder interface{ UseRelaySafeNames() }
+
+func newEncoder(construct func(flush.Options, carbon.Namespace, carbon.Naming) flush.Encoder, s kind.Setup) flush.Encoder {
+	encoder := construct(s.EncoderOptions(), namespace(s), naming(s))
+	if s.RelaySafe {
+		encoder.(relaySafeEncoder).UseRelaySafeNames()
+	}
+	return encoder
 }
 
 func naming(s kind.Setup) carbon.Naming {
@@ -76,7 +87,7 @@ type previewer interface {
 
 // Preview implements kind.Kind. Pickle has the same names and values as plaintext.
 func (Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
-	encoder := carbon.New(s.EncoderOptions(), namespace(s), naming(s)).(previewer)
+	encoder := newEncoder(carbon.New, s).(previewer)
 	for _, b := range blocks {
 		encoder.Preview(b, func(name, value string) { p.Rows = append(p.Rows, kind.Row{Name: name, Value: value}) })
 	}

@@ -17,7 +17,7 @@ const (
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
 	return []string{
-		"host_in_names", "timer_stats", "protocol", "naming", "replay", "confirm",
+		"host_in_names", "timer_stats", "protocol", "naming", "relay_safe", "replay", "confirm",
 		"legacy_namespace", "global_prefix", "global_suffix", "prefix_counter", "prefix_timer", "prefix_gauge", "prefix_set",
 		"route", "addresses", "replication", "diverse_replicas",
 	}
@@ -50,6 +50,9 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	}
 	checkProtocol(c, s)
 	c.Word("naming", s.Naming, taggedNaming, dottedNaming, carbon2Naming)
+	if s.RelaySafe && s.Naming == carbon2Naming {
+		c.Addf("relay_safe", "carbon relays cannot read Carbon 2.0 lines; use naming = %q or %q", taggedNaming, dottedNaming)
+	}
 	if s.Replay < 0 || s.Replay > config.Duration(24*time.Hour) {
 		c.Addf("replay", `must be from "0s" to "24h"`)
 	}
