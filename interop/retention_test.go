@@ -72,7 +72,7 @@ func wantedMethods(legacy bool) map[string][]string {
 }
 
 // respell gives a tagged name as a sink with these settings writes it.
-func respell(name, naming, host string) string {
+func respell(name, naming, host string, isRelaySafe bool) string {
 	path, tags := strings.Split(name, ";")[0], strings.Split(name, ";")[1:]
 	switch host {
 	case "prefix":
@@ -81,12 +81,18 @@ func respell(name, naming, host string) string {
 		tags = append(tags, "host=web1")
 		slices.Sort(tags)
 	}
+	if isRelaySafe && naming == "tagged" && !strings.Contains(path, ".") {
+		path += "._"
+	}
 	for _, tag := range tags {
 		if naming == "dotted" {
 			path += "." + strings.NewReplacer(".", "%2E", "/", "%2F").Replace(tag)
 		} else {
 			path += ";" + tag
 		}
+	}
+	if isRelaySafe && naming == "dotted" {
+		return strings.NewReplacer("=", ":", "%", "#").Replace(path)
 	}
 	return path
 }
@@ -95,8 +101,10 @@ func TestCarbonExamplesSuitEveryName(t *testing.T) {
 	for _, c := range []struct {
 		legacy       bool
 		naming, host string
+		isRelaySafe  bool
 	}{
-		{true, "tagged", "off"}, {false, "tagged", "tag"}, {true, "dotted", "prefix"}, {false, "dotted", "off"}, {false, "tagged", "prefix"},
+		{true, "tagged", "off", false}, {false, "tagged", "tag", false}, {true, "dotted", "prefix", false}, {false, "dotted", "off", false},
+		{false, "tagged", "prefix", false}, {true, "tagged", "off", true}, {false, "dotted", "tag", true},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
@@ -104,13 +112,14 @@ func TestCarbonExamplesSuitEveryName(t *testing.T) {
 			agent := startAgent(t, carbon.addr, 10*time.Second, fmt.Sprintf(`hostname = "web1"
 				timers.percentiles = [99.9, -10]
 				view = [{match = "rt", buckets = [2.5, inf]}]
-				sink = [{type = "graphite", legacy_namespace = %v, naming = %q, host_in_names = %q}]`, c.legacy, c.naming, c.host))
+				sink = [{type = "graphite", legacy_namespace = %v, naming = %q, host_in_names = %q, relay_safe = %v}]`,
+				c.legacy, c.naming, c.host, c.isRelaySafe))
 			send(t, agent.udp, retentionTraffic)
 			agent.stop(t)
 
 			for method, names := range wantedMethods(c.legacy) {
 				for _, name := range names {
-					name = respell(name, c.naming, c.host)
+					name = respell(name, c.naming, c.host, c.isRelaySafe)
 					var file whisperFile
 					carbon.await(t, func() error { return file.read(carbon.file(name)) })
 					if want := method + " 0 10s:24h0m0s 1m0s:168h0m0s 10m0s:8760h0m0s"; file.header != want {
