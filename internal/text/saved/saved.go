@@ -10,15 +10,20 @@ import (
 	"unicode/utf8"
 )
 
-// Text turns a file as an editor saved it into UTF-8 with LF line ends.
-func Text(name string, data []byte) (string, error) {
-	text, whole := string(data), true
+// Decode turns UTF-8 or UTF-16 into UTF-8 with LF line ends and no byte-order mark. It checks
+// nothing. isWhole is false if UTF-16 ends in half a unit.
+func Decode(data []byte) (text string, isWhole bool) {
+	text, isWhole = string(data), true
 	if order := utf16Order(data); order != nil {
-		text, whole = fromUTF16(data, order)
+		text, isWhole = fromUTF16(data, order)
 	}
 	text = strings.TrimLeft(text, "\ufeff")
-	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), isWhole
+}
 
+// Text is Decode for a settings file. It refuses bad encodings and control characters, by line.
+func Text(name string, data []byte) (string, error) {
+	text, whole := Decode(data)
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		if strings.HasPrefix(strings.TrimSpace(line), "#") {

@@ -3,12 +3,11 @@
 package jsliteral
 
 import (
-	"bytes"
-	"encoding/binary"
 	"fmt"
 	"regexp"
 	"strings"
-	"unicode/utf16"
+
+	"weir/internal/text/saved"
 )
 
 // MaxSize is the most bytes of a file.
@@ -35,7 +34,8 @@ func Parse(data []byte) (File, error) {
 	if len(data) > MaxSize {
 		return File{}, &Error{1, 1, "the file is larger than 1 MiB"}
 	}
-	text := decode(data)
+	text, _ := saved.Decode(data)
+	text = strings.ToValidUTF8(text, "\ufffd")
 	tokens, err := scan(text)
 	if err != nil {
 		return File{}, explainTemplateFault(err, text)
@@ -55,35 +55,6 @@ func explainTemplateFault(e *Error, text string) *Error {
 		e.Text = "this looks like a template; import the file that is made from it"
 	}
 	return e
-}
-
-// decode returns UTF-8 with LF line ends. A file starts with an ASCII character,
-// so without a byte-order mark its zero byte tells UTF-16.
-func decode(data []byte) string {
-	order := utf16Order(data)
-	text := string(data)
-	if order != nil {
-		units := make([]uint16, len(data)/2)
-		for i := range units {
-			units[i] = order.Uint16(data[2*i:])
-		}
-		text = string(utf16.Decode(units))
-	}
-	text = strings.ToValidUTF8(strings.TrimLeft(text, "\ufeff"), "\ufffd")
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
-}
-
-// utf16Order returns nil for UTF-8.
-func utf16Order(data []byte) binary.ByteOrder {
-	switch {
-	case len(data) < 2:
-		return nil
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), data[1] == 0:
-		return binary.LittleEndian
-	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), data[0] == 0:
-		return binary.BigEndian
-	}
-	return nil
 }
 
 func (p *parser) file() (f File) {
