@@ -145,8 +145,11 @@ func printStatus(to io.Writer, health httpapi.Health, s accounts.Stats) error {
 			name += " (removed)"
 			verb = "delivered or handed over"
 		}
-		fmt.Fprintf(w, "sink %d\t%s: %d points %s, %d queued, %d discarded\n",
-			sink.Number, name, sink.Delivered, verb, sink.Queued, sink.Discarded)
+		fmt.Fprintf(w, "sink %d\t%s: %d points %s, %d queued, %d discarded%s\n",
+			sink.Number, name, sink.Delivered, verb, sink.Queued, sink.Discarded, describeLeftOut(sink))
+		if sink.Totals != nil && sink.Totals.OverLimit != "" {
+			fmt.Fprintf(w, "\tpast the limits on labels: %s\n", visible.Text(sink.Totals.OverLimit))
+		}
 	}
 	for i, r := range s.Repeaters {
 		fmt.Fprintf(w, "repeater %d\t%s: %d packets sent, %d queued, %d dropped\n",
@@ -163,11 +166,21 @@ func describeScrapes(s sinks.Stats) string {
 	if s.Scrapes.Served > 0 {
 		text += fmt.Sprintf(", the last at %s in %.2f s", s.Scrapes.Last.Format(time.TimeOnly), s.Scrapes.LastSeconds)
 	}
+	return text + describeLeftOut(s)
+}
+
+func describeLeftOut(s sinks.Stats) (text string) {
+	if s.Totals == nil {
+		return ""
+	}
 	out := s.Totals.LeftOut
 	for _, left := range []struct {
 		points uint64
 		why    string
-	}{{out.Clash, "clash"}, {out.Full, "totals_full"}, {out.Negative, "negative"}, {out.BadTime, "bad_time"}, {out.Text, "text"}} {
+	}{
+		{out.Clash, "clash"}, {out.Full, "totals_full"}, {out.Negative, "negative"}, {out.BadTime, "bad_time"}, {out.Text, "text"},
+		{out.TooManyLabels, "too_many_labels"}, {out.LabelTooLong, "label_too_long"},
+	} {
 		if left.points > 0 {
 			text += fmt.Sprintf(", %d points left out (%s)", left.points, left.why)
 		}

@@ -63,3 +63,11 @@ func (s Stats) LackedRoom() uint64 {
 	}
 	return s.Totals.LeftOut.Full
 }
+
+// PastLabelLimits returns how many points a sink has left out for max_labels or max_label_length.
+func (s Stats) PastLabelLimits() uint64 {
+	if s.Totals == nil {
+		return 0
+	}
+	return s.Totals.LeftOut.TooManyLabels + s.Totals.LeftOut.LabelTooLong
+}

@@ -54,6 +54,9 @@ func (r *Reporter) Problems(now Stats) (problems []string) {
 		if n := s.LackedRoom() - before.sink(s.ID).LackedRoom(); n > 0 {
 			add("%s has just left out %d points, past its totals_size", name, n)
 		}
+		if n := s.PastLabelLimits() - before.sink(s.ID).PastLabelLimits(); n > 0 && s.Totals != nil {
+			add("%s has just left out %d points, past its max_labels or max_label_length, such as %.200s", name, n, s.Totals.OverLimit)
+		}
 		if n := s.Discarded - before.sink(s.ID).Discarded; n > 0 {
 			add("%s has just discarded %d points", name, n)
 		}

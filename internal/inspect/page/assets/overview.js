@@ -71,7 +71,8 @@ function sinkRow(sink, id, {samples, now}) {
   const leftOut = Object.entries(sink.totals?.left_out ?? {}).filter(([, n]) => n).map(([why, n]) => `${whole(n)} ${why}`).join(', ');
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
   const title = [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)),
-    trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`)];
+    trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`),
+    sink.totals?.over_limit && h('div', {class: 'sub'}, 'Past the limits on labels: ', h('code', {}, sink.totals.over_limit))];
   if (sink.scrapes) return {key: id, cells: [title, ...scrapeCells(sink, now)]};
   return {key: id, cells: [
     title,

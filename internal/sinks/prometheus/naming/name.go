@@ -6,7 +6,6 @@ package naming
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -44,6 +43,9 @@ const maxUnits = 1024
 // its original spelling, unless that spelling can be read back from the escaped name.
 // A conventional Namer leaves that label out.
 type Namer struct {
+	// MaxIdentity, unless it is zero, is the most bytes of weir_id. A longer one is cut, and ends in a hash.
+	MaxIdentity int
+
 	isConventional, addsInstance bool
 
 	unit     string // the suffix of the latest name
@@ -95,6 +97,7 @@ func (n *Namer) Name(p *metric.Point) (string, Scale) {
 	before := len(n.identity)
 	n.setLabels(list, mtype != "", p.Kind == metric.Timer)
 	if !isPlain || len(n.identity) > before {
+		n.shortenIdentity()
 		n.labels = append(n.labels, tags.Tag{Key: idLabel, Value: borrow.String(n.identity)})
 	}
 	n.unit = b.suffix
@@ -122,9 +125,6 @@ func (n *Namer) withLabels() string {
 func IsCounter(p *metric.Point, mtype string) bool {
 	return p.Kind == metric.Counter || p.Kind == metric.Gauge && mtype == tags.Counter
 }
-
-// HasIdentity reports whether an ID from Name has the label weir_id.
-func HasIdentity(id string) bool { return strings.Contains(id, ";"+idLabel+"=") }
 
 // ByKey orders labels as Prometheus requires.
 func ByKey(a, b tags.Tag) int { return strings.Compare(a.Key, b.Key) }
@@ -234,21 +234,6 @@ func appendEscaped(dst []byte, text string) []byte {
 			r = '_'
 		}
 		dst = append(dst, byte(r))
-	}
-	return dst
-}
-
-// appendValid writes \xNN for a byte that is not UTF-8, and for what could be confused with that or a separator:
-// a space, or the character that ends the text.
-func appendValid(dst []byte, text string, end rune) []byte {
-	for len(text) > 0 {
-		r, size := utf8.DecodeRuneInString(text)
-		if r == utf8.RuneError && size == 1 || r == '\\' || r == ' ' || r == end {
-			dst = fmt.Appendf(dst, `\x%02x`, text[0])
-		} else {
-			dst = append(dst, text[:size]...)
-		}
-		text = text[size:]
 	}
 	return dst
 }

@@ -6,14 +6,10 @@ import (
 
 	"weir/internal/sinks/prometheus/exposition"
 	"weir/internal/sinks/prometheus/totals"
-	"weir/metric"
 	"weir/tags"
 
 	"github.com/VictoriaMetrics/easyproto"
 )
-
-// schema says that a native histogram has 2^6 buckets between two powers of two.
-const schema = 6
 
 // The numbers of the protocol's fields, by message.
 const (
@@ -108,13 +104,12 @@ func setLabel(label *easyproto.MessageMarshaler, l tags.Tag) {
 func (m *marshaler) histogram(histogram *easyproto.MessageMarshaler, s *totals.Sample) {
 	var zeros uint64
 	m.negative, m.positive = m.negative[:0], m.positive[:0]
-	first := metric.BucketIndex(1) - 1 // Prometheus's bucket 0 ends at 1
 	for _, b := range s.Native.Buckets {
 		switch {
 		case b.Index < 0:
-			m.negative = append(m.negative, exposition.NativeBucket{Index: -b.Index - first, Count: b.Count})
+			m.negative = append(m.negative, exposition.NativeBucket{Index: totals.NativeIndex(-b.Index, s.Schema), Count: b.Count})
 		case b.Index > 0:
-			m.positive = append(m.positive, exposition.NativeBucket{Index: b.Index - first, Count: b.Count})
+			m.positive = append(m.positive, exposition.NativeBucket{Index: totals.NativeIndex(b.Index, s.Schema), Count: b.Count})
 		default:
 			zeros = b.Count
 		}
@@ -123,7 +118,7 @@ func (m *marshaler) histogram(histogram *easyproto.MessageMarshaler, s *totals.S
 
 	histogram.AppendUint64(histogramCount, s.Native.Count)
 	histogram.AppendDouble(histogramSum, s.Value)
-	histogram.AppendSint32(histogramSchema, schema)
+	histogram.AppendSint32(histogramSchema, s.Schema)
 	histogram.AppendUint64(histogramZeros, zeros)
 	m.spans.Append(histogram, negativeSpan, negativeDeltas, m.negative)
 	m.spans.Append(histogram, positiveSpan, positiveDeltas, m.positive)

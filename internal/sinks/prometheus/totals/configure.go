@@ -20,6 +20,7 @@ func (t *Totals) Configure(o Options) []*metric.Block {
 		t.markRenamed(&old)
 	}
 	t.namer = naming.NewNamer()
+	t.namer.MaxIdentity = o.Labels.MaxLength
 	if o.IsConventional {
 		t.namer = naming.NewConventionalNamer(true)
 	}

@@ -44,6 +44,7 @@ type histogram struct {
 	exemplarTime int64            // of the latest that was sent
 	recent       *recent          // nil unless it is a summary
 	flags        metric.Flags     // of its samples
+	halvings     uint8            // of its buckets, each of which has lowered its schema
 }
 
 func newHistogram(bounds []float64) *histogram {
@@ -54,7 +55,7 @@ func newHistogram(bounds []float64) *histogram {
 
 func (h *histogram) reset() {
 	clear(h.bins)
-	h.cells, h.count, h.sum, h.carry = nil, 0, 0, 0.5
+	h.cells, h.count, h.sum, h.carry, h.halvings = nil, 0, 0, 0.5, 0
 }
 
 func (h *histogram) size() int64 {
@@ -67,14 +68,17 @@ func (h *histogram) size() int64 {
 // missingCells returns how many cells a batch would add, at most.
 func (h *histogram) missingCells(b *batch) (n int) {
 	for i, e := range b.entries {
-		if i > 0 && b.entries[i-1].index == e.index {
-			continue
-		}
-		if _, ok := slices.BinarySearchFunc(h.cells, e.index, func(c cell, index int32) int { return cmp.Compare(c.index, index) }); !ok {
+		index := h.cellFor(e.index)
+		if (i == 0 || h.cellFor(b.entries[i-1].index) != index) && !hasCell(h.cells, index) {
 			n++
 		}
 	}
 	return n
+}
+
+func hasCell(cells []cell, index int32) bool {
+	_, isFound := slices.BinarySearchFunc(cells, index, func(c cell, index int32) int { return cmp.Compare(c.index, index) })
+	return isFound
 }
 
 // A spread shares a batch's events among its samples. It rounds the count up to each
@@ -109,8 +113,9 @@ func (h *histogram) addTotals(s *spread) {
 }
 
 // add returns merged, which it uses as scratch.
-func (h *histogram) add(b *batch, merged []cell) []cell {
+func (h *histogram) add(b *batch, merged []cell, maxBuckets int) []cell {
 	if b.samples == 0 || b.events == 0 {
+		h.cells = h.lowerSchema(h.cells, maxBuckets) // a reload may have set the limit
 		return merged
 	}
 	overBins := h.spread(b)
@@ -124,10 +129,11 @@ func (h *histogram) add(b *batch, merged []cell) []cell {
 		if n == 0 {
 			continue
 		}
-		for ; len(rest) > 0 && rest[0].index <= e.index; rest = rest[1:] {
+		index := h.cellFor(e.index)
+		for ; len(rest) > 0 && rest[0].index <= index; rest = rest[1:] {
 			merged = append(merged, rest[0])
 		}
-		merged = appendCell(merged, e.index, n)
+		merged = appendCell(merged, index, n)
 		for bin < len(h.bounds) && e.least > h.bounds[bin] {
 			bin++
 		}
@@ -135,7 +141,7 @@ func (h *histogram) add(b *batch, merged []cell) []cell {
 			h.bins[bin] += n
 		}
 	}
-	merged = append(merged, rest...)
+	merged = h.lowerSchema(append(merged, rest...), maxBuckets)
 	h.cells = append(h.cells[:0], merged...)
 	h.addTotals(&overCells)
 	return merged

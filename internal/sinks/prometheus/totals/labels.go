@@ -26,7 +26,25 @@ func (t *Totals) fitsStore(u *update) bool {
 	if !t.labels.IsSet() {
 		return true
 	}
-	return t.labels.Allows(t.measure(u.id, typeOf(u.Point)), func() string { return describeID(u.id) })
+	size := t.measure(u.id, typeOf(u.Point))
+	if t.labels.Allows(size, func() string { return describeID(u.id) }) {
+		return true
+	}
+	withOneMore := t.labels.Limits
+	withOneMore.MaxLabels++
+	if withOneMore.Fits(size) && naming.HasIdentity(u.id) {
+		t.lostToIdentity++
+	}
+	return false
+}
+
+// reportLabels updates the figures, and logs what has been left out since the last call.
+func (t *Totals) reportLabels() {
+	t.stats.LeftOut.Counts, t.stats.OverLimit = t.labels.Report(t.options.Log)
+	if t.lostToIdentity > 0 {
+		t.options.Log.Warn(`weir_id is one label too many for some series; they would fit with naming = "conventional"`, "points", t.lostToIdentity)
+		t.lostToIdentity = 0
+	}
 }
 
 // setLabelLimits forgets the series past new limits. They get no stale markers, which the store would refuse too.

@@ -39,7 +39,8 @@ type Sample struct {
 	Time      int64      // in milliseconds
 	Value     float64    // or the sum of a native histogram
 	Native    *metric.Summary
-	IsGauge   bool // of a native histogram
+	Schema    int32 // of a native histogram, for NativeIndex
+	IsGauge   bool  // of a native histogram
 	Exemplars []Exemplar
 }
 
@@ -59,6 +60,7 @@ func (r *Reader) Each(b *metric.Block, visit func(Sample)) (hasMetadata bool) {
 				continue
 			}
 			s.Native, s.Value = p.Summary, p.Summary.Sum
+			s.Schema = gridSchema - int32(min(p.Share, maxHalvings))
 			s.IsGauge = statistic.IsGaugeDistribution(p.Descriptor)
 		}
 		s.Labels, s.Value = r.setLabels(p, name, list), valueOf(p, s.Value)

@@ -207,7 +207,7 @@ func (t *Totals) emit(s *series, at int64, p metric.Point) {
 		return
 	}
 	if p.Summary != nil {
-		p.Kind, p.Flags = metric.Timer, p.Flags|s.histogram.flags
+		p.Kind, p.Flags, p.Share = metric.Timer, p.Flags|s.histogram.flags, uint64(s.histogram.halvings)
 	}
 	t.out.add(&p)
 }

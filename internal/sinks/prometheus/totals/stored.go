@@ -8,6 +8,7 @@ import "weir/metric"
 //   - Time is that of the sample.
 //   - Kind is Gauge, or Timer for a histogram. That has totals in both its buckets and
 //     its bins, which here include their upper bounds.
+//   - Share is how far a histogram's schema is below 6: see schema.go.
 //   - Meta is empty, or has the series' metadata.
 //   - Flags has only the bits below. Package metric's own flags describe series on their
 //     way to a flush, and are never set on a sample.

@@ -79,7 +79,7 @@ func (t *Totals) timer(u *update) {
 	if h.recent != nil {
 		t.addRecent(u)
 	} else {
-		x.merged = h.add(&x.batch, x.merged)
+		x.merged = h.add(&x.batch, x.merged, t.options.MaxBuckets)
 	}
 	h.summarise(&x.summary)
 	h.takeExemplars(&x.summary, s.Exemplars, u.scale, u.isCumulative)
@@ -117,6 +117,9 @@ func (t *Totals) makeRoom(u *update) (startsOver bool) {
 		return false
 	}
 	grown := len(h.cells) + h.missingCells(b)
+	if t.options.MaxBuckets > 0 {
+		grown = min(grown, t.options.MaxBuckets+1) // with the cell of zero
+	}
 	isFull := h.recent == nil && (grown > maxCells || grown > cap(h.cells) && !t.hasRoomToGrow(u, grown))
 	return isFull || float64(h.count)+b.events >= maxEvents || !numeral.IsFinite(h.sum+b.sum) ||
 		!u.isCumulative && numeral.LosesPrecision(h.sum, b.sum)

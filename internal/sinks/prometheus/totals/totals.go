@@ -37,6 +37,8 @@ type Options struct {
 	IsConventional, HasMappings bool
 	// Bounds are the classic buckets of timers that have none of their own.
 	Bounds []float64
+	// MaxBuckets, unless it is zero, is the number of native buckets past which a histogram lowers its schema.
+	MaxBuckets int
 	// Labels are the store's limits. A series past them is left out.
 	Labels labellimit.Limits
 	// MaxBytes bounds the memory of the totals.
@@ -83,6 +85,8 @@ type Totals struct {
 	families   families
 	labels     labellimit.Checker
 	stats      Stats
+	// lostToIdentity counts the points of this flush that only weir_id has put past max_labels.
+	lostToIdentity int
 	// hasSentMappings says that a sender has mapped some series, so they are merged whatever the options say.
 	hasSentMappings bool
 	// With an Allowance, budget is the limit for the current flush, which includes spare.
@@ -223,7 +227,7 @@ func (t *Totals) forget(l *originSeries, id string, s *series) {
 }
 
 func (t *Totals) publish() {
-	t.stats.LeftOut.Counts, t.stats.OverLimit = t.labels.Report(t.options.Log)
+	t.reportLabels()
 	t.mu.Lock()
 	before := t.published
 	t.published = t.stats
