@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/exec"
 	"strings"
 	"syscall"
 	"testing"
@@ -38,7 +39,6 @@ func TestPrometheusSeesNoResetUnderMaxBuckets(t *testing.T) {
 	store.awaitValues(t, map[string]float64{`histogram_count(wait_seconds)`: count, `histogram_sum(wait_seconds)`: sum})
 	agent.expectNoDiscards(t)
 
-	// A reset would add the count before it to the increase. A gauge that counts alike gives the extrapolation.
 	var answer struct {
 		Data struct {
 			Result [1]struct {
@@ -48,7 +48,8 @@ func TestPrometheusSeesNoResetUnderMaxBuckets(t *testing.T) {
 	}
 	must(t, fetchJSON(store.address, "/api/v1/query?query=wait_seconds[5m]", &answer))
 	var buckets []any
-	for _, sample := range answer.Data.Result[0].Histograms {
+	samples := answer.Data.Result[0].Histograms
+	for _, sample := range samples {
 		buckets, _ = sample[1].(map[string]any)["buckets"].([]any)
 		if len(buckets) > 20 {
 			t.Errorf("a sample has %d buckets", len(buckets))
@@ -57,10 +58,11 @@ func TestPrometheusSeesNoResetUnderMaxBuckets(t *testing.T) {
 	if got := fmt.Sprint(buckets[0].([]any)[1:3]); len(buckets) != 16 || got != "[1 2]" {
 		t.Errorf("the last sample has %d buckets, the first of them %s; want those of schema 0", len(buckets), got)
 	}
-	increase, err := store.query(`histogram_count(increase(wait_seconds[5m]))`)
+	// A reset would add the count before it. The range ends just outside the samples, so it is hardly extrapolated.
+	first, last := samples[0][0].(float64), samples[len(samples)-1][0].(float64)
+	increase, err := store.query(fmt.Sprintf("histogram_count(increase(wait_seconds[%.0fms] @ %.3f))", (last-first)*1000+2, last+0.001))
 	must(t, err)
-	// Extrapolation adds up to two seconds to the ten or more that there are.
-	if got := increase.Value[1]; got < count || got >= count+100 {
+	if got := increase.Value[1]; math.Round(got) != count {
 		t.Errorf("the increase is %v, of %v events", got, count)
 	}
 }
@@ -79,8 +81,10 @@ func TestMaxLabelsIsTheStoresOwnNumber(t *testing.T) {
 	agent.send(t, line("over:1|g", 29), line("over:1|ms", 28), line("fits:1|g", 28), line("fits:1|ms", 27))
 	store.awaitValues(t, map[string]float64{`fits{k27="v",instance="web1"}`: 1, `fits_seconds_bucket{k26="v",le="+Inf",instance="web1"}`: 1})
 	store.awaitValues(t, map[string]float64{`absent({__name__=~"over.*"})`: 1})
-	status := string(output(t, agentBinary, "status", "-http", agent.api.String()))
-	if !strings.Contains(status, "points left out (too_many_labels)") || !strings.Contains(status, "past the limits on labels: over") {
-		t.Errorf("the status is\n%s", status)
+	status, err := exec.CommandContext(t.Context(), agentBinary, "status", "-http", agent.api.String()).Output()
+	for _, want := range []string{"past its max_labels or max_label_length, such as over", "points left out (too_many_labels)", "past the limits on labels: over"} {
+		if err == nil || !strings.Contains(string(status), want) {
+			t.Errorf("the status should be unhealthy and have %q, but is (%v)\n%s", want, err, status)
+		}
 	}
 }

@@ -189,6 +189,7 @@ type Sink struct {
 	TotalsSize AutoSize  `toml:"totals_size"`
 
 	// These are a store's limits, for Prometheus and OTLP.
+	MaxBuckets     int `toml:"max_buckets"`
 	MaxLabels      int `toml:"max_labels"`
 	MaxLabelLength int `toml:"max_label_length"`
 

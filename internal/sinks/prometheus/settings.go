@@ -27,7 +27,7 @@ const (
 
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
-	return config.HTTPKeys("naming", "histograms", "buckets", "totals_size", "max_labels", "max_label_length")
+	return config.HTTPKeys("naming", "histograms", "buckets", "totals_size", "max_buckets", "max_labels", "max_label_length")
 }
 
 // SetDefaults implements kind.Kind. The buckets are those of Prometheus's client libraries, in seconds.
@@ -50,6 +50,9 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	c.Size("totals_size", s.TotalsSize, 64<<10)
 	c.Buckets(s)
 	c.LabelLimits(s)
+	if s.MaxBuckets < 0 {
+		c.Addf("max_buckets", "must be a number of buckets, such as 160, or 0 for no limit")
+	}
 }
 
 // AdviseOnAgent implements kind.Adviser. A centre sends its own figures at once,

@@ -60,7 +60,7 @@ func TestACappedHistogramIsTheUncappedOneMerged(t *testing.T) {
 	for range 60 {
 		whole, capped, limit := newRig(t), newRig(t), 1+rng.IntN(100)
 		capped.setMaxBuckets(limit)
-		spread, schema := []float64{0.1, 3, 300}[rng.IntN(3)], int32(gridSchema)
+		spread := []float64{0.1, 3, 300}[rng.IntN(3)] // the widest also causes resets
 		for range 8 {
 			values := make([]float64, rng.IntN(80))
 			for i := range values {
@@ -68,6 +68,7 @@ func TestACappedHistogramIsTheUncappedOneMerged(t *testing.T) {
 			}
 			p := timer("t", 2.5, values...)
 			want, got := whole.lastNative(whole.flush(p)), capped.lastNative(capped.flush(p))
+			schema := int32(gridSchema)
 			for schema > -4 && countWithoutZero(want.at(schema)) > limit {
 				schema--
 			}
