@@ -2,6 +2,7 @@ package flush
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 	"time"
 
@@ -19,6 +20,17 @@ type packer interface {
 	Joins(first, next *metric.Block) bool
 	// Pack returns a chunk as it is sent, and may overwrite its text.
 	Pack(text []byte) []byte
+}
+
+// A boundedEncoder has a receiver that takes chunks only up to some length.
+type boundedEncoder interface{ MaxChunk() int }
+
+// maxChunk returns the length that no chunk of several points may pass.
+func (s *Sink) maxChunk() int {
+	if bounded, ok := s.encoder.(boundedEncoder); ok {
+		return bounded.MaxChunk()
+	}
+	return math.MaxInt
 }
 
 // A pendingBlock is a block that the sink has taken from its queue and is not yet done with.
@@ -78,6 +90,10 @@ func (s *Sink) encode(index int) (*chunk, error) {
 		}
 		began := time.Now()
 		c.text, p.skipped = s.encoder.Append(c.text, p.Block)
+		if before > 0 && len(c.text) > s.maxChunk() {
+			c.text = c.text[:before]
+			break // it too stays in flight
+		}
 		p.textLength = len(c.text) - before
 		p.encodeTime = time.Since(began)
 		c.blocks = append(c.blocks, p)

@@ -61,11 +61,11 @@ func (s *Sink) splitIfRefusalExpected(c *chunk) bool {
 	return s.split != nil
 }
 
-// isTooLarge is true only for a length that the receiver is known to refuse, and never guesses.
+// isTooLarge is true only for a length that the receiver is said or known to refuse, and never guesses.
 // So a restarted process, which knows no limit yet, ends up with the same parts of a block,
 // and a receiver can tell that they are repeats.
 func (s *Sink) isTooLarge(c *chunk) bool {
-	return s.refusals.tooLarge > 0 && s.bodyLength != nil && s.bodyLength(c.text) >= s.refusals.tooLarge
+	return len(c.text) > s.maxChunk() || s.refusals.tooLarge > 0 && s.bodyLength != nil && s.bodyLength(c.text) >= s.refusals.tooLarge
 }
 
 // encodePart returns the chunk of the next part, after halving it to a size that may pass.

@@ -8,7 +8,7 @@ import (
 	"weir/internal/config"
 )
 
-const overviewHelp = `Weir aggregates StatsD and Metrics 2.0 lines and flushes them to Graphite, Prometheus or JSON.
+const overviewHelp = `Weir aggregates StatsD and Metrics 2.0 lines and flushes them to Graphite, Prometheus, OTLP or JSON.
 
 Usage: weir [flags]              Run the agent
        weir COMMAND [arguments]

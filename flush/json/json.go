@@ -7,11 +7,11 @@ import (
 
 	"weir/flush"
 	"weir/flush/internal/jsontext"
-	"weir/flush/internal/spelling"
 	"weir/internal/series/event"
 	"weir/internal/series/host"
 	"weir/internal/series/statistic"
 	"weir/internal/text/numeral"
+	"weir/internal/text/spelling"
 	"weir/metric"
 	"weir/tags"
 )

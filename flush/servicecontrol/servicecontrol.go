@@ -13,11 +13,11 @@ import (
 
 	"weir/flush"
 	"weir/flush/internal/jsontext"
-	"weir/flush/internal/spelling"
 	"weir/internal/series/escape"
 	"weir/internal/series/event"
 	"weir/internal/series/host"
 	"weir/internal/text/numeral"
+	"weir/internal/text/spelling"
 	"weir/metric"
 	"weir/tags"
 )

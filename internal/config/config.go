@@ -183,7 +183,7 @@ type Sink struct {
 	PasswordFile string `toml:"password_file"`
 	TokenFile    string `toml:"token_file"`
 
-	// These are for Prometheus alone.
+	// These are for Prometheus.
 	Histograms string    `toml:"histograms"`
 	Buckets    []float64 `toml:"buckets"`
 	TotalsSize AutoSize  `toml:"totals_size"`
@@ -192,6 +192,11 @@ type Sink struct {
 	MaxBuckets     int `toml:"max_buckets"`
 	MaxLabels      int `toml:"max_labels"`
 	MaxLabelLength int `toml:"max_label_length"`
+
+	// These are for OTLP, which takes those of Prometheus too.
+	Temporality string            `toml:"temporality"`
+	MaxRequest  Size              `toml:"max_request"`
+	Resource    map[string]string `toml:"resource"`
 
 	// These are for a scrape, which takes Buckets and TotalsSize too.
 	Path    string   `toml:"path"`
@@ -221,6 +226,8 @@ type Sink struct {
 	kind SinkKind
 	// isDefault says that the key address is not written.
 	isDefault bool
+	// isChecked is set by SinkChecker.IsFirstCheck.
+	isChecked bool
 }
 
 // Words that settings take.

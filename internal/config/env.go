@@ -46,6 +46,9 @@ func expand(cfg *Config) (found problems) {
 		for j, address := range s.Addresses {
 			s.Addresses[j] = fill(wary, at("sink", i, "addresses", j), address, cfg.Hostname)
 		}
+		for _, key := range slices.Sorted(maps.Keys(s.Resource)) {
+			s.Resource[key] = fill(anywhere, at("sink", i, "resource", key), s.Resource[key], cfg.Hostname)
+		}
 		for _, name := range slices.Sorted(maps.Keys(s.Headers)) {
 			s.Headers[name] = fill(wary, at("sink", i, headersKey), s.Headers[name], cfg.Hostname)
 		}

@@ -19,6 +19,7 @@ const FlagHelp = `  -config FILE         TOML settings; agent.toml shows them al
   -graphite HOST:PORT  Address of the first Graphite sink; - is standard output.
   -json PATH|URL       Address of the first JSON sink; - is standard output.
   -prometheus URL      Address of the first remote-write sink, such as http://localhost:9090/api/v1/write.
+  -otlp URL            Address of the first OTLP/HTTP sink, such as http://localhost:4318.
   -scrape HOST:PORT    Serve a page for Prometheus here, at /metrics; :9102 is every interface.
   -interval DURATION   Flush interval, 1s to 24h (default 10s).
   -http HOST:PORT      Address of the status page and API, or off (default 127.0.0.1:8127).
@@ -39,6 +40,7 @@ func overrides(kinds SinkKinds) []override {
 		sinkFlag("graphite", kinds),
 		sinkFlag("json", kinds),
 		sinkFlag("prometheus", kinds),
+		sinkFlag("otlp", kinds),
 		sinkFlag("scrape", kinds),
 		{"http", func(c *Config, v []string) error { c.HTTP = last(v); return nil }},
 		{"state", func(c *Config, v []string) error { c.State = last(v); return nil }},

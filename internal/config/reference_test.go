@@ -31,6 +31,7 @@ func TestReferenceShowsTheDefaults(t *testing.T) {
 		if shown.IsURL() { // a URL has no default
 			defaults.Address = shown.Address
 		}
+		defaults.isChecked = shown.isChecked
 		equal(t, shown, defaults)
 		types = append(types, shown.Type)
 	}

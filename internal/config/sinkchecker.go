@@ -31,6 +31,14 @@ func (c SinkChecker) AddItem(key string, i int, err error) { c.problems.add(c.si
 // IsWritten reports whether the file has the key, even with its default value.
 func (c SinkChecker) IsWritten(key string) bool { return written(c.tree, c.sink.to(key)) }
 
+// IsFirstCheck reports whether this is its first call for a sink. A sink is checked again
+// after each flag, and IsWritten then knows nothing of the file.
+func (c SinkChecker) IsFirstCheck(s *Sink) bool {
+	isFirst := !s.isChecked
+	s.isChecked = true
+	return isFirst
+}
+
 // Word checks that a key has one of some words, and reports whether it has.
 func (c SinkChecker) Word(key, word string, choices ...string) bool {
 	err := checkWord(word, choices...)

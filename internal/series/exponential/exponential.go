@@ -86,9 +86,27 @@ func (h *Histogram) Size() int { return BucketSize * (cap(h.Negative) + cap(h.Po
 // Limit lowers the scale until there are at most so many buckets, or it is MinScale.
 func (h *Histogram) Limit(buckets int) {
 	for h.Len() > buckets && h.Scale > MinScale {
-		h.Scale--
-		h.Negative, h.Positive = mergePairs(h.Negative), mergePairs(h.Positive)
+		h.lowerScale()
 	}
+}
+
+// LimitSpan is Limit for a format that writes the empty buckets too, and limits each sign on its own.
+func (h *Histogram) LimitSpan(buckets int) {
+	for max(span(h.Negative), span(h.Positive)) > buckets && h.Scale > MinScale {
+		h.lowerScale()
+	}
+}
+
+func span(side []Bucket) int {
+	if len(side) == 0 {
+		return 0
+	}
+	return int(side[len(side)-1].Index-side[0].Index) + 1
+}
+
+func (h *Histogram) lowerScale() {
+	h.Scale--
+	h.Negative, h.Positive = mergePairs(h.Negative), mergePairs(h.Positive)
 }
 
 func mergePairs(buckets []Bucket) []Bucket {

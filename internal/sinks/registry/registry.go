@@ -6,6 +6,7 @@ import (
 	"weir/internal/sinks/graphite"
 	"weir/internal/sinks/json"
 	"weir/internal/sinks/kind"
+	"weir/internal/sinks/otlp"
 	"weir/internal/sinks/prometheus"
 	"weir/internal/sinks/scrape"
 )
@@ -18,5 +19,6 @@ func Kinds() config.SinkKinds {
 		json.Kind{},
 		prometheus.Kind{},
 		scrape.Kind{},
+		otlp.Kind{},
 	)
 }

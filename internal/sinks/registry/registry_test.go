@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"weir/internal/config"
+	"weir/internal/memory"
 	"weir/internal/sinks/kind"
 	"weir/metric"
 )
@@ -38,7 +39,11 @@ func TestEveryKindEncodesAndPreviewsAGauge(t *testing.T) {
 		setup := kind.Setup{Sink: Kinds().DefaultSink(row.Name()), Agent: config.Default(), Hostname: "h", Log: slog.New(slog.DiscardHandler)}
 		k := kind.Of(setup.Sink)
 		if pusher, ok := k.(kind.Pusher); ok {
-			encoded, skipped := pusher.NewEncoder(setup).Append(nil, blocks[0])
+			queued := blocks
+			if totaller, ok := k.(kind.Totaller); ok {
+				queued = totaller.NewTotals(setup, memory.SinkPlan{Totals: 1 << 20}).Add(blocks, time.Now())
+			}
+			encoded, skipped := pusher.NewEncoder(setup).Append(nil, queued[0])
 			if len(encoded) == 0 || skipped > 0 {
 				t.Errorf("%s encodes %q and skips %d", k.Name(), encoded, skipped)
 			}

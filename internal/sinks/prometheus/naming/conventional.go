@@ -42,7 +42,7 @@ func (n *Namer) conventionalName(p *metric.Point) (string, Scale) {
 	} else {
 		mtype = tags.Get(list, tags.MType)
 		b = n.baseOf(p, mtype, list)
-		if rest, ok := withoutHost(name); ok && p.Origin == metric.Own {
+		if rest, ok := WithoutHost(name); ok && p.Origin == metric.Own {
 			n.id, name = append(n.id, OwnPrefix...), rest
 		}
 		n.appendName(name, b.suffix, IsCounter(p, mtype))

@@ -83,7 +83,7 @@ func (n *Namer) Name(p *metric.Point) (string, Scale) {
 	switch {
 	case p.Origin == metric.Own:
 		n.identity = append(n.identity, "own "...)
-		if rest, ok := withoutHost(name); ok {
+		if rest, ok := WithoutHost(name); ok {
 			n.id, name, isPlain = append(n.id, OwnPrefix...), rest, true
 		}
 	case p.Origin == metric.Relayed && p.Flags&metric.Verbatim != 0:
@@ -104,8 +104,8 @@ func (n *Namer) Name(p *metric.Point) (string, Scale) {
 	return n.withLabels(), b.scale
 }
 
-// withoutHost cuts "weir.HOST." from one of the agent's own names. The host is in the instance label.
-func withoutHost(name string) (string, bool) {
+// WithoutHost cuts "weir.HOST." from one of the agent's own names. The host is in the instance label.
+func WithoutHost(name string) (string, bool) {
 	rest, isOwn := strings.CutPrefix(name, "weir.")
 	_, rest, hasHost := strings.Cut(rest, ".")
 	return rest, isOwn && hasHost

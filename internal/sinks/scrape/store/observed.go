@@ -136,21 +136,3 @@ func (g *gain) add(value float64, count uint64) {
 	g.runs = append(g.runs, window.Run{Value: min(max(value, -math.MaxFloat64), math.MaxFloat64), Count: count})
 	g.samples += count
 }
-
-// A spreader turns counts of samples, in rising order of value, into counts of whole events. It rounds
-// the count up to each sample, not each one's own, so that no rank is out by more than one event.
-type spreader struct {
-	samples, events uint64  // in all
-	met, given      uint64  // so far
-	carry           float64 // from 0 up to 1
-}
-
-func (s *spreader) next(samples uint64) (events uint64) {
-	s.met += samples
-	upTo := s.events
-	if s.met < s.samples {
-		upTo = min(uint64(float64(s.met)*(float64(s.events)/float64(s.samples))+s.carry), s.events)
-	}
-	events, s.given = upTo-s.given, upTo
-	return events
-}

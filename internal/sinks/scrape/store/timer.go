@@ -5,6 +5,7 @@ import (
 
 	"weir/internal/series/exponential"
 	"weir/internal/series/mapped"
+	"weir/internal/series/spread"
 	"weir/internal/series/statistic"
 	"weir/internal/sinks/prometheus/exposition"
 	"weir/internal/sinks/prometheus/naming"
@@ -160,11 +161,11 @@ func (s *Store) setObserved(src *source, o *observed) {
 
 // observe adds a gain, with its events spread over its samples.
 func (s *Store) observe(u *update, t *timer, g *gain) {
-	fresh := spreader{samples: g.samples, events: uint64(g.events + t.carry + 0.5), carry: t.carry + 0.5}
-	t.count, t.sum, t.carry = t.count+fresh.events, saturated(t.sum+g.sum), g.events+t.carry-float64(fresh.events)
-	spread := fresh
+	fresh := spread.Spreader{Samples: g.samples, Events: uint64(g.events + t.carry + 0.5), Carry: t.carry + 0.5}
+	t.count, t.sum, t.carry = t.count+fresh.Events, saturated(t.sum+g.sum), g.events+t.carry-float64(fresh.Events)
+	overRuns := fresh
 	for i := range g.runs {
-		g.runs[i].Count = spread.next(g.runs[i].Count)
+		g.runs[i].Count = overRuns.Next(g.runs[i].Count)
 	}
 	g.runs = slices.DeleteFunc(g.runs, func(r window.Run) bool { return r.Count == 0 })
 	if len(g.runs) == 0 {
@@ -176,7 +177,7 @@ func (s *Store) observe(u *update, t *timer, g *gain) {
 	}
 	if len(u.Summary.Buckets) > 0 && u.scale == naming.Unscaled() && len(g.bins) >= len(t.bins) && mapped.BinsAreExact(u.Summary.Bounds, t.shape.bounds) {
 		for i := range t.bins {
-			t.bins[i] += fresh.next(g.bins[i])
+			t.bins[i] += fresh.Next(g.bins[i])
 		}
 	} else {
 		t.addToBins(g.runs)

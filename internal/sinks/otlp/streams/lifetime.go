@@ -1,0 +1,147 @@
+package streams
+
+import (
+	"time"
+
+	"weir/metric"
+)
+
+// Under a memory budget, the table has no fixed size. Each series that the agent holds adds its
+// Options.Allowance to the limit, and the rest comes out of the spare bytes: large histograms,
+// relayed series, and series that the agent has expired.
+
+const (
+	// maxSilence is how long a series that is flushed only with samples may be silent.
+	maxSilence = 10 * time.Minute
+
+	// streamSize is the bytes of a stream and its places in the maps of streams and names, beside its ID.
+	streamSize = 160
+	// displacedSize is those of a place in Table.displaced.
+	displacedSize = 48
+)
+
+func (s *stream) size(id string) int64 {
+	size := int64(streamSize+len(id)) + s.extra.size()
+	if s.isDisplaced {
+		size += displacedSize
+	}
+	return size
+}
+
+func (e *extra) size() int64 {
+	if e == nil {
+		return 0
+	}
+	return 16 + e.histogram.size() + e.previous.size()
+}
+
+func (t *Table) silenceOf(s *stream) time.Duration {
+	return (time.Duration(t.now) - time.Duration(s.seen)*time.Second).Abs()
+}
+
+// expire ends the streams that the agent no longer flushes.
+func (t *Table) expire() {
+	// A centre's flush of its own figures need not visit all of its hosts' series.
+	isDue := t.origins[metric.Aggregated].isOpen || time.Duration(t.now-t.expiredAt).Abs() >= time.Minute || len(t.streams) < 10_000
+	if isDue {
+		t.expiredAt = t.now
+		for id, s := range t.streams {
+			if t.hasExpired(s) {
+				t.end(id, s)
+			}
+		}
+	}
+	for i := range t.origins {
+		t.origins[i].isOpen = false
+	}
+}
+
+func (t *Table) hasExpired(s *stream) bool {
+	o := &t.origins[s.origin]
+	if s.origin == metric.Relayed { // after that, no point can be older than its last
+		return t.silenceOf(s) > time.Duration(maxAge+maxLead)
+	}
+	return o.isOpen && s.flush != o.flushes && !s.mayPause || t.silenceOf(s) > max(maxSilence, 2*o.interval)
+}
+
+func (t *Table) end(id string, s *stream) {
+	t.emitEnd(id, s, max(t.origins[s.origin].end, s.last+tick))
+	t.forget(id, s)
+}
+
+func (t *Table) endAll() {
+	for id, s := range t.streams {
+		t.end(id, s)
+	}
+}
+
+// SetSpare changes the spare bytes, and evicts what no longer fits. It returns how many of them are in use.
+func (t *Table) SetSpare(bytes int64) (used int64) {
+	t.spare = bytes
+	t.evict()
+	if t.options.Allowance == nil {
+		return 0
+	}
+	return max(t.stats.Bytes-t.allowed(), 0)
+}
+
+func (t *Table) allowed() int64 {
+	return t.origins[metric.Aggregated].allowed + t.origins[metric.Own].allowed
+}
+
+func (t *Table) allowance(kind metric.Kind, origin metric.Origin, id string) int64 {
+	if t.options.Allowance != nil && origin != metric.Relayed {
+		return t.options.Allowance(kind, len(id))
+	}
+	return 0
+}
+
+// limit returns the bytes that the table may take during this flush.
+func (t *Table) limit() int64 {
+	if t.options.Allowance != nil {
+		return min(t.budget, t.options.MaxBytes)
+	}
+	return t.options.MaxBytes
+}
+
+// evict brings the table within its allowances and the spare bytes. The streams that have been silent
+// longest end first, and then timers shrink. A stream that ends loses no counts: its series begins another.
+func (t *Table) evict() {
+	if t.options.Allowance == nil {
+		return
+	}
+	t.budget = t.allowed() + t.spare
+	for _, silence := range []time.Duration{maxSilence, time.Minute, 0} {
+		t.whileTooLarge(func(id string, s *stream) {
+			if s.flush != t.origins[s.origin].flushes && t.silenceOf(s) >= silence {
+				t.end(id, s)
+			}
+		})
+	}
+	t.whileTooLarge(func(_ string, s *stream) { t.shrink(s) })
+}
+
+func (t *Table) whileTooLarge(free func(id string, s *stream)) {
+	for id, s := range t.streams {
+		if t.stats.Bytes <= t.budget {
+			break
+		}
+		free(id, s)
+	}
+}
+
+// shrink brings a timer down to the buckets that it was admitted with.
+func (t *Table) shrink(s *stream) {
+	if s.class != timerClass {
+		return
+	}
+	before := s.extra.size()
+	isCoarser := s.extra.histogram.shrink()
+	if s.extra.previous != nil && len(s.extra.previous.buckets) > reservedBuckets {
+		s.extra.previous.buckets, isCoarser = nil, true
+	}
+	if isCoarser {
+		t.stats.Coarsened++
+	}
+	t.stats.Bytes += s.extra.size() - before
+}
