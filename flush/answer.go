@@ -25,6 +25,16 @@ type refusal struct {
 
 func (r refusal) Unwrap() error { return r.error }
 
+// An answerError quotes a server's answer, without secrets.
+type answerError struct {
+	status      int
+	explanation string
+}
+
+func (e answerError) Error() string {
+	return fmt.Sprintf("the server answered %d %s: %q", e.status, http.StatusText(e.status), e.explanation)
+}
+
 // A partialSuccess is an accepted request of which the server has not kept every point,
 // or about which it has a warning. The request must not be sent again.
 type partialSuccess struct {
@@ -36,12 +46,20 @@ type partialSuccess struct {
 func (p *poster) outcome(response *http.Response) error {
 	status := response.StatusCode
 	body, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // the status stands without it
-	verdict := p.protocol.Read(posting.Answer{Status: status, ContentType: response.Header.Get("Content-Type"), Body: body})
+	answer := posting.Answer{Status: status, ContentType: response.Header.Get("Content-Type"), Body: body}
+	verdict := p.protocol.Read(answer)
 	if verdict == (posting.Verdict{Action: posting.Accept}) {
 		return nil
 	}
 	explanation := shorten(p.secrets.redact(strings.TrimSpace(verdict.Message)))
-	err := fmt.Errorf("the server answered %d %s: %q", status, http.StatusText(status), explanation)
+	known := p.cures.OfAnswer(status, answer.ContentType, verdict.Message)
+	err := known.Add(answerError{status, explanation})
+	if known.HoldsBacklog {
+		verdict.Action = posting.Retry
+	}
+	if verdict.Action != posting.Retry && verdict.Action != posting.RetryOrSkip {
+		p.agent.Latest.Note(known, verdict.Action != posting.SplitTooLarge)
+	}
 	switch verdict.Action {
 	case posting.Accept:
 		return partialSuccess{err, verdict.Rejected}

@@ -20,6 +20,8 @@ const (
 // A serverError is an answer that does not say whether the body is to blame.
 type serverError struct{ error }
 
+func (e serverError) Unwrap() error { return e.error }
+
 // A serverErrorRun counts the 500s in a row for the current chunk, to decide when to discard it.
 type serverErrorRun struct {
 	since                          time.Time

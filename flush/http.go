@@ -2,8 +2,10 @@ package flush
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -11,6 +13,7 @@ import (
 	"slices"
 
 	"weir/internal/disk/spool"
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/posting"
 	"weir/internal/sinks/prometheus/protocol"
 	"weir/internal/text/header"
@@ -50,13 +53,17 @@ func HTTP(address string, o HTTPOptions) (Transport, error) {
 	p := &poster{address: address, contentType: o.ContentType, headers: headers, sender: o.Sender, agent: o.Agent}
 	p.secrets = secretsIn(address, slices.Collect(maps.Values(o.Headers))...)
 	p.client = &http.Client{
-		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, ForceAttemptHTTP2: true},
+		Transport: &http.Transport{
+			Proxy: http.ProxyFromEnvironment, OnProxyConnectResponse: checkTunnel, TLSClientConfig: config, ForceAttemptHTTP2: true,
+		},
 		CheckRedirect: p.redirect,
 	}
 	p.protocol = o.Agent.Protocol
 	if o.RemoteWrite {
 		p.protocol = protocol.RemoteWrite()
+		p.protocol.Cures = 0 // they name the agent's settings
 	}
+	p.cures = cure.For(p.protocol.Cures)
 	if p.protocol.Read == nil {
 		p.protocol.Read = posting.ReadPlain
 	}
@@ -73,6 +80,7 @@ type poster struct {
 	address, contentType string
 	headers              http.Header // the user's
 	protocol             posting.Protocol
+	cures                cure.Table
 	agent                posting.Options
 	authorization        string       // of the login, as last read
 	zipper               *gzip.Writer // nil for plain bodies
@@ -80,6 +88,14 @@ type poster struct {
 	sender               string
 	block                spool.ID // of the current chunk
 	partPath             string   // its path, if it is a part of that block
+}
+
+// checkTunnel names the proxy in its refusal, which net/http does not.
+func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, response *http.Response) error {
+	if response.StatusCode == http.StatusOK {
+		return nil
+	}
+	return fmt.Errorf("the proxy answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 }
 
 // redirect refuses the redirects that turn a POST into a GET, whose success
@@ -143,20 +159,30 @@ func (p *poster) request(ctx context.Context, chunk []byte) (*http.Request, erro
 }
 
 func (p *poster) Send(ctx context.Context, chunk []byte) error {
-	err := p.logIn()
+	response, err := p.post(ctx, chunk)
 	if err != nil {
 		return err
 	}
+	defer response.Body.Close()
+	return p.outcome(response)
+}
+
+// post makes one request. Its errors have no secrets.
+func (p *poster) post(ctx context.Context, chunk []byte) (*http.Response, error) {
+	err := p.logIn()
+	if err != nil {
+		return nil, cure.Cure{Part: cure.Login}.Add(err)
+	}
 	request, err := p.request(ctx, chunk)
 	if err != nil {
-		return p.secrets.redactError(err)
+		return nil, p.secrets.redactError(err)
 	}
 	response, err := p.client.Do(request)
 	if err != nil {
-		return p.secrets.redactError(err)
+		cause := cmp.Or(errors.Unwrap(err), err) // without the URL, which a cure's pattern could match
+		return nil, p.cures.OfError(cause).Add(p.secrets.redactError(err))
 	}
-	defer response.Body.Close()
-	return p.outcome(response)
+	return response, nil
 }
 
 func (p *poster) traits() traits {

@@ -15,23 +15,29 @@ import (
 	"weir/internal/text/visible"
 )
 
-const checkHelp = `Usage: weir check [-config] FILE [flags]
+const checkHelp = `Usage: weir check [-connect] [-config] FILE [flags]
 
 Checks the settings as a start would, and the files that they name, without
 binding, creating or sending anything. The agent's flags apply; weir -h lists
 them. The status is that of a start: 0 if all is well, 2 for a wrong setting,
 and 1 for a file or a port that cannot be used.
 
+  -connect  Then try each sink, without sending any metric, and say what fails:
+            the name, the connection, the proxy, TLS, the login or the path.
+            The status is 1 if any sink fails.
+
 Examples:
   weir check /etc/weir/agent.toml
   weir check -config agent.toml -graphite carbon.example.com:2003
+  weir check -connect /etc/weir/agent.toml
   weir check /etc/weir/agent.toml && systemctl reload weir
 `
 
 // maxLocated is how many findings get their line, since each takes a pass over the file.
 const maxLocated = 20
 
-func runCheck(_ context.Context, args []string, std streams) int {
+func runCheck(ctx context.Context, args []string, std streams) int {
+	args, connects := cutConnect(args)
 	flags, files := splitArgs(args)
 	isConfig := func(arg string) bool { name, _, _ := strings.Cut(arg, "="); return isFlag(name, "config") }
 	switch {
@@ -64,6 +70,9 @@ func runCheck(_ context.Context, args []string, std streams) int {
 	for _, w := range cfg.Mapping.Warnings() {
 		fmt.Fprintln(std.err, visible.Text(fmt.Sprintf("%s:%d: warning: %s", w.Path, w.Line, w.Text)))
 	}
+	if status == 0 && connects {
+		status = connect(ctx, cfg, std)
+	}
 	if status == 0 {
 		fmt.Fprintln(std.out, visible.Text(summarise(cfg)))
 		for _, f := range cfg.Mapping.Loaded() {
@@ -71,6 +80,27 @@ func runCheck(_ context.Context, args []string, std streams) int {
 		}
 		plan := cfg.MemoryPlan()
 		fmt.Fprintln(std.out, "memory: a budget of", memory.Describe(plan.Budget, plan.Source))
+	}
+	return status
+}
+
+// cutConnect takes out the one flag that has no value.
+func cutConnect(args []string) (rest []string, found bool) {
+	end := slices.Index(args, "--")
+	if end < 0 {
+		end = len(args)
+	}
+	rest = slices.DeleteFunc(slices.Clone(args[:end]), func(arg string) bool { return isFlag(arg, "connect") })
+	return append(rest, args[end:]...), len(rest) < end
+}
+
+func connect(ctx context.Context, cfg config.Config, std streams) (status int) {
+	for _, attempt := range preflight.Connect(ctx, cfg) {
+		to := std.out
+		if attempt.Err != nil {
+			to, status = std.err, 1
+		}
+		fmt.Fprintln(to, visible.Text(attempt.String()))
 	}
 	return status
 }

@@ -150,6 +150,9 @@ func printStatus(to io.Writer, health httpapi.Health, s accounts.Stats) error {
 		if sink.Totals != nil && sink.Totals.OverLimit != "" {
 			fmt.Fprintf(w, "\tpast the limits on labels: %s\n", visible.Text(sink.Totals.OverLimit))
 		}
+		if sink.Cure != "" {
+			fmt.Fprintf(w, "\tcure for refused requests: %s\n", visible.Text(sink.Cure))
+		}
 	}
 	for i, r := range s.Repeaters {
 		fmt.Fprintf(w, "repeater %d\t%s: %d packets sent, %d queued, %d dropped\n",

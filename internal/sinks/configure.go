@@ -9,6 +9,7 @@ import (
 
 	"weir/flush"
 	"weir/internal/config"
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/kind"
 )
 
@@ -58,6 +59,7 @@ func (set *Set) Configure(cfg config.Config, hostname string) error {
 // plan has the kind build one sink or node. The address is the one to show.
 func (set *Set) plan(setup kind.Setup, address string) (plan, error) {
 	setup.Log = set.log.With("sink", setup.Type, "address", address)
+	setup.LatestCure = &cure.Latest{Log: setup.Log}
 	transport, delivery, err := set.openTransport(setup)
 	if err != nil {
 		return plan{}, err
@@ -93,6 +95,7 @@ func (set *Set) apply(groups []*sinkGroup, plans []plan, pulled []pulledSink, un
 	for i, p := range plans {
 		s := &matched[i]
 		s.identity, s.address, s.group, s.isRemoved = p.identity, p.address, p.group, false
+		s.latestCure = p.setup.LatestCure
 		p.options.SpoolLabel = p.label(now, i)
 		if s.Sink == nil && s.dir == "" {
 			s.dir = set.newSpool(p.kind, slices.Concat(matched, unclaimed))

@@ -18,6 +18,7 @@ import (
 
 	"weir/flush"
 	"weir/internal/config"
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/graphite/cluster"
 	"weir/internal/sinks/kind"
 	"weir/metric"
@@ -42,8 +43,9 @@ type sink struct {
 	dir     string      // of its spool, if any
 	totals  kind.Totals // if its kind wants running totals
 
-	group     *sinkGroup
-	isRemoved bool // it gets no flushes, and hands its backlog over to the group
+	latestCure *cure.Latest
+	group      *sinkGroup
+	isRemoved  bool // it gets no flushes, and hands its backlog over to the group
 }
 
 // Set is the agent's sinks. Its methods may be called from any goroutine, but

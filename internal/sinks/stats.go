@@ -2,6 +2,7 @@ package sinks
 
 import (
 	"slices"
+	"strings"
 
 	"weir/flush"
 	"weir/internal/sinks/kind"
@@ -17,6 +18,8 @@ type Stats struct {
 	// IsRemoved marks one that is handing its backlog over to the sink of that number.
 	IsRemoved bool `json:"removed,omitempty"`
 	flush.Stats
+	// Cure is for a request that was refused lately, unless LastError gives it.
+	Cure    string        `json:"cure,omitempty"`
 	Totals  *totals.Stats `json:"totals,omitempty"`  // of a sink with running totals
 	Scrapes *kind.Scrapes `json:"scrapes,omitempty"` // of a sink that is pulled
 
@@ -32,6 +35,9 @@ func (set *Set) Stats() (all []Stats) {
 		stats := Stats{
 			Number: s.group.number, Type: s.kind, Address: s.address, IsRemoved: s.isRemoved, Stats: s.Stats(),
 			ID: s.id, IsEtsyBackend: s.group.traits.IsEtsyBackend,
+		}
+		if text := s.latestCure.Text(); !strings.Contains(stats.LastError, text) {
+			stats.Cure = text
 		}
 		stats.addTotals(s.totals)
 		all = append(all, stats)

@@ -10,6 +10,7 @@ import (
 	"weir/flush/servicecontrol"
 	"weir/internal/config"
 	"weir/internal/memory"
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/kind"
 	"weir/metric"
 )
@@ -78,6 +79,7 @@ func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) 
 		return file, kind.Delivery{}, err
 	}
 	options := s.HTTPOptions(flat.ContentType)
+	options.Agent.Protocol.Cures = cure.JSON
 	isDocument := s.Format == serviceControlFormat // a body holds only one
 	if isDocument {
 		options.ContentType = servicecontrol.ContentType
@@ -85,6 +87,14 @@ func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) 
 	}
 	poster, err := flush.HTTP(s.Address, options)
 	return poster, kind.Delivery{SingleBlock: isDocument}, err
+}
+
+// Probes implements kind.Prober.
+func (k Kind) Probes(s kind.Setup) []kind.Probe {
+	if s.Format == serviceControlFormat {
+		return kind.ProbeHTTP(k, s, []byte(`{"metricValueSets":[]}`+"\n"))
+	}
+	return kind.ProbeHTTP(k, s, nil)
 }
 
 // A previewer gives each document that Append would write, with the names of its

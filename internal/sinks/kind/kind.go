@@ -8,6 +8,7 @@ import (
 
 	"weir/flush"
 	"weir/internal/config"
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/labellimit"
 	"weir/internal/sinks/posting"
 	"weir/metric"
@@ -73,6 +74,8 @@ type Setup struct {
 	Agent    config.Config
 	Hostname string
 	Log      *slog.Logger
+	// LatestCure is where a transport notes the cure of a refused request. It may be nil.
+	LatestCure *cure.Latest
 }
 
 // Delivery has the options of flush.SinkOptions that depend on the kind. The zero
@@ -130,7 +133,7 @@ func (s Setup) LabelLimits() labellimit.Limits {
 func (s Setup) HTTPOptions(contentType string) flush.HTTPOptions {
 	return flush.HTTPOptions{
 		ContentType: contentType, Headers: s.Headers, Gzip: s.Gzip, CAFile: s.CAFile, CertFile: s.CertFile, KeyFile: s.KeyFile,
-		Agent: posting.Options{Login: Login(s.Sink)},
+		Agent: posting.Options{Login: Login(s.Sink), Latest: s.LatestCure},
 	}
 }
 

@@ -7,12 +7,16 @@ import (
 	"net/http"
 	"runtime/debug"
 	"strings"
+
+	"weir/internal/sinks/cure"
 )
 
 // Options are flush.HTTPOptions.Agent. The zero value posts plain documents.
 type Options struct {
 	Protocol Protocol
 	Login    Login
+	// Latest, if set, is told the cures of refused requests.
+	Latest *cure.Latest
 }
 
 // A Protocol is the rules of one way of posting.
@@ -21,6 +25,8 @@ type Protocol struct {
 	Headers http.Header
 	// Read says what an answer means. Nil means ReadPlain.
 	Read func(Answer) Verdict
+	// Cures chooses the advice that errors get.
+	Cures cure.Protocol
 }
 
 // An Answer is a server's response. A long body is cut short.

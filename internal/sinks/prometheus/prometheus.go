@@ -49,6 +49,9 @@ func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) 
 	return poster, kind.Delivery{}, err
 }
 
+// Probes implements kind.Prober. Snappy writes an empty message as its length.
+func (k Kind) Probes(s kind.Setup) []kind.Probe { return kind.ProbeHTTP(k, s, []byte{0}) }
+
 // NewTotals implements kind.Totaller.
 func (Kind) NewTotals(s kind.Setup, share memory.SinkPlan) kind.Totals {
 	return sinkTotals{totals.New(totalsOptions(s, share), time.Now())}

@@ -127,3 +127,11 @@ func TestTheSearchFindsQuestionsAboutKinds(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryKindHasAProbe(t *testing.T) {
+	for _, k := range Kinds() {
+		if _, ok := k.(kind.Prober); !ok {
+			t.Errorf("weir check -connect cannot try the kind %s", k.Name())
+		}
+	}
+}

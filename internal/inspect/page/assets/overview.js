@@ -72,6 +72,7 @@ function sinkRow(sink, id, {samples, now}) {
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
   const title = [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)),
     trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`),
+    sink.cure && h('div', {class: 'sub warn'}, `Cure for refused requests: ${sink.cure}`),
     sink.totals?.over_limit && h('div', {class: 'sub'}, 'Past the limits on labels: ', h('code', {}, sink.totals.over_limit))];
   if (sink.scrapes) return {key: id, cells: [title, ...scrapeCells(sink, now)]};
   return {key: id, cells: [

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"strings"
 
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/posting"
 )
 
@@ -17,7 +18,7 @@ const ContentType = "application/x-protobuf"
 
 // Protocol returns the value for flush.HTTPOptions.Agent.Protocol.
 func Protocol() posting.Protocol {
-	return posting.Protocol{Headers: http.Header{"User-Agent": {posting.UserAgent()}}, Read: read}
+	return posting.Protocol{Headers: http.Header{"User-Agent": {posting.UserAgent()}}, Read: read, Cures: cure.OTLP}
 }
 
 func read(a posting.Answer) posting.Verdict {

@@ -7,6 +7,7 @@ package protocol
 import (
 	"net/http"
 
+	"weir/internal/sinks/cure"
 	"weir/internal/sinks/posting"
 )
 
@@ -21,6 +22,7 @@ func RemoteWrite() posting.Protocol {
 	return posting.Protocol{
 		Headers: http.Header{"Content-Encoding": {"snappy"}, VersionHeader: {"0.1.0"}, "User-Agent": {posting.UserAgent()}},
 		Read:    read,
+		Cures:   cure.RemoteWrite,
 	}
 }
 
