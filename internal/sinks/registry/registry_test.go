@@ -135,3 +135,12 @@ func TestEveryKindHasAProbe(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryKindThatPostsTakesALogin(t *testing.T) {
+	for _, k := range Kinds() {
+		s := Kinds().DefaultSink(k.Name())
+		if s.Takes("headers") && !s.Takes("token_file") {
+			t.Errorf("the Keys of the kind %s must come from config.HTTPKeys", k.Name())
+		}
+	}
+}
