@@ -27,8 +27,8 @@ func TestConnectLeavesACentreAsItWas(t *testing.T) {
 			t.Errorf("exits with %d, saying %s", status, output)
 		}
 	}
-	_, accounts := ask(t.Context(), "status", "-json", "-http", centre)
-	if !regexp.MustCompile(`"accepted": ?2,\s*"refused": ?0,\s*"repeated": ?0,\s*"values_aggregated": ?0`).MatchString(accounts) {
+	_, accounts := ask(t.Context(), "status", "-http", centre)
+	if !strings.Contains(accounts, " 2 accepted, 0 refused; of their values 0 aggregated,") {
 		t.Errorf("the centre's accounts are %s", accounts)
 	}
 	if status, output := check("wrong"); status != 1 || !strings.HasPrefix(output, title+": the login fails: ") || strings.Count(output, "\n") != 1 {
