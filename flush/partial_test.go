@@ -4,6 +4,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -34,7 +35,7 @@ func TestOTLPAnswersAreCounted(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			transport, err := HTTP("http://sink.invalid", HTTPOptions{Agent: posting.Options{Protocol: otlp.Protocol()}})
 			must(t, err)
-			r, answers := &rig{t: t}, append(c.answers, "200 ")
+			r, answers := &rig{t: t}, slices.Concat(c.answers, []string{"200 "})
 			transport.(*poster).client.Transport = roundTripper(func(request *http.Request) (*http.Response, error) {
 				body, err := io.ReadAll(request.Body)
 				status, text, _ := strings.Cut(answers[min(len(r.sent), len(answers)-1)], " ")

@@ -35,11 +35,12 @@ func syntaxError(name, text string, err error) error {
 		}
 		message += valueHint(m[2])
 	}
-	if strings.Contains(key+line, headersKey) { // the library quotes what it found
+	switch { // the library quotes what it found, which may be a secret
+	case strings.Contains(key+line, headersKey):
 		message = `is not valid TOML; write headers = { Name = "value" }`
-	} else if strings.Contains(key+line, sinkTokenKey) { // or http_token
+	case strings.Contains(key+line, sinkTokenKey): // or http_token
 		message = "is not valid TOML; write the token in straight quotes"
-	} else if strings.Contains(key+line, passwordKey) {
+	case strings.Contains(key+line, passwordKey):
 		message = "is not valid TOML; write the password in straight single quotes"
 	}
 	if strings.Contains(syntax.Message, `\u00a0`) {

@@ -81,9 +81,11 @@ func TestConnectSaysWhatFails(t *testing.T) {
 	cases := []struct{ kind, address, keys, want string }{
 		{"prometheus", plain.URL + "/write", "", `ok: an empty request got 200 OK$`},
 		{"json", plain.URL + "/write", "format = 'servicecontrol'", `ok: an empty request got 200 OK$`},
+		{"otlp", plain.URL + "/login", "token = 'right'", `ok: an empty request got 200 OK$`},
+		{"otlp", plain.URL, "", `the path fails: .*404.*; cure: .*/api/v1/otlp/v1/metrics`},
 		{"json", plain.URL + "/strict", "", `ok: an empty request got 400 Bad Request; the server wants points`},
 		{"json", plain.URL + "/login", "token = 'right'", `ok: `},
-		{"json", plain.URL + "/login", "token = 'hunter2'", `the login fails: the server answered 401 Unauthorized: "not Bearer \*\*\*"; cure: check the login`},
+		{"json", plain.URL + "/login", "token = 'hunter2'", `the login fails: the server answered 401 \w+: "not Bearer \*\*\*"; cure: check the login`},
 		{"json", plain.URL + "/login", "token_file = 'none'", `the login fails: cannot read the token_file none`},
 		{"prometheus", plain.URL + "/hunter2", "", `the path fails: .*404.*; cure: .*/api/v1/write`},
 		{"prometheus", plain.URL + "/page", "", `the path fails: the server answered with a web page`},

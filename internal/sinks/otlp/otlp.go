@@ -54,6 +54,9 @@ func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) 
 	return poster, kind.Delivery{}, err
 }
 
+// Probes implements kind.Prober. A request without points has no bytes.
+func (k Kind) Probes(s kind.Setup) []kind.Probe { return kind.ProbeHTTP(k, s, nil) }
+
 // NewTotals implements kind.Totaller.
 func (Kind) NewTotals(s kind.Setup, share memory.SinkPlan) kind.Totals {
 	return table{streams.New(tableOptions(s, share), time.Now())}
