@@ -2,7 +2,7 @@
 // the store would refuse, or drop in silence, is left out and counted instead.
 //
 // Labels are counted as the store has them: __name__, the sink's own labels and, for
-// OTLP, every attribute of the resource, which VictoriaMetrics copies to each series.
+// OTLP, the resource's attributes and the scope, which VictoriaMetrics copies to each series.
 // See validateLabels in Mimir's pkg/distributor, and lib/timeserieslimits in VictoriaMetrics.
 package labellimit
 

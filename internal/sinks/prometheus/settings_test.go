@@ -35,8 +35,8 @@ func TestPrometheusSinkKeysAreChecked(t *testing.T) {
 		{prometheusSink + "max_buckets = -1", "f:4: sink.max_buckets: must be a number of buckets, such as 160, or 0 for no limit"},
 		{prometheusSink + "headers = {user-agent = 'a'}", "f:4: sink.headers: the header User-Agent is the sink's to set"},
 		{prometheusSink + "headers = {X-Prometheus-Remote-Write-Version = '2'}", "f:4: sink.headers: the header X-Prometheus-Remote-Write-Version is the sink's to set"},
-		{prometheusSink + "gzip = true", "f:4: sink.gzip: applies only to a json sink, and this one is prometheus"},
+		{prometheusSink + "gzip = true", "f:4: sink.gzip: applies only to a json or otlp sink, and this one is prometheus"},
 		{prometheusSink + "host_in_names = 'tag'", "f:4: sink.host_in_names: applies only to a graphite or json sink, and this one is prometheus"},
-		{jsonSink + "histograms = 'native'", "f:3: sink.histograms: applies only to a prometheus sink, and this one is json"},
+		{jsonSink + "histograms = 'native'", "f:3: sink.histograms: applies only to a prometheus or otlp sink, and this one is json"},
 	})
 }

@@ -164,6 +164,9 @@ func (t *Table) measure(id string, c class) (size labellimit.Size) {
 	for rest := t.options.Resource; len(rest) >= 2; rest = rest[2:] {
 		size.Add(rest[0], rest[1])
 	}
+	// VictoriaMetrics makes labels of these too. Their values are short.
+	size.Add("scope.name", "")
+	size.Add("scope.version", "")
 	return size
 }
 
