@@ -195,6 +195,7 @@ type Sink struct {
 
 	// These are for OTLP, which takes those of Prometheus too.
 	Temporality string            `toml:"temporality"`
+	Monotonic   bool              `toml:"monotonic"`
 	MaxRequest  Size              `toml:"max_request"`
 	Resource    map[string]string `toml:"resource"`
 

@@ -43,7 +43,9 @@ func (Kind) MemoryNeeds(s config.Sink) memory.SinkSettings {
 // NewEncoder implements kind.Kind.
 func (Kind) NewEncoder(s kind.Setup) flush.Encoder {
 	program, version, _ := strings.Cut(posting.UserAgent(), "/")
-	return message.NewEncoder(program, version, int(s.MaxRequest))
+	e := message.NewEncoder(program, version, int(s.MaxRequest))
+	e.MayFall = !s.Monotonic
+	return e
 }
 
 // OpenTransport implements kind.Kind.
@@ -72,7 +74,11 @@ func (t table) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.Block 
 func tableOptions(s kind.Setup, share memory.SinkPlan) streams.Options {
 	o := streams.Options{
 		IsDelta: s.Temporality == delta, Resource: resourceOf(s), Bounds: boundsOf(s.Sink), MaxBuckets: s.MaxBuckets,
-		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log,
+		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log, MayFall: !s.Monotonic,
+	}
+	a := &s.Agent
+	for i, expire := range []config.Expiry{metric.Counter: a.Counters.Expire, metric.Gauge: a.Gauges.Expire, metric.Timer: a.Timers.Expire, metric.Set: a.Sets.Expire} {
+		o.MayPause[i] = expire == 0
 	}
 	if share.IsAutoTotals {
 		o.Allowance = share.TotalsCost

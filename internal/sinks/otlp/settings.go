@@ -31,7 +31,7 @@ const (
 
 // Keys implements kind.Kind.
 func (Kind) Keys() []string {
-	return config.HTTPKeys("temporality", "histograms", "max_buckets", "buckets", "resource", "max_request",
+	return config.HTTPKeys("temporality", "monotonic", "histograms", "max_buckets", "buckets", "resource", "max_request",
 		"totals_size", "max_labels", "max_label_length", "gzip")
 }
 
@@ -39,6 +39,7 @@ func (Kind) Keys() []string {
 // under Datadog's 500 KB. The address is left for Check, since the environment may give it.
 func (Kind) SetDefaults(s *config.Sink) {
 	s.Address, s.Temporality, s.Histograms = "", cumulative, exponentialHistograms
+	s.Monotonic = true
 	s.MaxBuckets, s.MaxRequest, s.TotalsSize, s.Gzip = 160, 480<<10, config.Auto, true
 	s.Buckets = []float64{0, 5, 10, 25, 50, 75, 100, 250, 500, 750, 1000, 2500, 5000, 7500, 10000}
 }

@@ -12,6 +12,9 @@ import (
 
 // Encoder makes an ExportMetricsServiceRequest of stored points. It is a flush.Encoder.
 type Encoder struct {
+	// MayFall marks sums as not monotonic.
+	MayFall bool
+
 	scope, version string
 	maxRequest     int
 
@@ -105,7 +108,7 @@ func (e *Encoder) dataOf(scope *easyproto.MessageMarshaler, name string, p *metr
 	} else if p.Kind != metric.Gauge {
 		data.AppendInt32(2, cumulative)
 	}
-	if p.Kind == metric.Counter {
+	if p.Kind == metric.Counter && !e.MayFall {
 		data.AppendBool(3, true) // is_monotonic
 	}
 	e.data[key] = data

@@ -10,7 +10,7 @@ import "weir/metric"
 //
 //   - ID is its name and attributes, and Meta its metric's metadata, as package tags reads them.
 //   - Start and Time are its own. A gauge has no Start.
-//   - Kind is Counter for a monotonic sum, Gauge, or HistogramKind.
+//   - Kind is Counter for a sum, Gauge, or HistogramKind.
 //   - Descriptor has its unit, its description, and the Type Int64 or Double. Its Columns are
 //     the keys and values of the resource in turn, since a backlog belongs to the resource that counted it.
 //   - Origin is Relayed if it has a sender's time.

@@ -41,11 +41,11 @@ func (t *Table) addSum(u *update) {
 	} else {
 		u.extra = nil
 	}
-	if gain.float < 0 || gain.integer < 0 {
+	if !t.options.MayFall && (gain.float < 0 || gain.integer < 0) {
 		t.stats.LeftOut.Negative++
 		gain = number{}
 	}
-	isTooLarge := !numeral.IsFinite(u.total.float+gain.float) || u.total.integer > math.MaxInt64-gain.integer ||
+	isTooLarge := !numeral.IsFinite(u.total.float+gain.float) || overflows(u.total.integer, gain.integer) ||
 		!isRunning && !u.isInteger && numeral.LosesPrecision(u.total.float, gain.float)
 	if u.start == 0 || isTooLarge || t.options.IsDelta {
 		t.begin(u)
@@ -58,6 +58,8 @@ func (t *Table) addSum(u *update) {
 	u.total.integer += gain.integer
 	t.emit(u, u.at, 0, nil)
 }
+
+func overflows(total, gain int64) bool { return (total+gain < total) != (gain < 0) }
 
 // gainOfSum returns what a running total has gained: a cumulative counter, or the reading of a Metrics 2.0 one.
 func (t *Table) gainOfSum(u *update) number {

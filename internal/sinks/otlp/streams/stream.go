@@ -70,7 +70,7 @@ func (t *Table) add(u *update) {
 		return
 	}
 	u.flush, u.seen = o.flushes, uint32(t.now/int64(time.Second))
-	u.mayPause = u.Flags&metric.Once != 0 || u.Origin == metric.Relayed
+	u.mayPause = u.Flags&metric.Once != 0 || u.Origin == metric.Relayed || t.options.MayPause[u.Kind]
 
 	// A series' unit comes with its latest sample, so one that lacks it changes nothing.
 	if unit := t.unitOf(u.Point); unit != "" && unit != u.unit {

@@ -22,6 +22,10 @@ import (
 // Options are the settings of a Table.
 type Options struct {
 	IsDelta bool
+	// MayFall lets a negative count lower a sum.
+	MayFall bool
+	// MayPause has the kinds that the agent flushes only when they have samples.
+	MayPause [metric.Event + 1]bool
 	// Resource has the keys and values of the resource in turn.
 	Resource []string
 	// Bounds, if any, are the explicit buckets of timers that have none of their own.
@@ -83,11 +87,11 @@ func New(o Options, now time.Time) *Table {
 	return t
 }
 
-// Configure changes the options. With another resource or temporality every stream is another
+// Configure changes the options. With another resource, temporality or type of sum, every stream is another
 // one, so it returns the points that end the old ones.
 func (t *Table) Configure(o Options) []*metric.Block {
 	o.Log = cmp.Or(o.Log, slog.Default())
-	if o.IsDelta != t.options.IsDelta || !slices.Equal(o.Resource, t.options.Resource) {
+	if o.IsDelta != t.options.IsDelta || o.MayFall != t.options.MayFall || !slices.Equal(o.Resource, t.options.Resource) {
 		t.endAll()
 	}
 	t.options, t.out.resource, t.labels.Limits = o, o.Resource, o.Labels
@@ -200,7 +204,7 @@ func (t *Table) publish() {
 	}
 	was, now := before.LeftOut, t.stats.LeftOut
 	warn(was.Text, now.Text, "texts are left out, since OTLP's metrics have none")
-	warn(was.Negative, now.Negative, "counters that fell are sent as unchanged, since a monotonic sum cannot fall")
+	warn(was.Negative, now.Negative, "counters that fell are sent as unchanged, since a monotonic sum cannot fall", "setting", "sink.monotonic")
 	warn(was.BadTime, now.BadTime, "relayed points are left out, since they are out of order or too far from now")
 	warn(was.Clash, now.Clash, "series are left out, since their OTLP names belong to another type")
 	warn(was.Full, now.Full, "there is no room for the streams of new series, which are left out", "setting", "sink.totals_size")
