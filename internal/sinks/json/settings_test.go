@@ -25,7 +25,7 @@ func TestJSONSinkKeys(t *testing.T) {
 func TestJSONSinkKeysAreChecked(t *testing.T) {
 	kindtest.Refused(t, [][2]string{
 		{graphiteSink + "format = 'flat'", "f:3: sink.format: applies only to a json sink, and this one is graphite"},
-		{graphiteSink + "gzip = true", "f:3: sink.gzip: applies only to a json sink, and this one is graphite"},
+		{graphiteSink + "gzip = true", "f:3: sink.gzip: applies only to a json or otlp sink, and this one is graphite"},
 		{jsonSink + "format = 'service_control'", `f:3: sink.format: "service_control" is unknown; did you mean "servicecontrol"?`},
 		{jsonSink + "project = 'a/b'", `f:3: sink.project: must be a project's id or number, or "-"`},
 		{jsonSink + "project = 'a'", `f:3: sink.project: applies only with format = "servicecontrol"`},
