@@ -84,6 +84,10 @@ func takeEndpoint(s *config.Sink, v variable) error {
 	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
 		return fmt.Errorf("must be an http(s) URL, such as %s", defaultEndpoint)
 	}
+	_, err = strconv.ParseUint(cmp.Or(u.Port(), "80"), 10, 16)
+	if err != nil {
+		return errors.New("the URL's port must be at most 65535")
+	}
 	if !strings.HasPrefix(v.name, metricsPrefix) {
 		u = u.JoinPath(metricsPath)
 	}

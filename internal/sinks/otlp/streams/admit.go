@@ -172,7 +172,9 @@ func (t *Table) measure(id string, c class) (size labellimit.Size) {
 
 func (t *Table) forget(id string, s *stream) {
 	delete(t.streams, id)
-	delete(t.displaced, s.source)
+	if s.isDisplaced {
+		delete(t.displaced, s.source)
+	}
 	key := t.nameKey(id)
 	if owner := t.names[key]; owner.streams > 1 {
 		t.names[key] = nameOwner{owner.streams - 1, owner.class}

@@ -41,14 +41,9 @@ func (t *Table) silenceOf(s *stream) time.Duration {
 
 // expire ends the streams that the agent no longer flushes.
 func (t *Table) expire() {
-	// A centre's flush of its own figures need not visit all of its hosts' series.
-	isDue := t.origins[metric.Aggregated].isOpen || time.Duration(t.now-t.expiredAt).Abs() >= time.Minute || len(t.streams) < 10_000
-	if isDue {
-		t.expiredAt = t.now
-		for id, s := range t.streams {
-			if t.hasExpired(s) {
-				t.end(id, s)
-			}
+	for id, s := range t.streams {
+		if t.hasExpired(s) {
+			t.end(id, s)
 		}
 	}
 	for i := range t.origins {
@@ -137,8 +132,8 @@ func (t *Table) shrink(s *stream) {
 	}
 	before := s.extra.size()
 	isCoarser := s.extra.histogram.shrink()
-	if s.extra.previous != nil && len(s.extra.previous.buckets) > reservedBuckets {
-		s.extra.previous.buckets, isCoarser = nil, true
+	if s.extra.previous != nil && len(s.extra.previous.cells) > reservedBuckets {
+		s.extra.previous.cells, isCoarser = nil, true
 	}
 	if isCoarser {
 		t.stats.Coarsened++

@@ -14,6 +14,11 @@ type number struct {
 	integer int64
 }
 
+func isInteger(p *metric.Point) bool {
+	d := p.Descriptor
+	return d != nil && (d.Type == metric.Int64 || d.Type == metric.Bool) && (p.Kind == metric.Counter || p.Kind == metric.Gauge)
+}
+
 func (u *update) number() number {
 	if u.isInteger && u.Descriptor.Type == metric.Bool {
 		return number{u.Value, int64(u.Value)}

@@ -15,18 +15,24 @@ type runningTotal struct {
 	start int64
 	value number // of a counter
 
-	// The rest is a timer's. Its buckets are nil if there was no room for them.
-	buckets      []metric.Bucket
+	// The rest is a timer's. Its cells are nil if there was no room for them.
+	cells        []cell
 	bins         []uint64
 	events, sum  float64
 	exemplarTime int64 // of the latest that was sent
+}
+
+// A cell counts the samples in one of the buckets into which a timer folds.
+type cell struct {
+	index int32
+	count uint64
 }
 
 func (r *runningTotal) size() int64 {
 	if r == nil {
 		return 0
 	}
-	return int64(96 + 24*cap(r.buckets) + 8*cap(r.bins))
+	return int64(96 + 16*cap(r.cells) + 8*cap(r.bins))
 }
 
 // follow gives a stream a new runningTotal for the caller to fill, and returns the one before, if any.
@@ -40,13 +46,19 @@ func (t *Table) follow(u *update) (previous *runningTotal, isWhole bool) {
 	case t.hasJustBegun(u, previous):
 		u.start = 0
 		return nil, true
-	case u.last == 0 && !t.options.IsDelta:
+	case u.last == 0 && !t.options.IsDelta && isRepeatable(u.Point):
 		// The store may know the total from an earlier process, so the stream goes on with the source's start.
 		// A start that equals the time says that it is unknown.
 		u.start = min(cmp.Or(u.Start, u.at), u.at)
 		return nil, true
 	}
 	return previous, false
+}
+
+// isRepeatable reports whether a running total comes out as an earlier process last sent it, plus what is new.
+// The rounding of sample rates could put a bucket below what it was, which would pass for a reset.
+func isRepeatable(p *metric.Point) bool {
+	return p.Summary == nil || p.Summary.Weight/float64(max(p.Share, 1)) == float64(p.Summary.Count)
 }
 
 func (t *Table) hasJustBegun(u *update, previous *runningTotal) bool {
@@ -75,7 +87,8 @@ func gainFromRate(u *update) float64 {
 func (t *Table) gainOfTimer(u *update, b *batch) {
 	previous, isWhole := t.follow(u)
 	current := u.extra.previous
-	current.buckets, current.bins = gridBuckets(u.Summary), append([]uint64(nil), b.bins...)
+	current.cells, current.bins = cellsOf(u.Summary), append([]uint64(nil), b.bins...)
+	b.setRuns(current.cells, nil)
 	current.events, current.sum = b.events, b.sum
 	sent := u.from
 	if previous != nil {
@@ -95,45 +108,52 @@ func (t *Table) gainOfTimer(u *update, b *batch) {
 		return
 	}
 	b.events, b.sum = max(b.events-previous.events, 0), b.sum-previous.sum
-	if previous.buckets != nil && b.events > 0 {
-		b.subtract(current, previous)
+	if previous.cells != nil {
+		b.setRuns(current.cells, previous.cells)
+		b.subtractBins(previous.bins)
 	}
 }
 
-// gridBuckets returns a summary's values in the buckets that it has once it is folded. It is never nil.
-func gridBuckets(s *metric.Summary) []metric.Bucket {
-	buckets := append([]metric.Bucket{}, s.Buckets...)
+// cellsOf is never nil.
+func cellsOf(s *metric.Summary) []cell {
+	cells := make([]cell, 0, len(s.Buckets))
+	for _, b := range s.Buckets {
+		cells = append(cells, cell{b.Index, b.Count})
+	}
 	for _, v := range s.Samples {
-		if index := metric.BucketIndex(v); len(buckets) == 0 || buckets[len(buckets)-1].Index != index {
-			buckets = append(buckets, metric.Bucket{Index: index})
+		if index := metric.BucketIndex(v); len(cells) == 0 || cells[len(cells)-1].index != index {
+			cells = append(cells, cell{index: index})
 		}
-		last := &buckets[len(buckets)-1]
-		last.Count, last.Sum = last.Count+1, last.Sum+v
+		cells[len(cells)-1].count++
 	}
-	return buckets
+	return cells
 }
 
-// subtract leaves in the batch the samples that the current total has beyond the previous.
-func (b *batch) subtract(current, previous *runningTotal) {
+// setRuns makes the runs of what cells have beyond earlier ones. A cell's value depends only on its index,
+// just past its inner edge, so the gains add up to the same buckets as the whole does.
+func (b *batch) setRuns(cells, earlier []cell) {
 	b.runs, b.samples = b.runs[:0], 0
-	earlier := previous.buckets
-	for _, bucket := range current.buckets {
-		for len(earlier) > 0 && earlier[0].Index < bucket.Index {
+	for _, c := range cells {
+		for len(earlier) > 0 && earlier[0].index < c.index {
 			earlier = earlier[1:]
 		}
-		if len(earlier) > 0 && earlier[0].Index == bucket.Index {
-			bucket.Count, bucket.Sum = bucket.Count-min(bucket.Count, earlier[0].Count), bucket.Sum-earlier[0].Sum
+		if len(earlier) > 0 && earlier[0].index == c.index {
+			c.count -= min(c.count, earlier[0].count)
 		}
-		if bucket.Count > 0 {
-			b.addRun(valueOf(bucket), bucket.Count)
+		if c.count > 0 {
+			low, _ := metric.Bucket{Index: c.index}.Magnitudes()
+			b.addRun(math.Copysign(min(low*(1+1e-9), math.MaxFloat64), float64(c.index)), c.count)
 		}
 	}
-	var inBins uint64
-	for i := range min(len(b.bins), len(previous.bins)) {
-		b.bins[i] -= min(b.bins[i], previous.bins[i])
-		inBins += b.bins[i]
+}
+
+func (b *batch) subtractBins(earlier []uint64) {
+	var left uint64
+	for i := range min(len(b.bins), len(earlier)) {
+		b.bins[i] -= min(b.bins[i], earlier[i])
+		left += b.bins[i]
 	}
-	if inBins != b.samples { // folding has moved some, or the bounds have changed
+	if left != b.samples { // folding has moved some, or the bounds have changed
 		b.bins = b.bins[:0]
 	}
 }

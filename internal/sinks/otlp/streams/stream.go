@@ -77,11 +77,10 @@ func (t *Table) add(u *update) {
 		t.startOver(u)
 		u.unit = unit
 	}
-	isInteger := u.Descriptor != nil && (u.Descriptor.Type == metric.Int64 || u.Descriptor.Type == metric.Bool) && u.Kind != metric.Set
-	if isInteger != u.isInteger {
-		u.isInteger, u.start = isInteger, 0
-	}
 	before := u.extra.size()
+	if isInteger(u.Point) != u.isInteger {
+		u.isInteger, u.start, u.extra = !u.isInteger, 0, nil
+	}
 	switch u.class {
 	case sumClass:
 		t.addSum(u)

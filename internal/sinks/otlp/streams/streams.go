@@ -26,6 +26,8 @@ type Options struct {
 	MayFall bool
 	// MayPause has the kinds that the agent flushes only when they have samples.
 	MayPause [metric.Event + 1]bool
+	// IsCentre says that the agent flushes its series apart from its own figures.
+	IsCentre bool
 	// Resource has the keys and values of the resource in turn.
 	Resource []string
 	// Bounds, if any, are the explicit buckets of timers that have none of their own.
@@ -52,7 +54,6 @@ type Table struct {
 	// Each origin has its own flushes, since a centre flushes its series later than its own figures.
 	origins    [metric.Relayed + 1]originState
 	began, now int64
-	expiredAt  int64
 	// With an Allowance, budget is the limit for the current flush, which includes spare.
 	budget, spare int64
 
@@ -113,6 +114,9 @@ func (t *Table) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	}
 	t.now = now.UnixNano()
 	t.evict()
+	if !t.options.IsCentre { // even a flush without series says which have expired
+		t.openOrigin(metric.Aggregated, &flush[0].Period)
+	}
 	// New series wait, so that which of them gets a name does not depend on their order.
 	var unknown, relayed []waitingPoint
 	for i, b := range flush {
