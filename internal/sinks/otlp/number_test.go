@@ -131,6 +131,13 @@ func TestAReloadKeepsTotalsUnlessTheStreamsChange(t *testing.T) {
 	})
 }
 
+func TestABacklogKeepsItsTypeOfSum(t *testing.T) {
+	withSink(t, deltas+"monotonic = false", func(s *sink) {
+		s.setup = setupOf(s, "") // which only the encoder gets
+		s.want(s.flush(counter("a", -2)), "a delta sum that can fall 0s to 10s: -2")
+	})
+}
+
 func TestACentresOwnFlushEndsNoneOfItsHostsStreams(t *testing.T) {
 	withSink(t, "[fleet]\nwait = '5s'", func(s *sink) {
 		s.flush(counter("a", 2))

@@ -43,9 +43,7 @@ func (Kind) MemoryNeeds(s config.Sink) memory.SinkSettings {
 // NewEncoder implements kind.Kind.
 func (Kind) NewEncoder(s kind.Setup) flush.Encoder {
 	program, version, _ := strings.Cut(posting.UserAgent(), "/")
-	e := message.NewEncoder(program, version, int(s.MaxRequest))
-	e.MayFall = !s.Monotonic
-	return e
+	return message.NewEncoder(program, version, int(s.MaxRequest))
 }
 
 // OpenTransport implements kind.Kind.

@@ -12,9 +12,6 @@ import (
 
 // Encoder makes an ExportMetricsServiceRequest of stored points. It is a flush.Encoder.
 type Encoder struct {
-	// MayFall marks sums as not monotonic.
-	MayFall bool
-
 	scope, version string
 	maxRequest     int
 
@@ -87,7 +84,7 @@ func (e *Encoder) beginResource(attributes []string) *easyproto.MessageMarshaler
 
 // dataOf returns the Gauge, Sum or histogram that a point belongs in, and adds its Metric if that is new.
 func (e *Encoder) dataOf(scope *easyproto.MessageMarshaler, name string, p *metric.Point) *easyproto.MessageMarshaler {
-	key := metricKey{name, p.Meta, p.Descriptor.Unit, p.Descriptor.Description, p.Kind, p.Flags & (Delta | Explicit)}
+	key := metricKey{name, p.Meta, p.Descriptor.Unit, p.Descriptor.Description, p.Kind, p.Flags & (Delta | Explicit | MayFall)}
 	data := e.data[key]
 	if data != nil {
 		return data
@@ -108,7 +105,7 @@ func (e *Encoder) dataOf(scope *easyproto.MessageMarshaler, name string, p *metr
 	} else if p.Kind != metric.Gauge {
 		data.AppendInt32(2, cumulative)
 	}
-	if p.Kind == metric.Counter && !e.MayFall {
+	if p.Kind == metric.Counter && p.Flags&MayFall == 0 {
 		data.AppendBool(3, true) // is_monotonic
 	}
 	e.data[key] = data

@@ -29,6 +29,8 @@ const (
 	Explicit metric.Flags = 1 << 2
 	// Initial marks the zero with which a cumulative stream begins.
 	Initial metric.Flags = 1 << 3
+	// MayFall marks a sum that is not monotonic.
+	MayFall metric.Flags = 1 << 4
 )
 
 // A dataType has the numbers of the fields that differ between types of metric.

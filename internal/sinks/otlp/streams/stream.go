@@ -223,6 +223,9 @@ func (t *Table) pointOf(id string, s *stream, at int64, exemplars []metric.Exemp
 	switch s.class {
 	case sumClass:
 		p.Kind = metric.Counter
+		if t.options.MayFall {
+			p.Flags = message.MayFall
+		}
 	case timerClass:
 		h := &s.extra.histogram.Histogram
 		p.Kind, p.Text = message.HistogramKind, t.scratch.writer.Fields(h, exemplars)
