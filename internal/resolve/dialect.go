@@ -81,6 +81,7 @@ func (r *Resolver) readTags(s *Spelling) (path string) {
 	if r.options.datadog.ContainerID && s.Container != "" {
 		r.Written = append(r.Written, containerTag(s.Container))
 	}
+	hostAt := len(r.Written)
 	if r.options.reads(DogStatsD) {
 		start := len(r.Written)
 		r.readList(s.Tags, ',', ':')
@@ -91,8 +92,11 @@ func (r *Resolver) readTags(s *Spelling) (path string) {
 		}
 		r.Written = slices.DeleteFunc(r.Written, isForDatadog)
 	}
-	if s.Host != "" { // last, as h: beats a host tag in Datadog's agent
-		r.Written = append(r.Written, tags.Tag{Key: tags.Host, Value: s.Host})
+	if s.Host != "" {
+		if r.options.datadog.JoinRepeated {
+			hostAt = len(r.Written) // last, as h: beats a host tag in Datadog's agent
+		}
+		r.Written = slices.Insert(r.Written, min(hostAt, len(r.Written)), tags.Tag{Key: tags.Host, Value: s.Host})
 	}
 	return r.scopesToNodes(path)
 }
