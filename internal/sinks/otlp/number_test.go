@@ -72,7 +72,7 @@ func TestWhatIsLeftOutIsCounted(t *testing.T) {
 
 func TestARunningTotalCountsOnceAcrossARestart(t *testing.T) {
 	withSink(t, "", func(s *sink) {
-		s.want(s.flush(running(counter("a", 2), time.Second, 2)), "a cumulative sum 0s to 1ms: 0", "a cumulative sum 0s to 10s: 2")
+		s.want(s.flush(running(counter("a", 2), time.Second, 2)), "a cumulative sum 1s to 1.001s: 0", "a cumulative sum 1s to 10s: 2")
 		s.restart()
 		s.want(s.flush(running(counter("a", 9), time.Second, 7)), "a cumulative sum 1s to 20s: 9")
 	})

@@ -80,7 +80,7 @@ func TestACumulativeTimerCountsOnceAcrossARestart(t *testing.T) {
 	third := running(timerIn(metric.Layout{Exact: 1}, "t", 3, 3, 6, 6), time.Second, 2)
 	withSink(t, "", func(s *sink) {
 		s.flush(first)
-		s.want(s.flush(second), "t cumulative exponential 0s to 20s: n=2 sum=9 min=3 max=6 scale=6 +[101]1 +[165]1")
+		s.want(s.flush(second), "t cumulative exponential 1s to 20s: n=2 sum=9 min=3 max=6 scale=6 +[101]1 +[165]1")
 		s.restart()
 		s.want(s.flush(third), "t cumulative exponential 1s to 30s: n=4 sum=18 min=3 max=6 scale=6 +[101]2 +[165]2")
 	})

@@ -45,6 +45,10 @@ func (t *Table) follow(u *update) (previous *runningTotal, isWhole bool) {
 	switch {
 	case t.hasJustBegun(u, previous):
 		u.start = 0
+		if !t.options.IsDelta && isRepeatable(u.Point) { // so that a later process gives the total the same start
+			u.sourceStart = min(u.Start, u.at)
+			u.from = max(u.from, u.sourceStart)
+		}
 		return nil, true
 	case u.last == 0 && !t.options.IsDelta && isRepeatable(u.Point):
 		// The store may know the total from an earlier process, so the stream goes on with the source's start.

@@ -1,6 +1,7 @@
 package streams
 
 import (
+	"cmp"
 	"time"
 
 	"weir/internal/series/statistic"
@@ -56,6 +57,8 @@ type update struct {
 	id        string
 	from, at  int64 // the time that the point covers
 	allowance int64
+	// sourceStart, unless 0, replaces from as the start of a total that begins now.
+	sourceStart int64
 }
 
 func (t *Table) add(u *update) {
@@ -177,7 +180,7 @@ func (t *Table) startOver(u *update) {
 // begin starts a total from zero. A cumulative one says so in a point, since Prometheus and
 // others ignore start times, and would miss the first value or the reset.
 func (t *Table) begin(u *update) {
-	u.start, u.total = u.from, number{}
+	u.start, u.total = cmp.Or(u.sourceStart, u.from), number{}
 	if u.class == timerClass {
 		u.extra.histogram.reset()
 	}
