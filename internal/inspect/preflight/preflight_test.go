@@ -11,6 +11,14 @@ import (
 
 const prometheusSink = "\n[[sink]]\ntype = 'prometheus'\naddress = 'http://127.0.0.1:1'\n"
 
+func TestRemoteWriteToOTLPsPath(t *testing.T) {
+	found := Run(testkit.Settings(t, "[[sink]]\ntype = 'prometheus'\naddress = 'http://localhost:8428/opentelemetry/v1/metrics'"))
+	want := `[{[sink 0 address]  the URL has OTLP's path; if the store expects that there, set type = "otlp" true}]`
+	if got := fmt.Sprint(found); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
 func TestAPrometheusSink(t *testing.T) {
 	found := Run(testkit.Settings(t, strings.Replace(prometheusSink, "http:", "https:", 1)+"ca_file = 'no such file'"))
 	_, missing := os.ReadFile("no such file")

@@ -19,7 +19,8 @@ const holds, asStatusSays = true, false
 func rows() []row {
 	const (
 		wrongPath  = `^(30[123]|40[45]) `
-		vmPath     = `^400 <[^>]*> (remoteAddr: \S+ requestURI: \S+ )?unsupported path requested: `
+		vmPrefix   = `(remoteAddr: \S+ requestURI: \S+ )?`
+		vmPath     = `^400 <[^>]*> ` + vmPrefix + `unsupported path requested: `
 		writePaths = "check the URL's path: Prometheus and VictoriaMetrics take /api/v1/write, Mimir /api/v1/push, " +
 			"Grafana Cloud /api/prom/push and Thanos /api/v1/receive"
 		otlpPaths = "check the URL's path: a Collector takes /v1/metrics, Prometheus /api/v1/otlp/v1/metrics, " +
@@ -54,6 +55,10 @@ func rows() []row {
 		{RemoteWrite, Path, wrongPath + "|" + vmPath, writePaths, holds},
 		{OTLP, Path, `^(30[123]|404) |` + vmPath, otlpPaths, holds},
 		{OTLP, Path, wrongPath, otlpPaths, asStatusSays},
+		{RemoteWrite, Path, `^400 <[^>]*> (unsupported compression: snappy|` + vmPrefix + `cannot decode \S+ protocol data)`,
+			`this URL takes OTLP; set type = "otlp", or ` + writePaths, holds},
+		{OTLP, Path, `^415 <[^>]*> gzip encoding .* only snappy|^400 <[^>]*> ` + vmPrefix + `cannot read prometheus remote_write data`,
+			`this URL takes remote write; set type = "prometheus", or ` + otlpPaths, holds},
 		{JSON, Path, wrongPath, "check the URL's path; another Weir takes /v1/metrics", asStatusSays},
 		{stores, Login, `^401 .*no org id`, `name the tenant, as in headers = { X-Scope-OrgID = "team1" }`, asStatusSays},
 		{anyHTTP, Login, `^401 `, "check the login: username and password, a token, or the header that the store asks for", asStatusSays},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"weir/internal/config"
@@ -68,9 +69,16 @@ func (Kind) AdviseOnAgent(cfg config.Config) []kind.Warning {
 // AdviseOnSink implements kind.Adviser. Without a path, every request is refused for good.
 func (Kind) AdviseOnSink(s config.Sink) []kind.Warning {
 	u, err := url.Parse(s.Address)
-	if err != nil || u.Path != "" && u.Path != "/" {
+	switch {
+	case err != nil:
+		return nil
+	case u.Path == "" || u.Path == "/":
+		err = errors.New("the URL has no path; Prometheus and VictoriaMetrics take /api/v1/write, Mimir /api/v1/push and Thanos /api/v1/receive")
+	case strings.HasSuffix(u.Path, "/v1/metrics"):
+		// An empty request is valid in both protocols, so a probe may pass.
+		err = errors.New(`the URL has OTLP's path; if the store expects that there, set type = "otlp"`)
+	default:
 		return nil
 	}
-	err = errors.New("the URL has no path; Prometheus and VictoriaMetrics take /api/v1/write, Mimir /api/v1/push and Thanos /api/v1/receive")
 	return []kind.Warning{{Key: []any{"address"}, Err: err}}
 }
