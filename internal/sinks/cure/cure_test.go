@@ -1,6 +1,7 @@
 package cure
 
 import (
+	"io"
 	"log/slog"
 	"strings"
 	"testing"
@@ -39,6 +40,8 @@ func TestStoresAnswers(t *testing.T) {
 		{RemoteWrite, 400, "too old sample", "out_of_order_time_window", false},
 		{RemoteWrite, 429, "tenant is above active series limit", "limit on series", false},
 		{RemoteWrite, 400, "per-user series limit of 150000 exceeded (err-mimir-max-series-per-user).", "limit on series", false},
+		{OTLP, 500, `normalization for metric "日本" resulted in empty name`, "translation_strategy", false},
+		{OTLP, 500, `normalization for label name "日本" resulted in invalid name "__"`, "translation_strategy", false},
 		{OTLP, 429, "", "rate limit", false},
 		{OTLP, 413, "", "max_request", false},
 		{OTLP, 400, "too big data size exceeding -opentelemetry.maxRequestSize=100 bytes", "max_request", false},
@@ -52,6 +55,13 @@ func TestStoresAnswers(t *testing.T) {
 		if !strings.Contains(got.Text, c.want) || (got.Text == "") != (c.want == "") || got.HoldsBacklog != c.holds {
 			t.Errorf("%d %q gives %+v, want %q", c.status, c.message, got, c.want)
 		}
+	}
+}
+
+func TestAClosedConnectionIsExplained(t *testing.T) {
+	got := For(OTLP).OfError(io.EOF)
+	if got.Part != Connection || !strings.HasPrefix(got.Text, "the server closed the connection") {
+		t.Errorf("the cure is %+v", got)
 	}
 }
 

@@ -43,6 +43,7 @@ func rows() []row {
 		{anyHTTP, TLS, `^error .*malformed HTTP response "\\x15\\x03`, "this port needs TLS; start the URL with https://", asStatusSays},
 		{anyHTTP, Connection, `^error .*malformed HTTP response "\\x00\\x00`, grpcPort, asStatusSays},
 		{OTLP, Connection, `^error .*(read|write) tcp \S+->\S+:4317: `, grpcPort, asStatusSays},
+		{anyHTTP, Connection, `^error EOF$`, "the server closed the connection without an answer; if that goes on, check the port, and whether it needs https://", asStatusSays},
 		{anything, Connection, `^error .*dial tcp .*refused`, "nothing listens there; check the port, and that the receiver runs", asStatusSays},
 		{anything, Connection, `^error .*(dial tcp |while connecting)`, "check the address, and any firewall on the way", asStatusSays},
 
@@ -67,6 +68,8 @@ func rows() []row {
 		// The store does not take the data as it is.
 		{RemoteWrite, Data, `native histograms are disabled`, `set histograms = "classic", or turn on the store's native histograms`, asStatusSays},
 		{OTLP, Data, `native histograms are disabled`, "turn on the store's native histograms, or give timers bounds with a view", asStatusSays},
+		{OTLP, Data, `normalization for (metric|label name) `,
+			"Prometheus refuses a whole request for one name without Latin letters; set its otlp.translation_strategy to NoUTF8EscapingWithSuffixes, or rename that metric or tag", asStatusSays},
 		{OTLP, Data, `invalid temporality and type combination`, `the store takes no deltas; set temporality = "cumulative"`, asStatusSays},
 		{OTLP, Data, `does not accept cumulative|UNSUPPORTED_METRIC_TYPE_\w*CUMULATIVE`, `the store takes only deltas; set temporality = "delta"`, asStatusSays},
 		{stores, Data, `max-label-names-per-series|series has too many labels`, "set max_labels to the store's limit, and drop tags with a view to keep such series", asStatusSays},
