@@ -2,6 +2,7 @@ package streams
 
 import (
 	"math"
+	"time"
 
 	"weir/internal/series/statistic"
 	"weir/internal/text/numeral"
@@ -33,6 +34,13 @@ func (t *Table) addGauge(u *update) {
 	}
 	u.total = u.number()
 	t.emit(u, u.at, 0, nil)
+}
+
+// updatesGauge reports whether a point is a later value in the second of its gauge's last point.
+// Most senders' times are whole seconds, and a gauge's last value is the one that counts.
+func (u *update) updatesGauge() bool {
+	const second = int64(time.Second)
+	return u.class == gaugeClass && u.Time%second == 0 && u.last+tick < u.Time+second && u.number() != u.total
 }
 
 func (t *Table) addSum(u *update) {

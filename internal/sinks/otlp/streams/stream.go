@@ -134,7 +134,7 @@ func (t *Table) setRelayedTimes(u *update) bool {
 		return false
 	case u.stream != nil && u.last != 0:
 		// A count that comes out of order still belongs in the total.
-		if u.at < u.last+tick && !addsUp(u.Point) {
+		if u.at < u.last+tick && !addsUp(u.Point) && !u.updatesGauge() {
 			return false
 		}
 		u.from, u.at = u.last, max(u.at, u.last+tick)
