@@ -46,6 +46,9 @@ func (s *Size) AddName(name string, isHistogram bool) {
 	s.longestValue = max(s.longestValue, length)
 }
 
+// Labels returns how many there are.
+func (s *Size) Labels() int { return s.labels }
+
 // Fits reports whether a series is within the limits.
 func (l Limits) Fits(s Size) bool { return !l.hasTooMany(s) && !l.hasTooLong(s) }
 

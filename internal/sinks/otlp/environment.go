@@ -51,13 +51,9 @@ func (v variable) use(c config.SinkChecker, key string, take func(value string) 
 }
 
 func takeEnvironment(c config.SinkChecker, s *config.Sink) {
-	exporterVariable("PROTOCOL").use(c, "type", func(protocol string) error {
-		if strings.EqualFold(protocol, "http/protobuf") {
-			return nil
-		}
-		return fmt.Errorf("%s is not supported; set %sPROTOCOL=http/protobuf, and use the receiver's HTTP port, usually 4318", config.Quote(protocol), metricsPrefix)
-	})
 	if s.Address == "" && !c.IsWritten("address") {
+		// The protocol is that of the variables' endpoint, so it says nothing about another address.
+		exporterVariable("PROTOCOL").use(c, "type", checkProtocol)
 		s.Address = defaultEndpoint
 		endpoint := exporterVariable("ENDPOINT")
 		endpoint.use(c, "address", func(string) error { return takeEndpoint(s, endpoint) })
@@ -77,6 +73,13 @@ func takeEnvironment(c config.SinkChecker, s *config.Sink) {
 	// Each of these only fills in what is missing, so the first wins.
 	lookUp("OTEL_SERVICE_NAME").use(c, "resource", func(name string) error { return takeResource(s, serviceName+"="+url.PathEscape(name)) })
 	lookUp("OTEL_RESOURCE_ATTRIBUTES").use(c, "resource", func(list string) error { return takeResource(s, list) })
+}
+
+func checkProtocol(protocol string) error {
+	if strings.EqualFold(protocol, "http/protobuf") {
+		return nil
+	}
+	return fmt.Errorf("%s is not supported; set %sPROTOCOL=http/protobuf, and use the receiver's HTTP port, usually 4318", config.Quote(protocol), metricsPrefix)
 }
 
 func takeEndpoint(s *config.Sink, v variable) error {
@@ -127,7 +130,7 @@ func takeHeaders(s *config.Sink, list string) error {
 		return err
 	}
 	written := slices.Collect(maps.Keys(s.Headers))
-	if kind.Login(*s) != (posting.Login{}) {
+	if hasLogin(s) {
 		written = append(written, "Authorization")
 	}
 	for _, key := range written {
@@ -136,6 +139,11 @@ func takeHeaders(s *config.Sink, list string) error {
 	maps.Copy(headers, s.Headers)
 	s.Headers = headers
 	return nil
+}
+
+func hasLogin(s *config.Sink) bool {
+	u, err := url.Parse(s.Address)
+	return kind.Login(*s) != (posting.Login{}) || err == nil && u.User != nil
 }
 
 func takeResource(s *config.Sink, list string) error {

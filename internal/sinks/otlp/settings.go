@@ -9,6 +9,9 @@ import (
 	"unicode/utf8"
 
 	"weir/internal/config"
+	"weir/internal/sinks/kind"
+	"weir/internal/sinks/labellimit"
+	"weir/internal/sinks/otlp/streams"
 )
 
 // The words of the keys temporality and histograms.
@@ -65,6 +68,20 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	c.Size("totals_size", s.TotalsSize, 64<<10)
 	c.Buckets(s)
 	c.LabelLimits(s)
+	checkRoomForLabels(c, s)
+}
+
+// checkRoomForLabels refuses limits that the resource alone is past, which would leave out every series.
+func checkRoomForLabels(c config.SinkChecker, s *config.Sink) {
+	setup := kind.Setup{Sink: *s, Hostname: "host"} // which is not known yet
+	size := streams.SharedLabels(resourceOf(setup))
+	size.AddName("", true)
+	if !(labellimit.Limits{MaxLabels: s.MaxLabels}).Fits(size) {
+		c.Addf("max_labels", "must be at least %d, since the name, a bucket's bound, the scope and the resource are labels too", size.Labels())
+	}
+	if !(labellimit.Limits{MaxLength: s.MaxLabelLength}).Fits(size) {
+		c.Addf("max_label_length", "is too short for an attribute of the resource, so every series would be left out")
+	}
 }
 
 // withDefaultPath leaves alone an address that is no URL, for the check that follows to refuse.

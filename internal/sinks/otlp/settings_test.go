@@ -55,6 +55,8 @@ func TestTheEnvironmentGivesDefaults(t *testing.T) {
 				"headers = { X-Key = '2' }\nresource = { 'service.name' = '${OTEL_EXPORTER_OTLP_TIMEOUT}' }",
 			"otlp http://b/v1/metrics cumulative exponential true 10s map[X-Key:2] map[k:a,b service.name:9]",
 		},
+		{[]string{"PROTOCOL=grpc", "ENDPOINT=a:4317"}, "address = 'http://b'", "otlp http://b/v1/metrics" + plain},
+		{[]string{"HEADERS=authorization=x"}, "address = 'http://u:p@b'", "otlp http://u:p@b/v1/metrics" + plain},
 		{[]string{"COMPRESSION=zstd", "CERTIFICATE=missing"}, "gzip = true", "otlp http://localhost:4318/v1/metrics" + plain},
 	} {
 		t.Run("", func(t *testing.T) {
@@ -114,6 +116,11 @@ func TestABadVariableIsNamedWithoutItsSecret(t *testing.T) {
 func TestBadKeysAreRefused(t *testing.T) {
 	kindtest.Refused(t, [][2]string{
 		{table + "address = 'localhost:4317'", `f:3: sink.address: must be the http(s) URL of an OTLP/HTTP receiver, such as "http://localhost:4318"`},
+		{table + "max_labels = 6", "f:3: sink.max_labels: must be at least 7, since the name, a bucket's bound, the scope and the resource are labels too"},
+		{
+			table + "max_label_length = 64\nresource.k = '" + strings.Repeat("v", 65) + "'",
+			"f:3: sink.max_label_length: is too short for an attribute of the resource, so every series would be left out",
+		},
 		{table + "max_buckets = 0", "f:3: sink.max_buckets: must be from 8 to 2048"},
 		{table + "max_request = '4MiB'", "f:3: sink.max_request: must be from 128KiB to 1MiB"},
 		{table + "resource = { '' = 'x' }", "f:3: sink.resource: each attribute needs a key, and must be valid UTF-8"},

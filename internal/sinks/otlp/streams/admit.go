@@ -155,13 +155,19 @@ func (t *Table) freeID(u *update, c class) (id string, ok bool) {
 	return id, t.streams[id] == nil
 }
 
-func (t *Table) measure(id string, c class) (size labellimit.Size) {
+func (t *Table) measure(id string, c class) labellimit.Size {
 	name, list := tags.Split(id)
+	size := SharedLabels(t.options.Resource)
 	size.AddName(tags.Text(name), c == timerClass)
 	for key, value := range tags.All(list) {
 		size.Add(tags.Text(key), tags.Text(value))
 	}
-	for rest := t.options.Resource; len(rest) >= 2; rest = rest[2:] {
+	return size
+}
+
+// SharedLabels measures the labels that every series of a resource has.
+func SharedLabels(resource []string) (size labellimit.Size) {
+	for rest := resource; len(rest) >= 2; rest = rest[2:] {
 		size.Add(rest[0], rest[1])
 	}
 	// VictoriaMetrics makes labels of these too. Their values are short.
