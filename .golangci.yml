@@ -24,7 +24,7 @@ linters:
   settings:
     misspell:
       locale: UK
-      ignore-rules: [honor] # statsd_exporter's honor_labels
+      ignore-rules: [honor, normalization] # statsd_exporter's honor_labels, and an answer of Prometheus
     nolintlint:
       require-explanation: true
       require-specific: true
