@@ -102,6 +102,11 @@ func (d *decoder) entries(p path, written table, to reflect.Value) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(written)) {
 		entry := reflect.New(to.Type().Elem()).Elem()
+		if inner, ok := written[key].(table); ok && len(inner) > 0 && entry.Kind() == reflect.String && !slices.Contains(p, any(headersKey)) {
+			dotted := key + "." + slices.Min(slices.Collect(maps.Keys(inner)))
+			d.addf(p.to(key), "must be text in quotes, not a table; a key with a dot needs quotes too, as in %s", Quote(dotted))
+			continue
+		}
 		d.value(p.to(key), written[key], entry)
 		to.SetMapIndex(reflect.ValueOf(key), entry)
 	}
