@@ -105,6 +105,13 @@ func (s *Sink) Enqueue(blocks []*metric.Block) {
 	s.work.Ring()
 }
 
+// Extend is Enqueue for points that belong with the latest snapshot, such as stale markers.
+// A full queue does not give that snapshot up for them.
+func (s *Sink) Extend(blocks []*metric.Block) {
+	s.queue.Extend(blocks)
+	s.work.Ring()
+}
+
 // Stop delivers what is queued, and returns when that is done or ctx ends, or at
 // the first failure if the spool has it all. What is then queued and not in the
 // spool is lost. Call it once, after the last Enqueue.

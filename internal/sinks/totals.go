@@ -15,13 +15,13 @@ func (s *sink) setUpTotals(setup kind.Setup) {
 	}
 	markers := s.totals.Reconfigure(setup, s.group.share)
 	if len(markers) > 0 {
-		s.Enqueue(markers)
+		s.Extend(markers)
 	}
 }
 
 // markStale ends the running totals of a sink that gets no more flushes.
 func (s sink) markStale() {
 	if s.totals != nil {
-		s.Enqueue(s.totals.End())
+		s.Extend(s.totals.End())
 	}
 }

@@ -116,7 +116,12 @@ func (q *Queue) Configure(o Options) {
 }
 
 // Push adds a flush, and returns once it is written or the disk has failed.
-func (q *Queue) Push(blocks []*metric.Block) {
+func (q *Queue) Push(blocks []*metric.Block) { q.push(blocks, true) }
+
+// Extend is Push for more of the newest flush, whose place it does not take.
+func (q *Queue) Extend(blocks []*metric.Block) { q.push(blocks, false) }
+
+func (q *Queue) push(blocks []*metric.Block, isNewFlush bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	start := q.next
@@ -131,7 +136,9 @@ func (q *Queue) Push(blocks []*metric.Block) {
 		return
 	}
 	q.stats.Points += q.next - start
-	q.newest = start
+	if isNewFlush {
+		q.newest = start
+	}
 	q.trimMemory()
 	q.awaitWriter()
 	q.limitMemory()
