@@ -130,7 +130,35 @@ func (t *Table) admit(u *update) bool {
 	key := t.nameKey(id)
 	t.names[key] = nameOwner{t.names[key].streams + 1, s.class}
 	t.stats.Bytes += s.size(id)
+	t.warnOfTargetLabels(id)
 	return true
+}
+
+// warnOfTargetLabels warns once of an attribute that Prometheus replaces with one of the resource's.
+// It then keeps one of the series that differ only in that attribute, and answers that all is well.
+func (t *Table) warnOfTargetLabels(id string) {
+	if t.hasWarnedOfTargetLabels {
+		return
+	}
+	_, list := tags.Split(id)
+	for _, label := range [...]struct{ key, from string }{{"job", "service.name"}, {"instance", "service.instance.id"}} {
+		if tags.Get(list, label.key) == "" || !hasAttribute(t.options.Resource, label.from) {
+			continue
+		}
+		t.hasWarnedOfTargetLabels = true
+		t.options.Log.Warn("if the store is Prometheus or Mimir, it overwrites this tag and keeps only one of the series that differ in it; rename the tag, or use remote write",
+			"tag", label.key, "series", message.StreamName(id))
+		return
+	}
+}
+
+func hasAttribute(resource []string, key string) bool {
+	for rest := resource; len(rest) >= 2; rest = rest[2:] {
+		if rest[0] == key {
+			return rest[1] != ""
+		}
+	}
+	return false
 }
 
 // freeID returns the ID nearest to that of an update which no other series has.

@@ -57,6 +57,8 @@ type Table struct {
 	// With an Allowance, budget is the limit for the current flush, which includes spare.
 	budget, spare int64
 
+	hasWarnedOfTargetLabels bool
+
 	namer   namer
 	units   spelling.Cache
 	labels  labellimit.Checker
