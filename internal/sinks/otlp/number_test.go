@@ -116,8 +116,8 @@ func TestRelayedCountsAreKeptInOrder(t *testing.T) {
 
 func TestAGaugesLastValueInASecondIsKept(t *testing.T) {
 	withSink(t, "", func(s *sink) {
-		at := func(value float64, second time.Duration) metric.Point {
-			return relayed(gauge("g", value), second*time.Second)
+		at := func(value float64, second int) metric.Point {
+			return relayed(gauge("g", value), time.Duration(second)*time.Second)
 		}
 		s.want(s.flush(at(1, 5), at(2, 5), at(2, 5), at(3, 4), at(4, 6)), "g gauge at 5s: 1", "g gauge at 5.001s: 2", "g gauge at 6s: 4")
 	})
