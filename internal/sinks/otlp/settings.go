@@ -67,6 +67,9 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	c.Add("resource", checkResource(s.Resource))
 	c.Size("totals_size", s.TotalsSize, 64<<10)
 	c.Buckets(s)
+	if c.IsWritten("buckets") && !c.IsWritten("histograms") && s.Histograms == exponentialHistograms {
+		c.Addf("buckets", "has no effect without histograms = %q", explicitHistograms)
+	}
 	c.LabelLimits(s)
 	checkRoomForLabels(c, s)
 }

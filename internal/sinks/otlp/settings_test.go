@@ -122,6 +122,7 @@ func TestBadKeysAreRefused(t *testing.T) {
 			"f:3: sink.max_label_length: is too short for an attribute of the resource, so every series would be left out",
 		},
 		{table + "resource = { service.name = 'x' }", `f:3: sink.resource.service: must be text in quotes, not a table; a key with a dot needs quotes too, as in "service.name"`},
+		{table + "buckets = [1, 2]", `f:3: sink.buckets: has no effect without histograms = "explicit"`},
 		{table + "max_buckets = 0", "f:3: sink.max_buckets: must be from 8 to 2048"},
 		{table + "max_request = '4MiB'", "f:3: sink.max_request: must be from 128KiB to 1MiB"},
 		{table + "resource = { '' = 'x' }", "f:3: sink.resource: each attribute needs a key, and must be valid UTF-8"},
