@@ -95,7 +95,7 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 	b.do(agent.page("#/series?kind=counter&id=" + url.QueryEscape("api.hits;mtype=count;unit=req")))
 	b.see("20 k req/s", "api.hits;mtype=rate;unit=req/s")
 	goTo(b, "#/series?kind=timer&id="+url.QueryEscape("api.time;route=/cart"))
-	b.see("Histogram", "trace_id=t200", "2 s", "stats.timers.api.time.upper_90;route=/cart")
+	b.see("Histogram", "trace_id=t200", "2 s", "stats.timers.api.time.*;route=/cart", "upper_90")
 	b.await("document.querySelectorAll('rect.column').length === 32")
 	b.run(`document.querySelector('[data-chart^=Histogram]').focus()`)
 	b.do(chromedp.KeyEvent(kb.End))
@@ -216,6 +216,6 @@ func TestPageHoldsExtremes(t *testing.T) {
 	b.see("3 found")
 	b.survey("extreme-search")
 	goTo(b, "#/")
-	b.see("Repeaters", "Points left out: 1 negative", strings.Trim(nodes[4], "'"))
+	b.see("Repeaters", "1 point left out (negative): a counter fell", strings.Trim(nodes[4], "'"))
 	b.survey("cluster")
 }

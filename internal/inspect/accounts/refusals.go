@@ -2,8 +2,6 @@ package accounts
 
 import (
 	"slices"
-	"strings"
-	"sync"
 	"time"
 
 	"weir/internal/shard"
@@ -11,7 +9,7 @@ import (
 	"weir/tags"
 )
 
-// Refusal is a line that was not taken.
+// Refusal is the latest of some lines that were not taken, and are equal but for their values.
 type Refusal struct {
 	Time        time.Time `json:"time"`
 	Reason      string    `json:"reason"`
@@ -19,50 +17,10 @@ type Refusal struct {
 	// Line is as it was sent, cut short if long. A shard knows only the series, and no Sender.
 	Line   string `json:"line"`
 	Sender string `json:"sender,omitempty"`
-}
-
-const longestExample = 400 // bytes
-
-// examples has the latest lines that were refused for one reason, so that a
-// flood of one sort hides no other. It carries them from the hot path, which
-// must not log, to the next flush and to the page.
-type examples struct {
-	mu   sync.Mutex
-	kept []Refusal // the oldest first
-}
-
-// offer keeps a few lines a second, and does next to nothing for the rest.
-func (e *examples) offer(line string, sender func() string) {
-	const most = 16
-	now := time.Now()
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if len(e.kept) == most {
-		if now.Sub(e.kept[0].Time) < time.Second {
-			return
-		}
-		e.kept = slices.Delete(e.kept, 0, 1)
-	}
-	e.kept = append(e.kept, Refusal{Time: now, Line: strings.Clone(line[:min(len(line), longestExample)]), Sender: sender()})
-}
-
-func (e *examples) latest() string {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if len(e.kept) == 0 {
-		return ""
-	}
-	return e.kept[len(e.kept)-1].Line
-}
-
-func (e *examples) appendTo(all []Refusal, reason, explanation string) []Refusal {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	for _, r := range slices.Backward(e.kept) {
-		r.Reason, r.Explanation = reason, explanation
-		all = append(all, r)
-	}
-	return all
+	// Count is the number of such lines since First. Senders has the latest few, the newest first.
+	Count   uint64    `json:"count"`
+	First   time.Time `json:"first"`
+	Senders []string  `json:"senders,omitempty"`
 }
 
 // Refusals returns the latest examples, the newest first. Any goroutine may call it.

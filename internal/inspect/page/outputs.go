@@ -11,6 +11,8 @@ type Output struct {
 	Sink    string `json:"sink"`
 	Address string `json:"address"`
 	Lines   []Line `json:"lines"`
+	// Pattern is nil where the names are best shown in full.
+	Pattern *pattern `json:"pattern,omitempty"`
 }
 
 // Line is a name that a series is flushed under, and the value if it has just one.
@@ -33,6 +35,7 @@ func (p *Page) outputs(b *metric.Block) (all []Output) {
 			}
 			o.Lines = append(o.Lines, Line(row))
 		}
+		o.Pattern = patternOf(o.Lines)
 		all = append(all, o)
 	}
 	return all

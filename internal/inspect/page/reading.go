@@ -32,6 +32,8 @@ type reading struct {
 	Value number `json:"value"` // for a timer, its count
 	Rate  number `json:"rate"`
 	Text  string `json:"text,omitempty"` // also an integer, without rounding
+	// Once marks a series that is flushed only with samples, such as a service check.
+	Once bool `json:"once,omitempty"`
 	*spread
 }
 
@@ -48,7 +50,7 @@ type spread struct {
 // read takes a point whose summary is settled, and keeps no part of it.
 func read(p *metric.Point, period metric.Period) reading {
 	none := number(math.NaN())
-	r := reading{Time: period.End.UnixMilli(), Value: number(p.Value), Rate: none}
+	r := reading{Time: period.End.UnixMilli(), Value: number(p.Value), Rate: none, Once: p.Flags&metric.Once != 0}
 	if p.Origin == metric.Relayed {
 		r.Time = time.Unix(0, p.Time).UnixMilli()
 	}

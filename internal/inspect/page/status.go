@@ -4,7 +4,9 @@ import (
 	"slices"
 	"time"
 
+	"weir/internal/config"
 	"weir/internal/inspect/accounts"
+	"weir/metric"
 )
 
 // agentStatus is what the status page shows of the agent itself. It has no secrets.
@@ -19,6 +21,8 @@ type agentStatus struct {
 	Refusals     []accounts.Refusal `json:"refusals"`
 	Explanations map[string]string  `json:"explanations"` // of the reasons for refusal
 	HasMappings  bool               `json:"has_mappings"`
+	SinkReasons  map[string]string  `json:"sink_reasons"`
+	OnceKinds    []string           `json:"once_kinds"`
 }
 
 type listenAddress struct {
@@ -45,11 +49,25 @@ func (p *Page) status() agentStatus {
 		Listeners: p.listeners(), Stats: p.agent.FullStats(),
 		Problems: append([]string{}, p.agent.Health()...), Refusals: append([]accounts.Refusal{}, p.agent.Refusals()...),
 		Explanations: accounts.Explanations(), HasMappings: p.agent.Mappings() != nil,
+		SinkReasons: sinkReasons(), OnceKinds: onceKinds(cfg),
 	}
 	for _, sink := range s.Stats.Sinks {
 		s.SinkIDs = append(s.SinkIDs, sink.ID)
 	}
 	return s
+}
+
+// onceKinds returns the kinds of series that are flushed only with samples, since they expire at each flush.
+func onceKinds(cfg *config.Config) (kinds []string) {
+	expiries := [metric.Text + 1]config.Expiry{
+		metric.Counter: cfg.Counters.Expire, metric.Gauge: cfg.Gauges.Expire, metric.Timer: cfg.Timers.Expire, metric.Set: cfg.Sets.Expire,
+	}
+	for _, kind := range []metric.Kind{metric.Counter, metric.Gauge, metric.Timer, metric.Set, metric.Text} {
+		if time.Duration(expiries[kind]) < time.Duration(cfg.Interval) {
+			kinds = append(kinds, kind.String())
+		}
+	}
+	return kinds
 }
 
 func (p *Page) totals() Totals {

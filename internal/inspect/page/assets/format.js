@@ -61,6 +61,13 @@ export function whole(n) {
   return n.toLocaleString('en', {maximumSignificantDigits: 15, notation: isExtreme ? 'scientific' : 'standard'}).toLowerCase();
 }
 
+/** Prints a value unscaled, to four digits or to the nearest whole number. @param {?number} n */
+export function rounded(n) {
+  if (!Number.isFinite(n)) return '–';
+  const isPlain = Math.abs(n) >= 1000 && Math.abs(n) < 1e15;
+  return whole(isPlain ? Math.round(n) : Number(n.toPrecision(4)));
+}
+
 export const counted = (n, one, many = `${one}s`) => `${whole(n)} ${n === 1 ? one : many}`;
 
 /** @param {number} ms */

@@ -3,7 +3,7 @@
 import {meter, sparkline, timeChart} from './chart.js';
 import {h} from './dom.js';
 import {bytes, counted, duration, perSecond, plain, scaled, whole} from './format.js';
-import {badge, note, panel, rates, sinkAddress, table} from './parts.js';
+import {badge, breakable, note, panel, rates, sinkAddress, table} from './parts.js';
 import {latestOf} from './refused.js';
 
 /** Returns a command that sends a line to one of the agent's sockets. */
@@ -58,22 +58,44 @@ function scrapeCells({scrapes, totals, last_error: error}, now) {
     [badge(tone, state), h('div', {class: 'sub'}, scrapes.served ? `scraped ${ago(now - Date.parse(scrapes.last))}` : 'no scrape yet')],
     '',
     ['none', h('div', {class: 'sub'}, `holds ${whole(totals.series)} series, ${scaled(totals.bytes, bytes)}`)],
-    [counted(scrapes.served, 'scrape'), scrapes.failed > 0 && h('div', {class: 'sub warn'}, `${whole(scrapes.failed)} cut short`)],
+    counted(scrapes.served, 'scrape'),
     '',
   ];
 }
 
-function sinkRow(sink, id, {samples, now}) {
+/** Says what a sink has lost or left out, and why. Each line has the reason's name in /stats. */
+function losses(sink, words) {
+  const line = (tone, one, what, many) => ([reason, n]) => n > 0 && h('div', {class: 'sub'},
+    h('span', {class: tone}, `${counted(n, one, many)} ${what}`), ` (${reason}): ${words[reason]}`);
+  return [
+    Object.entries(sink.discarded_by_reason ?? {}).map(line('bad', 'point', 'discarded')),
+    Object.entries(sink.totals?.left_out ?? {}).map(line('warn', 'point', 'left out')),
+    sink.totals?.over_limit && h('div', {class: 'sub'}, 'A series past the limits on labels: ', h('code', {}, breakable(sink.totals.over_limit))),
+    line('warn', 'value', 'left out')(['overflowed', sink.overflowed]),
+    line('warn', 'spool record', 'unreadable')(['damaged_records', sink.damaged_records]),
+    line('warn', 'timer', 'lost accuracy')(['coarsened', sink.totals?.coarsened]),
+    line('warn', 'scrape', 'cut short')(['failed', sink.scrapes?.failed]),
+    line('warn', 'series', 'left out of scrapes', 'series')(['left_out', sink.scrapes?.requests.left_out]),
+  ];
+}
+
+/** Shows a sink's error, and each cure on a line of its own. */
+function troubles(sink, tone) {
+  const [error, ...cures] = (sink.last_error || sink.spool_error || '').split('; cure: ');
+  const advice = (text) => h('div', {class: 'sub'}, h('b', {}, 'What to do: '), text);
+  return [
+    error && h('div', {class: `sub ${tone}`}, error), cures.map(advice),
+    sink.cure && [h('div', {class: 'sub warn'}, 'The store has refused some requests lately.'), advice(sink.cure)],
+  ];
+}
+
+function sinkRow(sink, id, {samples, now, agent}) {
   const trouble = sink.last_error || sink.spool_error;
   const [tone, state] = sink.last_error ? ['bad', 'Failing'] : sink.spool_degraded ? ['warn', 'No spool'] : sink.removed ? ['quiet', 'Removed']
-    : sink.removed ? ['quiet', 'Handing over'] : sink.last_success ? ['good', 'Delivering'] : ['quiet', 'Waiting'];
-  const lost = Object.entries(sink.discarded_by_reason ?? {}).filter(([, n]) => n).map(([why]) => why).join(', ');
-  const leftOut = Object.entries(sink.totals?.left_out ?? {}).filter(([, n]) => n).map(([why, n]) => `${whole(n)} ${why}`).join(', ');
+    : sink.last_success ? ['good', 'Delivering'] : ['quiet', 'Waiting'];
   const backlog = samples.map((s) => s.backlogs?.find((b) => b.sink === id)?.points);
   const title = [h('b', {}, sink.type), ' ', h('code', {}, sinkAddress(sink.address)),
-    trouble && h('div', {class: `sub ${tone}`}, trouble), leftOut && h('div', {class: 'sub warn'}, `Points left out: ${leftOut}`),
-    sink.cure && h('div', {class: 'sub warn'}, `Cure for refused requests: ${sink.cure}`),
-    sink.totals?.over_limit && h('div', {class: 'sub'}, 'Past the limits on labels: ', h('code', {}, sink.totals.over_limit))];
+    troubles(sink, tone), losses(sink, agent.sink_reasons)];
   if (sink.scrapes) return {key: id, cells: [title, ...scrapeCells(sink, now)]};
   return {key: id, cells: [
     title,
@@ -82,7 +104,7 @@ function sinkRow(sink, id, {samples, now}) {
     [counted(sink.queued, 'point'), h('span', {class: 'narrow'}, ' queued'), sink.queued > 0 && h('div', {class: 'sub'},
       `${scaled(Math.max(sink.disk_bytes, sink.memory_bytes), bytes)}, ${duration(1000 * sink.oldest_age_seconds)} old`)],
     whole(sink.delivered),
-    [loss(sink.discarded, 'discarded'), lost && h('div', {class: 'sub'}, lost)],
+    loss(sink.discarded, 'discarded'),
   ]};
 }
 

@@ -3,16 +3,26 @@
 import {meter} from './chart.js';
 import {h} from './dom.js';
 import {clock, counted, whole} from './format.js';
-import {note, panel, table} from './parts.js';
+import {breakable, fold, note, panel, table} from './parts.js';
 
-/** @param {{time: string, reason: string, explanation: string, line: string, sender: string}[]} refusals */
-export const refusalTable = (refusals) => h('div', {class: 'refusals'}, table(['Time|tight', 'Line|half', 'Reason', 'Sender|tight'],
-  refusals.map((r) => ({key: `${r.time} ${r.line}`, cells: [
-    h('span', {class: 'quiet'}, clock(Date.parse(r.time))),
-    h('code', {class: 'sent'}, r.line),
-    [h('b', {}, r.reason), ' ', h('span', {class: 'quiet'}, r.explanation)],
-    h('code', {class: 'quiet'}, r.sender || '–'),
-  ]}))));
+const maxSenders = 2;
+
+function sendersOf({senders = ['–']}) {
+  const shown = senders.length > maxSenders + 1 ? maxSenders : senders.length;
+  const list = (some) => some.map((sender) => h('div', {}, h('code', {class: 'quiet'}, sender)));
+  return [list(senders.slice(0, shown)), shown < senders.length && fold('and others', list(senders.slice(shown)))];
+}
+
+/** Each refusal stands for the lines that are equal but for their values. @param {object[]} refusals accounts.Refusal */
+export const refusalTable = (refusals) => h('div', {class: 'refusals'},
+  table(['Latest line|half', 'Reason', 'Count|tight number', 'Latest|tight', 'Senders|tight'],
+    refusals.map((r) => ({key: `${r.reason} ${r.first}`, cells: [
+      h('code', {class: 'sent'}, breakable(r.line)),
+      [h('b', {}, r.reason), ' ', h('span', {class: 'quiet'}, r.explanation)],
+      h('span', {title: `since ${clock(Date.parse(r.first))}`}, `${whole(r.count)} ×`),
+      h('span', {class: 'quiet'}, clock(Date.parse(r.time))),
+      sendersOf(r),
+    ]}))));
 
 /** Shows some refusals, or says why there are none to show. */
 export const latestOf = (refusals, {lines}) => refusals.length ? refusalTable(refusals)
@@ -34,7 +44,7 @@ export const refused = {
         note(`${whole(lines.refused)} of ${counted(lines.received, 'line')}.`,
           requests.refused > 0 && ` Also ${counted(requests.refused, 'JSON request')}; the log says why.`)),
       lines.refused > 0 && reasons(agent),
-      panel('Latest', 'newest first', latestOf(refusals, agent.stats)),
+      panel('Latest', 'newest first; lines that differ only in value are counted together', latestOf(refusals, agent.stats)),
     ];
   },
 };

@@ -2,14 +2,19 @@
 
 import {histogram, timeChart} from './chart.js';
 import {h} from './dom.js';
-import {clock, duration, perSecond, scaled, whole} from './format.js';
-import {badge, chips, columns, note, panel, searchLink, sinkAddress, splitID, table} from './parts.js';
+import {clock, duration, perSecond, rounded, scaled} from './format.js';
+import {outputOf} from './outputs.js';
+import {badge, breakable, chips, columns, fold, note, panel, searchLink, splitID, table} from './parts.js';
 
 /** Says whether a series is getting samples. @param {number} [flushedAt] when it was last flushed */
-export function activity({origin, open, idle}, flushedAt, {now, agent: {interval, fleet_wait: wait}}) {
+export function activity({kind, origin, open, idle, flushed}, flushedAt, {now, agent: {interval, fleet_wait: wait, once_kinds: onceKinds}}) {
   const passing = {own: 'Weir’s own', relayed: 'Relayed', rollup: 'Roll-up'}[origin];
   if (passing) return badge('quiet', passing);
   if (!open && wait && now - flushedAt < wait + 2 * interval) return badge('good', 'From hosts');
+  if (!open && (flushed?.once || onceKinds.includes(kind))) {
+    // The agent lets go of such a series at each flush, so its latest flush tells when it last had a sample.
+    return now - flushedAt < 2 * interval ? badge('good', 'Active') : badge('quiet', `Idle ${duration(now - flushedAt)}`);
+  }
   if (!open) return badge('warn', 'Expired');
   return idle > 1 ? badge('quiet', `Idle ${duration((idle - 1) * interval)}`) : badge('good', 'Active');
 }
@@ -36,10 +41,13 @@ function chart(kind, figures, {readings, scale}) {
   return timeChart({label: title, tall: true, scale: own, lines: [line('', field)]});
 }
 
+/** Gives a rounded figure its exact value, as a tooltip. */
+const exact = (text, value, scale) => h('span', {title: Number.isFinite(value) && `${value} ${scale?.unit ?? ''}`.trim()}, text);
+
 function recent(kind, figures, data) {
   const last = data.readings.findLast((r) => r.median !== undefined) ?? data.readings.at(-1) ?? data.open;
   const figure = ([title, field, scale]) =>
-    h('div', {}, h('dt', {}, title), h('dd', {}, kind === 'text' ? last.text : scaled(last[field], scale)));
+    h('div', {}, h('dt', {}, title), h('dd', {}, kind === 'text' ? last.text : exact(scaled(last[field], scale), last[field], field === 'rate' ? null : scale)));
   return panel('Recent values', data.readings.length ? `flushed at ${clock(last.time)}` : 'the open interval, so far',
     h('dl', {class: `figures ${kind}`}, figures.map(figure)),
     data.readings.length > 0 && kind !== 'text' && chart(kind, figures, data),
@@ -48,43 +56,48 @@ function recent(kind, figures, data) {
       : data.readings.length === 0 && note('The chart starts at the next flush.'));
 }
 
+const shownFlushes = 5;
+
 function flushes(kind, figures, {readings, open, origin, scale}) {
   const isTimer = kind === 'timer';
   const shown = figures.filter(([, field]) => !['min', 'mean'].includes(field));
-  const cell = (r, [, field, own]) => isTimer || field === 'rate' ? scaled(r[field], own) : r.text ?? whole(r[field]);
+  const cell = (r, [, field, own]) =>
+    field === 'rate' ? exact(scaled(r.rate, own), r.rate) : r.text ?? exact(isTimer ? scaled(r[field], own) : rounded(r[field]), r[field], own);
   const unit = !isTimer && scale.unit ? ` (${scale.unit.replaceAll('|', '')})` : '';
   const head = ([title, field]) => `${title}${field === 'value' ? unit : ''}|${kind === 'text' ? '' : 'number'}${field === 'p90' ? ' wide' : ''}`;
   const row = (r, key, time) => ({key, cells: [h('span', {class: 'quiet'}, time), ...shown.map((f) => cell(r, f))]});
-  return panel('Latest flushes', '', h('div', {class: 'sideways'}, table(['Time|tight', ...shown.map(head)], [
+  const list = (rows) => h('div', {class: 'sideways'}, table(['Time|tight', ...shown.map(head)], rows));
+  const rows = [
     ...(open && origin !== 'relayed' ? [row({...open, rate: null}, 'open', 'so far')] : []),
-    ...readings.slice(-10).reverse().map((r) => row(r, String(r.time), clock(r.time))),
-  ])));
+    ...readings.slice(-20).reverse().map((r) => row(r, String(r.time), clock(r.time))),
+  ];
+  return panel('Latest flushes', '', list(rows.slice(0, shownFlushes)),
+    rows.length > shownFlushes && fold(`${rows.length - shownFlushes} earlier`, list(rows.slice(shownFlushes))));
 }
 
 const when = ({at}) => at ? `flushed at ${clock(at)}` : 'the open interval, so far';
 
-function distribution(data) {
+const distribution = (data) =>
+  panel('Histogram', `${data.histogram.logarithmic ? 'log scale, ' : ''}${when(data)}`, histogram(data.histogram, data.scale));
+
+function exemplars(data) {
   const pairs = (query) => [...new URLSearchParams(query)];
-  const exemplar = (e) => ({cells: [scaled(e.value, data.scale), h('span', {class: 'quiet'}, clock(e.time)), chips([...pairs(e.attachments), ...pairs(e.dropped)])]});
-  return columns('distribution',
-    panel('Histogram', `${data.histogram.logarithmic ? 'log scale, ' : ''}${when(data)}`, histogram(data.histogram, data.scale)),
-    panel('Exemplars', data.exemplars && 'highest first', data.exemplars
-      ? h('div', {class: 'scroll', tabindex: 0, role: 'group', 'aria-label': 'Exemplars'}, table(['Value|tight', 'Time|tight wide', 'Attachments'], data.exemplars.map(exemplar)))
-      : note('None. A value becomes one when its line has a tag of ', h('code', {}, 'tags.exemplar'), ', such as ', h('code', {}, 'trace_id'), '.')));
+  const exemplar = (e) => ({cells: [
+    exact(scaled(e.value, data.scale), e.value, data.scale), h('span', {class: 'quiet'}, clock(e.time)), chips([...pairs(e.attachments), ...pairs(e.dropped)]),
+  ]});
+  return panel('Exemplars', 'highest first', h('div', {class: 'scroll', tabindex: 0, role: 'group', 'aria-label': 'Exemplars'},
+    table(['Value|tight', 'Time|tight wide', 'Attachments'], data.exemplars.map(exemplar))));
 }
 
-const outputs = (data) => panel('Flushed as', data.at ? `at ${clock(data.at)}` : when(data), data.outputs?.map((o) => h('div', {class: 'output'},
-  h('h3', {}, o.sink, ' ', h('code', {class: 'quiet'}, sinkAddress(o.address))),
-  o.lines
-    ? o.lines.map((line) => h('div', {},
-      h('code', {}, line.name, line.nodes && h('div', {class: 'quiet'}, `to ${line.nodes.join(', ')}`)), h('code', {class: 'quiet'}, line.value)))
-    : note('This sink writes nothing for it.'))));
+const outputs = (data) => panel('Flushed as', data.at ? `at ${clock(data.at)}` : when(data), data.outputs?.map(outputOf));
 
 function heading(kind, {name, tags}, state) {
   const {data} = state;
+  const flushed = data?.readings?.at(-1);
   const fact = (title, ...value) => h('div', {}, h('dt', {}, title), h('dd', {}, value));
   return h('div', {class: 'identity'},
-    h('div', {class: 'title'}, h('h1', {}, h('code', {}, name)), h('span', {class: 'quiet'}, kind), data?.found && activity(data, data.readings.at(-1)?.time, state)),
+    h('div', {class: 'title'}, h('h1', {}, h('code', {}, breakable(name))), h('span', {class: 'quiet'}, kind),
+      data?.found && activity({...data, kind, flushed}, flushed?.time, state)),
     data?.description && note(data.description),
     h('dl', {class: 'facts'},
       tags.length > 0 && fact('Tags', chips(tags, true)),
@@ -104,9 +117,13 @@ export const series = {
     if (!data) return top;
     if (!data.found) {
       return [top, panel('The agent has no such series', '',
-        note('It has expired, or has not been sent since the start. ', h('a', {href: searchLink(id.name)}, 'Search for its name'), '.'))];
+        note('It has expired, or has not been sent since the start. ',
+          data.too_large && 'One that is flushed only with samples, such as a service check, shows here at its next sample. ',
+          h('a', {href: searchLink(id.name)}, 'Search for its name'), '.'))];
     }
     const figures = figuresOf(kind, data);
-    return [top, recent(kind, figures, data), data.histogram && distribution(data), columns('flushes', outputs(data), flushes(kind, figures, data))];
+    const [values, latest] = [recent(kind, figures, data), flushes(kind, figures, data)];
+    if (!data.histogram) return [top, values, columns('flushes', outputs(data), latest)];
+    return [top, values, columns('distribution', distribution(data), latest), data.exemplars && exemplars(data), outputs(data)];
   },
 };
