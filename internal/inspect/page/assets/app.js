@@ -74,12 +74,15 @@ function notice(failure, problems) {
     problems.length > shown && h('details', {}, h('summary', {}, `${problems.length - shown} more`), list(problems.slice(shown))));
 }
 
+const budgetSources = {cgroup: 'the cgroup’s limit', machine: 'the machine’s memory'};
+
 function about({agent: {listeners, interval, stats}, now, started}) {
   return [
     h('span', {}, 'Listening on ', listeners.map((l) => `${l.network} ${l.address}`).join(', ')),
     h('span', {}, `Flushing every ${duration(interval)}`),
     h('span', {}, `Up ${duration(now - started)}`),
     stats.runtime.heap_bytes > 0 && h('span', {}, `Heap ${scaled(stats.runtime.heap_bytes, bytes)}`),
+    h('span', {}, `Memory budget ${scaled(stats.memory.budget_bytes, bytes)}, from ${budgetSources[stats.memory.source] ?? stats.memory.source}`),
     h('a', {href: 'stats'}, 'Totals as JSON'),
   ];
 }

@@ -36,16 +36,13 @@ function rateTile(title, samples, total, tone, detail) {
   return tile(title, scaled(lately, scale), detail, timeChart({label: `${title} a second`, scale, lines: [{tone: shown, points}]}));
 }
 
-const budgetSources = {cgroup: 'the cgroup’s limit', machine: 'the machine’s memory'};
-
-function seriesTile({series, limits, memory}, {samples, now}) {
+function seriesTile({series, limits}, {samples, now}) {
   const [byCount, byBytes] = [series / limits.max_series, limits.series_bytes / limits.max_series_bytes];
   const share = Math.max(byCount, byBytes);
   const tone = byCount >= 1 || byBytes >= 0.9 ? 'bad' : share >= 0.8 ? 'warn' : 'accent';
   return tile(h('a', {href: '#/cardinality'}, 'Series'),
     [scaled(series), h('small', {}, `of ${scaled(limits.max_series)}`), meter(share, tone)],
-    [`${scaled(limits.series_bytes, bytes)} of ${scaled(limits.max_series_bytes, bytes)}`,
-      h('div', {}, `Memory budget ${whole(Math.round(memory.budget_bytes / 2 ** 20))} MiB, from ${budgetSources[memory.source] ?? memory.source}`)],
+    `${scaled(limits.series_bytes, bytes)} of ${scaled(limits.max_series_bytes, bytes)}`,
     timeChart({label: 'Series', lines: [{tone, points: [...samples.map((s) => [s.time, s.series]), [now, series]]}]}));
 }
 
@@ -57,7 +54,7 @@ function scrapeCells({scrapes, totals, last_error: error}, now) {
   return [
     [badge(tone, state), h('div', {class: 'sub'}, scrapes.served ? `scraped ${ago(now - Date.parse(scrapes.last))}` : 'no scrape yet')],
     '',
-    ['none', h('div', {class: 'sub'}, `holds ${whole(totals.series)} series, ${scaled(totals.bytes, bytes)}`)],
+    ['none', h('span', {class: 'narrow'}, ' queued'), h('div', {class: 'sub'}, `holds ${whole(totals.series)} series, ${scaled(totals.bytes, bytes)}`)],
     counted(scrapes.served, 'scrape'),
     '',
   ];

@@ -30,7 +30,7 @@ export const badge = (tone, text) => h('span', {class: `badge ${tone}`}, text);
 export const fold = (summary, ...body) => h('details', {class: 'fold'}, h('summary', {}, summary), body);
 
 /** Lets a long name wrap at its separators. Only a word that is wider than its line breaks elsewhere. */
-export const breakable = (name) => name.split(/(?<=[_,/])|(?<=\.)(?!\d)|(?=[;{|])/).map((word, i) => [i > 0 && h('wbr'), word]);
+export const breakable = (name) => name.split(/(?<=[_,]|\w\/)|(?<=\.)(?!\d)|(?=[;{|])/).map((word, i) => [i > 0 && h('wbr'), word]);
 
 export const sinkAddress = (address) => address === '-' ? 'standard output' : address;
 
