@@ -60,6 +60,11 @@ func (g *Group) VisitOne(kind metric.Kind, id string, v Visitor) {
 	})
 }
 
+// VisitRelayed is Visit for only the relayed points that await their flush. A series may have several.
+func VisitRelayed[V Visitor](g *Group, newVisitor func() V) {
+	g.inspect(func(_ int, s *shard) { s.visitRelayed(newVisitor()) })
+}
+
 func (s *shard) visitRelayed(v Visitor) {
 	n := 0
 	for _, b := range s.relayed.Blocks(metric.Period{}) { // the flush gives them their period

@@ -5,12 +5,27 @@ import (
 	"strings"
 	"time"
 
+	"weir/internal/config"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
 )
 
-const lagName = "timestamp_lag"
+const (
+	lagName      = "timestamp_lag"
+	badLinesName = "bad_lines_seen"
+	packetsName  = "packets_received"
+	linesName    = "metrics_received"
+)
+
+// EtsyCounters returns the names of the agent's figures that are flushed as a sender's counters are.
+func EtsyCounters(cfg *config.Config) []string {
+	if cfg.Exporter.Names {
+		return nil
+	}
+	prefix := strings.TrimPrefix(cfg.Etsy.PrefixStats+".", ".")
+	return []string{prefix + badLinesName, prefix + packetsName, prefix + linesName}
+}
 
 // etsyFigures are the self-metrics of Etsy StatsD, which dashboards and alerts rely on.
 type etsyFigures struct {
@@ -33,9 +48,9 @@ func (r *Reporter) Uncounted(now Stats) []shard.Listed {
 		return shard.Listed{ID: r.figures.prefix + name + r.tags, Value: float64(gain)}
 	}
 	return []shard.Listed{
-		counter("bad_lines_seen", now.Lines.Bad-r.counted.Lines.Bad),
-		counter("packets_received", now.packets-r.counted.packets),
-		counter("metrics_received", now.Lines.Received-r.counted.Lines.Received),
+		counter(badLinesName, now.Lines.Bad-r.counted.Lines.Bad),
+		counter(packetsName, now.packets-r.counted.packets),
+		counter(linesName, now.Lines.Received-r.counted.Lines.Received),
 	}
 }
 

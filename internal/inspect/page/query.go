@@ -7,8 +7,8 @@ import (
 	"weir/tags"
 )
 
-// maxQuery bounds the bytes of a query, and so the work for each series.
-const maxQuery = 256
+// These bound the bytes and the words of a query, and so the work for each series.
+const maxQuery, maxWords = 1024, 32
 
 // A query matches the IDs that have all its words, whatever the case of their
 // ASCII letters. It is for one goroutine at a time.
@@ -24,7 +24,10 @@ func parseQuery(text string) *query {
 	// People search for what they sent, in which "k:v" is a tag and "/" became "-".
 	asStored := strings.NewReplacer(":", "=", "/", "-", "#", "")
 	q := new(query)
-	for word := range strings.FieldsSeq(string(appendLower(nil, text[:min(len(text), maxQuery)]))) {
+	for word := range strings.FieldsSeq(string(appendLower(nil, text))) {
+		if len(q.words) == maxWords {
+			break
+		}
 		spellings := []spelling{strings.Split(word, "*")}
 		for _, other := range []string{strings.Replace(word, ":", "=", 1), asStored.Replace(word)} {
 			if other != word {

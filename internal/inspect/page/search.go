@@ -36,20 +36,39 @@ type liveState struct {
 	Idle   uint32   `json:"idle"` // intervals that have ended since its latest sample
 }
 
-// finder keeps the first rows, by name, that match a query.
+// rowRequest asks for the first rows by ID or, going backwards, for the last.
+type rowRequest struct {
+	filter      *filter
+	names       map[string]bool // nil for any
+	from        key             // unless empty, the rows start beyond it
+	isBackwards bool
+	limit       int
+}
+
+func (r *rowRequest) compare(a, b key) int {
+	if r.isBackwards {
+		return b.compare(a)
+	}
+	return a.compare(b)
+}
+
+// finder keeps the rows that are asked for.
 type finder struct {
-	query   *query
+	rowRequest
+	matcher *matcher
 	open    metric.Period
 	rows    []*row
 	matched int
 }
 
 func (f *finder) Wants(kind metric.Kind, id string) bool {
-	if !f.query.matches(id) {
+	name, _ := tags.Split(id)
+	k := key{id, kind}
+	if f.names != nil && !f.names[name] || f.from.id != "" && f.compare(k, f.from) <= 0 || !f.matcher.matches(kind, id) {
 		return false
 	}
 	f.matched++
-	return len(f.rows) < maxRows || (key{id, kind}).compare(f.rows[maxRows-1].key) <= 0
+	return len(f.rows) < f.limit || f.compare(k, f.rows[f.limit-1].key) <= 0
 }
 
 func (f *finder) Take(p *metric.Point, idle uint32) {
@@ -77,12 +96,12 @@ func originOf(p *metric.Point) string {
 
 // rowOf finds or adds the row of a point that is wanted.
 func (f *finder) rowOf(p *metric.Point) *row {
-	i, found := slices.BinarySearchFunc(f.rows, keyOf(p), func(r *row, k key) int { return r.compare(k) })
+	i, found := slices.BinarySearchFunc(f.rows, keyOf(p), func(r *row, k key) int { return f.compare(r.key, k) })
 	if !found {
 		id := strings.Clone(p.ID)
 		r := &row{key: key{id, p.Kind}, ID: id, Kind: p.Kind.String(), unit: unitOf(p), Trail: []number{}}
 		r.Origin = originOf(p)
-		f.rows = slices.Insert(f.rows[:min(len(f.rows), maxRows-1)], i, r)
+		f.rows = slices.Insert(f.rows[:min(len(f.rows), f.limit-1)], i, r)
 	}
 	return f.rows[i]
 }
@@ -101,19 +120,28 @@ func (f *finder) addFlushed(blocks []*metric.Block) {
 	}
 }
 
-func (p *Page) getSearch(r *http.Request) any {
-	text, open := r.FormValue("q"), p.agent.Open()
-	newFinder := func() *finder { return &finder{query: parseQuery(text), open: open, rows: []*row{}} }
-	all, live := newFinder(), 0
+// findRows also returns the number of live series that match.
+func (p *Page) findRows(request rowRequest) (rows []*row, live int) {
+	open := p.agent.Open()
+	newFinder := func() *finder {
+		return &finder{rowRequest: request, matcher: request.filter.newMatcher(), open: open, rows: []*row{}}
+	}
+	all := newFinder()
 	for _, f := range shard.Visit(p.agent.Shards, true, newFinder) {
 		all.rows = append(all.rows, f.rows...)
 		live += f.matched
 	}
-	slices.SortFunc(all.rows, func(a, b *row) int { return a.compare(b.key) })
-	all.rows = all.rows[:min(len(all.rows), maxRows)]
+	slices.SortFunc(all.rows, func(a, b *row) int { return request.compare(a.key, b.key) })
+	all.rows = all.rows[:min(len(all.rows), request.limit)]
 	all.addFlushed(p.history.kept())
 	for _, r := range all.rows {
 		r.Scale = scaleOf(r.unit)
 	}
-	return map[string]any{"rows": all.rows, "live": live, "full": len(all.rows) == maxRows, "too_large": p.history.isTooLarge()}
+	return all.rows, live
+}
+
+// getSearch lists the first series that match, without groups.
+func (p *Page) getSearch(r *http.Request) any {
+	rows, live := p.findRows(rowRequest{filter: p.newFilter(r.FormValue("q")), limit: maxRows})
+	return map[string]any{"rows": rows, "live": live, "full": len(rows) == maxRows, "too_large": p.history.isTooLarge()}
 }

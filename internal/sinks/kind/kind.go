@@ -91,6 +91,8 @@ type Delivery struct {
 // A Preview is what a sink would make of a flush.
 type Preview struct {
 	Rows []Row
+	// Parts are the names that the receiver makes of rows, such as a histogram's buckets. They are for searching.
+	Parts []string
 	// Documents are for a format that is best shown whole, such as JSON. If there are
 	// any, weir explain shows them in place of the rows.
 	Documents []string

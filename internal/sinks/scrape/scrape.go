@@ -48,6 +48,7 @@ func (Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
 	for _, f := range page.Families {
 		for _, m := range f.Metrics {
 			p.Rows = append(p.Rows, kind.Row{Name: f.Name + describeLabels(m.Labels), Value: describeValue(f.Type, &m)})
+			p.Parts = append(p.Parts, partsOf(&f.Family, &m)...)
 		}
 	}
 	switch leftOut := fresh.Stats().LeftOut; {
@@ -59,6 +60,31 @@ func (Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
 		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name clashes with another's)"})
 	}
 	return p
+}
+
+// partsOf returns the series that a summary or a histogram is in the text formats.
+func partsOf(f *exposition.Family, m *exposition.Metric) (names []string) {
+	add := func(suffix, label string) { names = append(names, f.Name+suffix+describeLabels(m.Labels+label)) }
+	switch f.Type {
+	case exposition.Summary:
+		for _, q := range m.Quantiles {
+			add("", fmt.Sprint(";quantile=", q.Rank))
+		}
+	case exposition.Histogram, exposition.GaugeHistogram:
+		for _, bound := range m.Bounds {
+			add("_bucket", fmt.Sprint(";le=", bound))
+		}
+		add("_bucket", ";le=+Inf")
+	default:
+		return nil
+	}
+	add("_sum", "")
+	add("_count", "")
+	if f.Type == exposition.GaugeHistogram { // in OpenMetrics
+		add("_gsum", "")
+		add("_gcount", "")
+	}
+	return names
 }
 
 func describeLabels(list string) string {

@@ -1,0 +1,52 @@
+package interop
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+)
+
+func (b browser) click(text string) {
+	b.t.Helper()
+	link := fmt.Sprintf("[...document.querySelectorAll('main a')].find((a) => a.innerText.includes(%q))", text)
+	b.await(link)
+	b.run(link + ".click()")
+}
+
+func TestPageGroupsSortsAndPages(t *testing.T) {
+	b := startBrowser(t)
+	agent := startAgent(t, freeTCP(t), time.Second, "hostname = 'web1'\ncounters.expire = 'never'")
+	for i := range 60 {
+		send(t, agent.udp, fmt.Sprintf("queue.q%02d:1|g\nshop.hits:1|c|#env:prod,route:/r%02[1]d", i))
+	}
+	const first = "document.querySelector('a.series')?.innerText"
+	b.do(agent.page("#/search"))
+	b.see("120 found, under 61 names", "queue.q49")
+	b.click("Next")
+	b.see("queue.q50", "env=prod", "by route", "60 series")
+	b.survey("list")
+	b.click("Most series")
+	b.await(first + ".startsWith('shop.hits')")
+
+	b.click("60 series")
+	b.see("60 found", "route=/r49")
+	b.click("Next")
+	b.see("route=/r59")
+	b.do(chromedp.Reload())
+	b.await(first + ".trim() === 'route=/r50'")
+	b.survey("group")
+	b.click("Previous")
+	b.see("route=/r00")
+
+	b.click("All names")
+	b.click("Weir’s own")
+	b.see("statsd.packets_received")
+	b.await("!document.body.innerText.includes('queue.q')")
+	b.survey("own")
+
+	b.press("/")
+	b.do(chromedp.KeyEvent("stats_counts.shop.hits;route=/r07"))
+	b.see("1 found", "route=/r07")
+}
