@@ -41,15 +41,18 @@ func (f *filter) newMatcher() *matcher {
 }
 
 func (m *matcher) matches(kind metric.Kind, id string) bool {
-	return m.query.matches(id) || len(m.confirmed) > 0 && m.confirmed[m.shapeOf(kind, id)] && m.others.matches(id)
+	isFlushedAs := len(m.confirmed) > 0 && m.isCandidate(id) && m.confirmed[m.shapeOf(kind, id)]
+	return isFlushedAs && m.others.matches(id) || m.query.matches(id)
 }
 
-// shapeOf returns "" for a series that is no candidate. The result is valid until the next call.
+func (m *matcher) isCandidate(id string) bool {
+	name, _ := tags.Split(id)
+	return m.mentions(name, isSeparator)
+}
+
+// shapeOf returns a string that is valid until the next call.
 func (m *matcher) shapeOf(kind metric.Kind, id string) string {
 	name, list := tags.Split(id)
-	if !m.mentions(name, isSeparator) {
-		return ""
-	}
 	m.shape = append(append(m.shape[:0], byte(kind)), name...)
 	for key, value := range tags.All(list) {
 		m.shape = append(append(m.shape, ';'), key...)
@@ -115,10 +118,10 @@ type candidateVisitor struct {
 }
 
 func (v *candidateVisitor) Wants(kind metric.Kind, id string) bool {
-	shape := v.shapeOf(kind, id)
-	if shape == "" || v.query.matches(id) {
+	if !v.isCandidate(id) || v.query.matches(id) {
 		return false
 	}
+	shape := v.shapeOf(kind, id)
 	v.found.mu.Lock()
 	defer v.found.mu.Unlock()
 	if _, isKnown := v.found.byShape[shape]; isKnown {
