@@ -8,11 +8,15 @@ import (
 )
 
 func TestTheRecipesForStoresPassTheCheck(t *testing.T) {
-	page, err := os.ReadFile("../../docs/stores.md")
-	must(t, err)
-	recipes := regexp.MustCompile("```toml\n([^`]*)```").FindAllStringSubmatch(string(page), -1)
-	if len(recipes) < 4 {
-		t.Fatalf("the page has %d recipes", len(recipes))
+	var recipes [][]string
+	for _, name := range []string{"carbon.md", "otlp.md", "prometheus.md", "stores.md"} {
+		page, err := os.ReadFile("../../docs/" + name)
+		must(t, err)
+		found := regexp.MustCompile("```toml\n([^`]*)```").FindAllStringSubmatch(string(page), -1)
+		if len(found) == 0 {
+			t.Fatalf("%s has no recipes", name)
+		}
+		recipes = append(recipes, found...)
 	}
 	t.Setenv("GRAFANA_URL", "https://metrics.example.com/api/prom/push")
 	t.Setenv("GRAFANA_TOKEN", "secret")

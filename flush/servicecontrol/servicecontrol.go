@@ -1,6 +1,11 @@
 // Package servicecontrol writes points as the MetricValueSets of Google's
 // Service Control API, with a MetricDescriptor for each: one document a block.
 //
+// A document is at most 48 times the size of its block's packed points, beside the text that
+// they share: the host, the project and the descriptors. A gauge starts when it ends, and every
+// other value starts earlier. A unit is the view's or the sender's, else the Metrics 2.0 unit,
+// else ms for a timer sent as ms, else 1.
+//
 // The messages: https://github.com/googleapis/googleapis/blob/master/google/api/servicecontrol/v1/metric_value.proto
 package servicecontrol
 

@@ -89,20 +89,44 @@ func TestTheManualsPrometheusNames(t *testing.T) {
 		t.Fatal(err)
 	}
 	examples := regexp.MustCompile("(?m)^\\| `(.*)` \\| `(.*)` \\| `(.*)` \\|$").FindAllStringSubmatch(string(page), -1)
-	e, err := NewExplainer(settings(t, `view = [{match = "api.errors", aggregation = "count"}]`+prometheusSink))
-	if err != nil || len(examples) < 8 {
-		t.Fatal(err, examples)
+	if len(examples) < 5 {
+		t.Fatalf("the page has %d examples", len(examples))
 	}
-	for _, example := range append(examples,
-		[]string{"", "api.errors:20|ms", "api_errors_total", "1"},
-		[]string{"", "old 1 1000000000", "(left out: its time is too far from now)", ""},
-	) {
-		var got []string
-		for _, row := range e.Explain(strings.ReplaceAll(example[1], `\|`, "|"))[0].Outputs[0].Rows {
-			got = append(got, strings.NewReplacer(`{instance="web1.example"}`, "", `,instance="web1.example"`, "", `instance="web1.example",`, "").Replace(row.Name), row.Value)
-		}
-		if !slices.Equal(got, example[2:]) {
-			t.Errorf("%s gives %q, want %q", example[1], got, example[2:])
-		}
+	for _, example := range examples {
+		checkPrometheusName(t, prometheusSink+"naming = 'conventional'", strings.ReplaceAll(example[1], `\|`, "|"), example[2:]...)
+	}
+}
+
+func TestUniquePrometheusNames(t *testing.T) {
+	for _, c := range [][3]string{
+		{"shop.hits:3|c|#env:prod", `shop_hits_total{env="prod"}`, "3"},
+		{"queue.depth:7|g", "queue_depth", "7"},
+		{"api.time:250|ms|@0.5", "api_time_seconds", "histogram: count 2, sum 0.5"},
+		{"users:ann|s", `users{weir_id="set users"}`, "1"},
+		{"queue_depth:7|g", `queue_depth{weir_id="gauge queue_depth"}`, "7"},
+		{"load:1|g|#instance:db", `load{exported_instance="db",weir_id="gauge load instance"}`, "1"},
+		{"disk.unit=KiB.mtype=gauge:2|g", `disk_bytes{weir_id="gauge disk mtype=gauge unit=KiB"}`, "2048"},
+		{"sent.unit=b.mtype=counter:80|g", `sent_bytes_total{weir_id="gauge sent mtype=counter unit=b"}`, "10"},
+		{"api.errors:20|ms", "api_errors_total", "1"},
+		{"old 1 1000000000", "(left out: its time is too far from now)", ""},
+	} {
+		checkPrometheusName(t, `view = [{match = "api.errors", aggregation = "count"}]`+prometheusSink, c[0], c[1:]...)
+	}
+}
+
+// checkPrometheusName compares a line's series, without its instance, and its value.
+func checkPrometheusName(t *testing.T, config, line string, want ...string) {
+	t.Helper()
+	e, err := NewExplainer(settings(t, config))
+	if err != nil {
+		t.Fatal(err)
+	}
+	withoutInstance := strings.NewReplacer(`{instance="web1.example"}`, "", `,instance="web1.example"`, "", `instance="web1.example",`, "")
+	var got []string
+	for _, row := range e.Explain(line)[0].Outputs[0].Rows {
+		got = append(got, withoutInstance.Replace(row.Name), row.Value)
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("%s gives %q, want %q", line, got, want)
 	}
 }

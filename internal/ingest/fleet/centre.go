@@ -1,5 +1,9 @@
 // Package fleet is the part of a central agent that merges the reports of
 // hosts, each into the interval that it describes.
+//
+// The series' memory is divided equally among the intervals of the wait and one more, and the
+// centre's own lines have a whole share besides. If the budget has no room for both, the hosts
+// get two thirds. The intervals that have not begun get as much together as one other.
 package fleet
 
 import (

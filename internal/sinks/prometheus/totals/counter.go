@@ -41,7 +41,9 @@ func (t *Totals) counter(u *update, interval time.Duration) {
 }
 
 // addCumulative adds what a cumulative counter has gained. It can fall without starting
-// over: by a negative value, or as a roll-up whose members change.
+// over: by a negative value, or as a roll-up whose members change. The total then stays, and
+// goes on with the growth. A restart with saved state puts it back to the counter's own value,
+// which increase() counts once more.
 func (t *Totals) addCumulative(s *series, value float64) {
 	switch {
 	case value < s.lastCumulative:

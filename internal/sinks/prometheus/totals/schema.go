@@ -6,6 +6,8 @@ import "weir/internal/series/exponential"
 // keeps each wider bucket as the cell of Weir's grid that is nearest to zero in it, so a stored
 // sample is a valid summary whatever its schema. Only a reset raises the schema again, since
 // Prometheus takes a rise for one: https://prometheus.io/docs/specs/native_histograms/#counter-reset-considerations
+// So a higher max_buckets applies only to new totals. A cumulative series that outlasts a restart
+// takes it then, and increase() counts that series once more.
 
 const (
 	// gridSchema is that of Weir's grid: it has 2^6 cells between two powers of two.
