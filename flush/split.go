@@ -10,6 +10,9 @@ import (
 // delivers the rest. It halves the refused chunk into parts, and halves each refused part again,
 // until a part is accepted or is a single point, which is discarded. refusals.go remembers the
 // series and the size that were refused, so that later chunks are split before they are sent.
+//
+// A receiver that drops repeats can still count part of a block twice, if the sink stops between
+// its parts and the receiver's limits change before it starts again.
 
 // Where halving would cost too many requests, a refused part is probed: this many of its points
 // are sent one by one, and the rest is discarded unless one of them is accepted.
