@@ -6,8 +6,8 @@ import {breakable, fold, note, sinkAddress} from './parts.js';
 
 const maxShown = 20;
 
-/** Rounds the long numbers in a sink's own spelling of a value. */
-const shortened = (value) => value.replace(/-?\d+\.\d{4,}(e[+-]?\d+)?|-?\d{19,}/g, (n) => rounded(Number(n)));
+/** Rounds the number in a sink's own spelling of a value, such as "1.23456" or "histogram of 3, sum 1.23456". */
+const shortened = (value) => value.replace(/(?<=^|sum )-?\d+(\.\d+)?(e[+-]?\d+)?(?=[ ,]|$)/g, (n) => rounded(Number(n)));
 
 const nodesOf = (lines) => {
   const nodes = [...new Set(lines.flatMap((line) => line.nodes ?? []))];
