@@ -43,6 +43,44 @@ func TestCommandsManual(t *testing.T) {
 	}
 }
 
+func TestExplainShowsEveryStep(t *testing.T) {
+	inDirWith(t, `[tags]
+drop = ["pid"]
+meta = ["version"]
+
+[[upgrade]]
+match = "servers.{host}.load"
+key = "load"
+
+[[rollup]]
+match = "load"
+across = ["host"]
+`)
+	const want = `servers.web 1.load:0.5|g|#pid:71,version:2.1
+  dialect    StatsD, DogStatsD tags
+  value      0.5 (gauge)
+  sanitised  the name servers.web 1.load becomes servers.web_1.load
+  upgrade    #1 "servers.{host}.load" rewrites the series
+  policy     tags.drop removes pid
+             tags.meta takes version out of the identity
+  roll-up    #1 "load" makes _sum_ and _avg_ across host
+
+  gauge      load
+  tags       host=web_1
+  meta tags  version=2.1
+  aggregated the last value is kept
+
+  sink #1, graphite to standard output
+    stats.gauges.load;host=web_1  0.5
+    stats.gauges.load;host=_sum_  0.5
+    stats.gauges.load;host=_avg_  0.5
+`
+	_, out, errs := invoke(t, "", "explain", "-config", "agent.toml", "servers.web 1.load:0.5|g|#pid:71,version:2.1")
+	if out+errs != want {
+		t.Errorf("got:\n%s%s", out, errs)
+	}
+}
+
 func TestExplainAndCheck(t *testing.T) {
 	const secretSinks = "state = 'state'\n[[sink]]\ntype = 'json'\naddress = 'out.jsonl'\n" +
 		"[[sink]]\ntype = 'json'\naddress = 'https://u:hunter2@127.0.0.1:1/hunter2?hunter2'\nheaders = {X-Key = 'hunter2'}\n"

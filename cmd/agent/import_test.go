@@ -20,6 +20,7 @@ func TestImportStatsD(t *testing.T) {
 	}{
 		{[]string{file}, "", 0, `udp = ["0.0.0.0:1"]`, "config.js:2: debug: left out"},
 		{[]string{"-"}, "{port: 2}", 0, `udp = ["0.0.0.0:2"]`, "stdin: address: open to the network"},
+		{[]string{"-"}, "{}", 0, "route=-cart becomes route=/cart", "stdin: keyNameSanitize: tagged names change"},
 		{[]string{"-"}, "{a: 1\n b: 2}", 1, "", "stdin:2:2: expected a comma"},
 		{[]string{file + "on"}, "", 1, "", "config.json"},
 		{nil, "", 2, "", "needs one file"},

@@ -35,6 +35,9 @@ var examples = []struct {
 	}},
 	{`{server: "./servers/tcp", socket: "s"}`, []string{`socket_mode = "0755"`}},
 	{`{server: "./servers/tcp", port: 8126}`, []string{"the admin port is off"}},
+	{`{graphiteHost: "c"}`, []string{"# - keyNameSanitize: tagged names change", "route=-cart becomes route=/cart"}},
+	{`{keyNameSanitize: true}`, []string{"# - line 1: keyNameSanitize: tagged names change"}},
+	{`{keyNameSanitize: false}`, []string{"keyNameSanitize: needs no setting", "!tagged names change"}},
 	{`{flushInterval: 100}`, []string{`interval = "1s"`, "flushInterval: changed"}},
 	{`{flushInterval: 60 * 1000, deleteIdleStats: true, deleteTimers: false, gaugesMaxTTL: 6}`, []string{
 		`interval = "1m"`, "[counters]\nexpire = \"0s\"", "[gauges]\nexpire = \"5m\"", "[timers]\nexpire = \"never\"", "[sets]\nexpire = \"0s\"",

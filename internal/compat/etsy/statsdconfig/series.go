@@ -152,5 +152,7 @@ exemplar = []
 `)
 	if o := root.get("keyNameSanitize"); o.isSet() && !o.Truthy() {
 		t.say(o, "needs no setting: Etsy's Graphite backend made names safe anyway and kept tags as sent, and so does Weir")
+	} else {
+		t.say(o, "tagged names change: Weir keeps the punctuation in tags, so route=-cart becomes route=/cart; update the queries that use such tags")
 	}
 }
