@@ -97,6 +97,7 @@ func (c *Console) Config() []Field { return etsySettings(c.p.Config()) }
 func (c *Console) Memory() (commands, answer int) { return c.p.Memory() }
 
 // List goes by name, a page at a time. Etsy's own counters come first.
+// A flush between two pages gives the later names the values of the next interval.
 func (c *Console) List(kind metric.Kind, samples, maxBytes int) iter.Seq[shard.Listed] {
 	return func(yield func(shard.Listed) bool) {
 		q := shard.Listing{Kind: kind, Samples: samples, MaxBytes: maxBytes / 2} // a page is copied once
