@@ -19,20 +19,27 @@ func TestReadmeInstallsAWorkingAgent(t *testing.T) {
 	clone, home := t.TempDir(), t.TempDir()
 	shell(t, `git clone --quiet "file://$1" "$2"`, checkout, clone)
 
+	// The README's own run would bind the default ports, so the test starts the program with others.
+	build, program, ok := strings.Cut(strings.TrimSpace(firstCommand(t, readText(t, clone, "README.md"))), " && ")
+	if !ok {
+		t.Fatalf("%q does not build and then run", build)
+	}
 	// Go keeps its settings and caches, which it would look for in the new home.
 	shell(t, `for name in GOENV GOCACHE GOMODCACHE; do export "$name=$(go env $name)"; done
 		export HOME=$2; cd "$1"
-		`+firstCommand(t, readText(t, clone, "README.md")), clone, home)
-	must(t, os.RemoveAll(clone))
+		`+build+`
+		`+firstCommand(t, readText(t, clone, "docs/install.md")), clone, home)
+	flushesALine(t, filepath.Join(clone, program))
 
+	must(t, os.RemoveAll(clone))
 	flushesALine(t, filepath.Join(home, ".local/bin/weir"))
 }
 
-func firstCommand(t *testing.T, readme string) string {
+func firstCommand(t *testing.T, page string) string {
 	t.Helper()
-	block := regexp.MustCompile("(?s)```sh\n(.*?)```").FindStringSubmatch(readme)
+	block := regexp.MustCompile("(?s)```sh\n(.*?)```").FindStringSubmatch(page)
 	if block == nil {
-		t.Fatal("the README has no commands")
+		t.Fatal("the page has no commands")
 	}
 	return block[1]
 }
