@@ -129,7 +129,7 @@ func (c *textCase) run(t *testing.T, r *rig) {
 // stands right before it, if any.
 func TestManual(t *testing.T) {
 	example := regexp.MustCompile("(?:```toml\n([^`]*)```\n\n)?```example\n([^`]*)```")
-	for _, page := range []string{"dogstatsd.md", "input.md", "metrics20.md", "output.md", "senders.md", "views.md"} {
+	for _, page := range []string{"dogstatsd.md", "input.md", "metrics20.md", "output.md", "rules.md", "senders.md"} {
 		text, err := os.ReadFile("../../docs/" + page)
 		found := example.FindAllStringSubmatch(string(text), -1)
 		if err != nil || len(found) == 0 {

@@ -63,6 +63,12 @@ func TestConvert(t *testing.T) {
 		{5.3, "k{page_views}/d", "1/d", 5300},
 		{5, "{new-users}/d", "1/d", 5},
 		{3, "%", "1", 0.03},
+		{1500, "ms", "s", 1.5},
+		{12005, "s{CPU}", "ks{CPU}", 12.005},
+		{12005, "s{CPU}", "Kis{CPU}", 11.7236328125},
+		{1, "MiBy/10ms", "MiBy/s", 100},
+		{0.03, "10^2.%", "%", 3},
+		{1, "kW.h", "MJ", 3.6},
 		{-9, "ms", "s", -0.009},
 		{math.Copysign(0, -1), "ms", "s", math.Copysign(0, -1)},
 		{math.MaxFloat64, "s", "s", math.MaxFloat64},
@@ -80,6 +86,9 @@ func TestConvertErrors(t *testing.T) {
 	const huge = "10^99.10^99.10^99.10^99"
 	for _, c := range [][3]string{
 		{"B/s", "Hz", "cannot convert By/s to Hz: one is a data rate, the other a frequency"},
+		{"B", "s", "cannot convert By to s: one is an amount of data, the other a time"},
+		{"jiff", "s", "cannot convert {jiff} to s: one is a plain number, the other a time (jiffies are counted, as their length depends on the kernel)"},
+		{"°C", "K", "cannot convert Cel to K: one is a temperature from the freezing point, the other a temperature from absolute zero"},
 		{"W", "J", "cannot convert W to J: one is a power, the other an energy"},
 		{"B/s/s", "V", "cannot convert By/s/s to V: one is a quantity in bit s^-2, the other a voltage"},
 		{"ms", "jiff", "cannot convert ms to {jiff}: one is a time, the other a plain number (jiffies are counted, as their length depends on the kernel)"},

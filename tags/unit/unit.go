@@ -5,6 +5,25 @@
 // monitoring APIs use writes "MBy/s" and "{req}". A Unit that was read in one
 // can be printed in the other, and converts to any Unit of its dimension.
 //
+// Text that is valid in both spellings means the same in both. Beyond the subset's
+// bit, By, s, min, h, d, 1 and %, both have weeks, months, decibels and the rest of SI, with
+// every SI prefix and Ki to Yi. UCUM writes Ohm, Cel and the prefix u for Ω, °C and μ. Only
+// UCUM has products, which come before any "/", and numbers, as in "1000/d" or "10^2.%".
+// A number is a positive integer of at most 18 digits, or a power of 2 or 10 with an exponent
+// from -99 to 99. Units take no exponent: write "m/s/s".
+//
+// Some symbols have two readings:
+//
+//   - A whole name wins over a prefix and a unit, so "cd" is a candela and "dB" a decibel.
+//   - Alone, M is a minute, m a metre, P a probability, T a tesla, h an hour and d a day.
+//     Before a unit they are prefixes.
+//   - A final "ps" is "/s" only after bits, bytes or a counted thing.
+//   - In UCUM, "m{x}" and "T{x}" are multiples of x, while "h{x}" and "d{x}" are times.
+//
+// An annotation alone equals 1, so "req/s" and "Hz" are equal. A month is 30.4375 days. Jiffies
+// are counted, and do not convert to a time. Degrees Celsius do not convert to kelvins,
+// because a reading needs an offset and a difference does not.
+//
 // The specifications are http://metrics20.org/spec/ and https://ucum.org/ucum.
 package unit
 
