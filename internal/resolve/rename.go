@@ -13,6 +13,10 @@ import (
 // The original lines are gone, so it guesses lines that may have made the series (rename_guess.go),
 // keeps those that do make it under the old options, and resolves them under the new.
 // If they all give one series, that is the new identity. Otherwise the series is retired.
+//
+// A series records that it lost tags, but not which. So keeping one tag again retires every series
+// that lost any, and turning off a dialect retires every series that had tags in its name. Turning
+// on names.as_sent retires those too, and those whose text was changed.
 type renamer struct {
 	before []*history // candidates for the old options; the first that can make a series is used
 	after  *Resolver
