@@ -129,8 +129,8 @@ func hintAtFile(line string, stderr io.Writer) {
 	}
 }
 
-func isTerminal(in io.Reader) bool {
-	f, ok := in.(*os.File)
+func isTerminal(stream any) bool {
+	f, ok := stream.(*os.File)
 	if !ok {
 		return false
 	}

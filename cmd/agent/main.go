@@ -32,7 +32,13 @@ func main() {
 
 // run runs the agent and returns the exit status.
 func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, stderr io.Writer) int {
-	read := func() (config.Config, config.Outline, error) { return readConfig(args) }
+	read := func() (config.Config, config.Outline, error) {
+		cfg, outline, err := readConfig(args)
+		if err == nil && isDefaultToTerminal(cfg, outline, stdout) {
+			cfg.Sinks[0].OwnMetrics = false
+		}
+		return cfg, outline, err
+	}
 	cfg, outline, err := read()
 	if errors.Is(err, flag.ErrHelp) {
 		fmt.Fprint(stdout, overview())
@@ -46,10 +52,19 @@ func run(ctx context.Context, args []string, hangups <-chan os.Signal, stdout, s
 	}
 	log := startLog(stderr, cfg.Log)
 	defer log.close()
+	if isDefaultToTerminal(cfg, outline, stdout) {
+		log.Info("the output is a terminal, so Weir's own metrics are left out; to see them, add the flag -graphite -")
+	}
 	err = serve(ctx, cfg, &reloader{read: read, running: outline, log: log}, hangups, stdout)
 	if err != nil {
 		printError(log.out, "weir: ", err)
 		return 1
 	}
 	return 0
+}
+
+// isDefaultToTerminal reports whether flushes go to a terminal because no setting or flag names a sink.
+// The agent's own figures would bury the few lines that its reader is waiting for.
+func isDefaultToTerminal(cfg config.Config, outline config.Outline, stdout io.Writer) bool {
+	return !outline.HasSinks() && cfg.Sinks[0].IsDefault() && isTerminal(stdout)
 }

@@ -164,6 +164,7 @@ type Sink struct {
 	Address     string   `toml:"address"`
 	HostInNames string   `toml:"host_in_names"`
 	TimerStats  []string `toml:"timer_stats"`
+	OwnMetrics  bool     `toml:"own_metrics"`
 	QueueSize   AutoSize `toml:"queue_size"`
 	SpoolSize   Size     `toml:"spool_size"`
 	Timeout     Duration `toml:"timeout"`

@@ -31,6 +31,9 @@ func Read(args []string, kinds SinkKinds) (Config, Outline, error) {
 // setting or flag gives it an address.
 func (s Sink) IsDefault() bool { return s.isDefault }
 
+// HasSinks reports whether the file has any [[sink]].
+func (o Outline) HasSinks() bool { return len(o.hasAddress) > 0 }
+
 func outlineOf(file string, cfg *Config, tree table) Outline {
 	o := Outline{file: file, hasKeys: len(tree) > 0}
 	for i, s := range cfg.Sinks {

@@ -94,9 +94,16 @@ func (c *checker) foreignKeys(p path, s *Sink, tree table) {
 	for field := range reflect.TypeFor[Sink]().Fields() {
 		key := field.Tag.Get("toml")
 		if written(tree, p.to(key)) && !s.Takes(key) {
-			c.addf(p.to(key), "applies only to a %s sink, and this one is %s", suggest.OneOf(c.sinkKinds.namesTaking(key)), s.Type)
+			c.addf(p.to(key), "applies only to %s sink, and this one is %s", withArticle(suggest.OneOf(c.sinkKinds.namesTaking(key))), s.Type)
 		}
 	}
+}
+
+func withArticle(words string) string {
+	if strings.IndexAny(words, "aeiou") == 0 {
+		return "an " + words
+	}
+	return "a " + words
 }
 
 // written reports whether the parsed file has a value at p.

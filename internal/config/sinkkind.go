@@ -16,7 +16,7 @@ type SinkKind interface {
 	// also names the kind's spools on disk, so it never changes.
 	Name() string
 	// Keys lists the keys of [[sink]] that the kind takes, beyond those that every
-	// sink has: type, address, queue_size, spool_size and timeout. Others are refused.
+	// sink has: type, address, own_metrics, queue_size, spool_size and timeout. Others are refused.
 	Keys() []string
 	// SetDefaults gives the kind's keys their defaults, where those are not zero.
 	SetDefaults(s *Sink)
@@ -46,7 +46,7 @@ func (kinds SinkKinds) Find(name string) SinkKind {
 func (kinds SinkKinds) DefaultSink(name string) Sink {
 	s := Sink{
 		Type: name, Address: Stdout, HostInNames: Off, QueueSize: Auto, SpoolSize: 1 << 30, Timeout: Duration(10 * time.Second),
-		kind: kinds.Find(name),
+		OwnMetrics: true, kind: kinds.Find(name),
 	}
 	if s.kind != nil {
 		s.kind.SetDefaults(&s)
@@ -65,7 +65,7 @@ func (kinds SinkKinds) namesTaking(key string) (names []string) {
 }
 
 func takesKey(k SinkKind, key string) bool {
-	common := []string{"type", "address", "queue_size", "spool_size", "timeout"}
+	common := []string{"type", "address", "own_metrics", "queue_size", "spool_size", "timeout"}
 	return slices.Contains(common, key) || slices.Contains(k.Keys(), key)
 }
 

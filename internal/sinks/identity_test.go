@@ -22,6 +22,7 @@ func TestLabelsAreThoseOfTheFirstRelease(t *testing.T) {
 		{"standard output", "type = 'graphite'", "3973e022e93220f9212c18d0d0c543ae 39988c9d657808647ee61e73dd122ad4"},
 		{"graphite", graphite, "586afa5b1367e66d9f13356550541796 218aed5dfdc88b9ce04392ff99b66eee"},
 		{"graphite with limits", graphite + "queue_size = '1MiB'\nspool_size = '2MiB'\ntimeout = '3s'", "586afa5b1367e66d9f13356550541796 218aed5dfdc88b9ce04392ff99b66eee"},
+		{"graphite without own metrics", graphite + "own_metrics = false", "586afa5b1367e66d9f13356550541796 218aed5dfdc88b9ce04392ff99b66eee"},
 		{"graphite with empty lists", graphite + "timer_stats = []\naddresses = []", "586afa5b1367e66d9f13356550541796 218aed5dfdc88b9ce04392ff99b66eee"},
 		{"graphite with every key", graphite + "host_in_names = 'tag'\ntimer_stats = ['mean', 'count']\nprotocol = 'pickle'\nnaming = 'dotted'\n" +
 			"legacy_namespace = false\nglobal_prefix = 'a'\nglobal_suffix = 'b'\n" +

@@ -24,5 +24,6 @@ func (p Previewer) Traits() kind.Traits { return kind.Of(p.Sink).Traits() }
 
 // Preview returns what becomes of some blocks, if they are the sink's first.
 func (p Previewer) Preview(blocks []*metric.Block) kind.Preview {
-	return kind.Of(p.Sink).Preview(p.Setup, blocks)
+	var own ownFilter
+	return kind.Of(p.Sink).Preview(p.Setup, own.filterFor(p.Setup, blocks))
 }

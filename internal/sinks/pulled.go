@@ -49,8 +49,9 @@ func (set *Set) servePulled(all []pulledSink) {
 func (set *Set) AddOpen(blocks []*metric.Block) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
+	var own ownFilter
 	for _, s := range set.pulled() {
-		s.endpoint.AddOpen(blocks, time.Now())
+		s.endpoint.AddOpen(own.filterFor(s.Setup, blocks), time.Now())
 	}
 }
 

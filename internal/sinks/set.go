@@ -110,11 +110,14 @@ func (set *Set) Enqueue(f Flush) {
 	}
 	earlier := set.noteSplit(f.Whole)
 	var written sync.WaitGroup
+	var own ownFilter
 	for _, g := range set.groups {
-		written.Go(func() { g.enqueueFlush(f, earlier) })
+		wanted := own.flushFor(g, f)
+		written.Go(func() { g.enqueueFlush(wanted, earlier) })
 	}
 	for _, s := range set.pulled() {
-		written.Go(func() { s.endpoint.Add(f.Part, f.Revived, time.Now()) })
+		wanted := own.flushFor(s.sinkGroup, f)
+		written.Go(func() { s.endpoint.Add(wanted.Part, wanted.Revived, time.Now()) })
 	}
 	written.Wait()
 }

@@ -13,9 +13,9 @@ import (
 
 const (
 	lagName      = "timestamp_lag"
-	badLinesName = "bad_lines_seen"
-	packetsName  = "packets_received"
-	linesName    = "metrics_received"
+	badLinesName = sinks.EtsyBadLines
+	packetsName  = sinks.EtsyPackets
+	linesName    = sinks.EtsyMetrics
 )
 
 // EtsyCounters returns the names of the agent's figures that are flushed as a sender's counters are.

@@ -29,6 +29,7 @@ func TestJSONSinkKeysAreChecked(t *testing.T) {
 		{jsonSink + "format = 'service_control'", `f:3: sink.format: "service_control" is unknown; did you mean "servicecontrol"?`},
 		{jsonSink + "project = 'a/b'", `f:3: sink.project: must be a project's id or number, or "-"`},
 		{jsonSink + "project = 'a'", `f:3: sink.project: applies only with format = "servicecontrol"`},
+		{jsonSink + "monotonic = true", "f:3: sink.monotonic: applies only to an otlp sink, and this one is json"},
 		{jsonSink + "gzip = true", "f:3: sink.gzip: gzip applies only to a sink whose address is an http(s) URL"},
 		{jsonSink + "headers = {a = 'b'}", "f:3: sink.headers: headers applies only to a sink whose address is an http(s) URL"},
 		{jsonSink + "ca_file = 'a'\naddress = 'http://example.com'", "f:3: sink.ca_file: ca_file applies only to a sink whose address is an https URL"},

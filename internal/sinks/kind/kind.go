@@ -126,6 +126,19 @@ func (s Setup) EncoderOptions() flush.Options {
 	return o
 }
 
+// ImpliedOrigins returns the origins that every flush describes, even one with no point of theirs.
+// Running totals need them to end the last series of an origin, once the agent's own figures are
+// left out. A centre's flushes do not all describe senders' series.
+func (s Setup) ImpliedOrigins() []metric.Origin {
+	switch {
+	case s.OwnMetrics:
+		return nil
+	case s.Agent.Fleet.Wait > 0:
+		return []metric.Origin{metric.Own}
+	}
+	return []metric.Origin{metric.Own, metric.Aggregated}
+}
+
 // LabelLimits returns the limits that config.SinkChecker.LabelLimits has checked.
 func (s Setup) LabelLimits() labellimit.Limits {
 	return labellimit.Limits{MaxLabels: s.MaxLabels, MaxLength: s.MaxLabelLength}

@@ -73,6 +73,7 @@ func tableOptions(s kind.Setup, share memory.SinkPlan) streams.Options {
 	o := streams.Options{
 		IsDelta: s.Temporality == delta, Resource: resourceOf(s), Bounds: boundsOf(s.Sink), MaxBuckets: s.MaxBuckets,
 		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log, MayFall: !s.Monotonic, IsCentre: s.Agent.Fleet.Wait > 0,
+		ImpliedOrigins: s.ImpliedOrigins(),
 	}
 	a := &s.Agent
 	for i, expire := range []config.Expiry{metric.Counter: a.Counters.Expire, metric.Gauge: a.Gauges.Expire, metric.Timer: a.Timers.Expire, metric.Set: a.Sets.Expire} {

@@ -67,6 +67,7 @@ func (t sinkTotals) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.B
 func totalsOptions(s kind.Setup, share memory.SinkPlan) totals.Options {
 	o := totals.Options{Instance: s.Hostname, IsClassic: isClassic(s), Bounds: s.Buckets, MaxBytes: share.Totals, Log: s.Log}
 	o.Labels, o.MaxBuckets = s.LabelLimits(), s.MaxBuckets
+	o.ImpliedOrigins = s.ImpliedOrigins()
 	o.IsConventional = s.Naming == conventionalNaming
 	o.HasMappings = len(s.Agent.Mapping.Files) > 0 || s.Agent.Exporter.Names
 	if share.IsAutoTotals {

@@ -28,6 +28,8 @@ type Options struct {
 	MayPause [metric.Event + 1]bool
 	// IsCentre says that the agent flushes its series apart from its own figures.
 	IsCentre bool
+	// ImpliedOrigins are described by every flush, even one with no point of theirs.
+	ImpliedOrigins []metric.Origin
 	// Resource has the keys and values of the resource in turn.
 	Resource []string
 	// Bounds, if any, are the explicit buckets of timers that have none of their own.
@@ -118,6 +120,9 @@ func (t *Table) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	t.evict()
 	if !t.options.IsCentre { // even a flush without series says which have expired
 		t.openOrigin(metric.Aggregated, &flush[0].Period)
+	}
+	for _, origin := range t.options.ImpliedOrigins {
+		t.openOrigin(origin, &flush[0].Period)
 	}
 	// New series wait, so that which of them gets a name does not depend on their order.
 	var unknown, relayed []waitingPoint

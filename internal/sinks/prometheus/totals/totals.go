@@ -41,6 +41,8 @@ type Options struct {
 	MaxBuckets int
 	// Labels are the store's limits. A series past them is left out.
 	Labels labellimit.Limits
+	// ImpliedOrigins are described by every flush, even one with no point of theirs.
+	ImpliedOrigins []metric.Origin
 	// MaxBytes bounds the memory of the totals.
 	MaxBytes int64
 	// Allowance, if set, holds them to a memory budget too: it returns the bytes that the budget sets aside for a series.
@@ -139,14 +141,13 @@ func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	if t.options.merges() {
 		t.findRepeats(flush)
 	}
+	for _, origin := range t.options.ImpliedOrigins {
+		t.openOrigin(origin, &flush[0].Period)
+	}
 	for _, b := range flush {
 		for p := range b.Points() {
-			l := &t.origins[p.Origin]
-			if !l.isOpen {
-				l.isOpen, l.period, l.flushes = true, t.clampToProcess(b.Period), l.flushes+1
-				l.allowed = 0
-			}
-			t.point(l, p)
+			t.openOrigin(p.Origin, &b.Period)
+			t.point(&t.origins[p.Origin], p)
 		}
 	}
 	t.releaseHeld()
@@ -156,6 +157,13 @@ func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	t.expireSources(t.now.Add(-max(MaxAge+maxLead, 2*flush[0].Interval)).UnixNano())
 	t.publish()
 	return t.out.take(flush[len(flush)-1].Period)
+}
+
+func (t *Totals) openOrigin(origin metric.Origin, period *metric.Period) {
+	if l := &t.origins[origin]; !l.isOpen {
+		l.isOpen, l.period, l.flushes = true, t.clampToProcess(*period), l.flushes+1
+		l.allowed = 0
+	}
 }
 
 // clampToProcess keeps a period within this process's life, so that its samples
