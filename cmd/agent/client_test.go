@@ -94,7 +94,9 @@ func TestTailShowsLiveLinesAsText(t *testing.T) {
 	}
 	defer conn.Close()
 	_, _ = conn.Write([]byte("other:1|c\nshop.hits:1|c\nshop.bad\x1b[2J\xff"))
-	for _, want := range []string{"shop.hits:1|c\n", `shop.bad\x1b[2J\xff` + "\n"} {
+	const bad = `shop.bad\x1b[2J\xff`
+	const cause = "there is no value; a line looks like name:1|c, or path 1 TIMESTAMP"
+	for _, want := range []string{"shop.hits:1|c\n", bad + "\n", "weir tail: refused " + bad + ": " + cause + "\n"} {
 		if got, _ := output.ReadString('\n'); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}

@@ -18,6 +18,7 @@ Prints lines as a running agent receives them, good or bad, until interrupted.
 A line is shown if it holds PATTERN. With * or ?, the pattern must fit the line's
 name, or the whole line. What the terminal cannot keep up with is skipped and
 counted; the agent never waits. Put -- before a pattern that starts with a hyphen.
+If the parser refuses a line, the cause follows on standard error.
 
 ` + clientFlags + `
 Examples:
@@ -62,6 +63,9 @@ func follow(ctx context.Context, c client, query url.Values, std streams) error 
 		}
 		if e.Skipped > 0 {
 			fmt.Fprintf(std.err, "weir tail: skipped %d lines\n", e.Skipped)
+		}
+		if e.Refused != "" {
+			fmt.Fprintf(std.err, "weir tail: refused %s: %s\n", visible.Text(e.Refused), visible.Text(e.Cause))
 		}
 		if e.Line == "" {
 			continue

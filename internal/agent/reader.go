@@ -152,4 +152,7 @@ func (r *reader) Refuse(line string, why parser.Reason) {
 		return r.nameOf(sender)
 	})
 	r.refused[why].Add(1)
+	if r.tails.IsWatched() {
+		r.tails.Refuse(line, why.Explain())
+	}
 }

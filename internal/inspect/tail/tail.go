@@ -19,16 +19,18 @@ const (
 	maxWatchers = 8
 	maxPattern  = 1024
 	maxWaiting  = 1 << 20 // bytes for one watcher; lines past that are skipped and counted
-	eventSize   = 64
+	eventSize   = 96
 	// Heartbeat is the longest time between two events, by which either end knows that the other is there.
 	Heartbeat = 10 * time.Second
 )
 
-// An Event is a line, a count of lines that were skipped, or neither.
+// An Event is a line, a refusal of an earlier line, a count of lines that were skipped, or none of those.
 type Event struct {
 	Line    string `json:"line,omitempty"` // as visible.Text writes it
 	Sender  string `json:"sender,omitempty"`
 	Skipped uint64 `json:"skipped,omitempty"`
+	Refused string `json:"refused,omitempty"` // the line again, likewise
+	Cause   string `json:"cause,omitempty"`
 }
 
 // Hub joins readers to watchers. The zero value is ready.
@@ -57,6 +59,13 @@ func (h *Hub) IsWatched() bool { return h.watchers.Load() != nil }
 func (h *Hub) Offer(payload []byte, sender func() string) {
 	for _, w := range h.current() {
 		w.offer(borrow.String(payload), sender)
+	}
+}
+
+// Refuse tells the watchers of a line why the parser refused it.
+func (h *Hub) Refuse(line, cause string) {
+	for _, w := range h.current() {
+		w.refuse(line, cause)
 	}
 }
 
@@ -128,12 +137,28 @@ func (w *Watcher) offer(payload string, sender func() string) {
 		case from == "":
 			from = sender()
 		}
-		w.events = append(w.events, Event{Line: strings.Clone(line), Sender: from})
-		w.size += len(line) + eventSize
-		select {
-		case w.ready <- struct{}{}:
-		default:
-		}
+		w.add(Event{Line: strings.Clone(line), Sender: from})
+	}
+}
+
+func (w *Watcher) refuse(line, cause string) {
+	if !w.matches(line) {
+		return
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.size < w.hub.room() {
+		w.add(Event{Refused: strings.Clone(line), Cause: cause})
+	}
+}
+
+// add queues an event. The caller holds mu.
+func (w *Watcher) add(e Event) {
+	w.events = append(w.events, e)
+	w.size += len(e.Line) + len(e.Refused) + len(e.Cause) + eventSize
+	select {
+	case w.ready <- struct{}{}:
+	default:
 	}
 }
 
@@ -158,7 +183,7 @@ func (w *Watcher) Next(ctx context.Context) []Event {
 	w.events, w.size, w.skipped = nil, 0, 0
 	w.mu.Unlock()
 	for i := range events {
-		events[i].Line = visible.Text(events[i].Line)
+		events[i].Line, events[i].Refused = visible.Text(events[i].Line), visible.Text(events[i].Refused)
 	}
 	if skipped > 0 || events == nil {
 		events = append(events, Event{Skipped: skipped})

@@ -30,6 +30,16 @@ func TestPatterns(t *testing.T) {
 	}
 }
 
+func TestRefusalsFollowThePattern(t *testing.T) {
+	var hub Hub
+	w, _ := hub.Watch("api.*")
+	hub.Refuse("web:x|c", "no number")
+	hub.Refuse("api.hits:\x1b|c", "no number")
+	if got := w.Next(t.Context()); len(got) != 1 || got[0] != (Event{Refused: `api.hits:\x1b|c`, Cause: "no number"}) {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestASlowWatcherIsToldWhatItMissed(t *testing.T) {
 	var hub Hub
 	w, _ := hub.Watch("")
