@@ -3,7 +3,7 @@
 import {meter} from './chart.js';
 import {h} from './dom.js';
 import {counted, whole} from './format.js';
-import {columns, note, panel, searchLink, table} from './parts.js';
+import {breakable, columns, note, panel, searchLink, table} from './parts.js';
 
 // From exactBelow series on, a report is made from a sample.
 const held = {titles: ['Names with the most series', 'Tags with the most values'], tone: 'accent', exactBelow: 4096};
@@ -11,9 +11,9 @@ const turnedAway = {titles: ['Names that found no room', 'Tags that found no roo
 
 function report({series, names, tags}, {titles, tone, exactBelow}) {
   const figure = (n) => series < exactBelow ? whole(n) : `≈ ${whole(Number(n.toPrecision(2)))}`;
-  const link = (text, q) => h('a', {href: searchLink(q)}, h('code', {}, text));
+  const link = (text, q) => h('a', {href: searchLink(q)}, h('code', {}, breakable(text)));
   const byName = (n) => ({cells: [link(n.name, n.name), meter(n.series / series, tone), figure(n.series)]});
-  const byTag = (t) => ({cells: [link(t.key, `${t.name} ;${t.key}=`), h('code', {class: 'quiet'}, t.name), figure(t.values)]});
+  const byTag = (t) => ({cells: [link(t.key, `${t.name} ;${t.key}=`), h('code', {class: 'quiet'}, breakable(t.name)), figure(t.values)]});
   return columns(tone,
     panel(titles[0], `of ${figure(series)} series`,
       names.length ? table(['Name', '|trail', 'Series|number'], names.map(byName)) : note('No name stands out.')),
@@ -21,7 +21,7 @@ function report({series, names, tags}, {titles, tone, exactBelow}) {
 }
 
 function flooding({patterns = [], folded_tags: folds = [], folded_samples: samples}) {
-  const link = (text, q) => h('a', {href: searchLink(q)}, h('code', {}, text));
+  const link = (text, q) => h('a', {href: searchLink(q)}, h('code', {}, breakable(text)));
   // An element a line, since the page shows a line feed in text as an escape.
   const lines = (text) => text.trimEnd().split('\n').map((line) => h('div', {}, h('code', {}, line)));
   const row = (fold) => ({cells: [link(fold.name, `${fold.name} =_folded_`), h('code', {}, fold.keys.join(', ')), h('div', {}, lines(fold.config))]});

@@ -3,7 +3,7 @@
 import {sparkline} from './chart.js';
 import {h} from './dom.js';
 import {counted, perSecond, scaled, whole} from './format.js';
-import {chips, note, panel, seriesLink, splitID, table} from './parts.js';
+import {breakable, chips, note, panel, seriesLink, splitID, table} from './parts.js';
 import {refusalTable} from './refused.js';
 import {activity} from './series.js';
 
@@ -32,7 +32,7 @@ function seriesRow(r, state, shared) {
   const own = tags.filter(([key]) => !shared?.some(([other]) => other === key));
   const badge = () => activity(r, r.flushed?.time, state);
   return {key: `${r.kind} ${r.id}`, cells: [
-    h('a', {class: 'series', href: seriesLink(r.kind, r.id)}, !(shared && own.length) && [h('code', {}, name), ' '], chips(own)),
+    h('a', {class: 'series', href: seriesLink(r.kind, r.id)}, !(shared && own.length) && [h('code', {}, breakable(name)), ' '], chips(own)),
     h('span', {class: 'quiet'}, r.kind), badge(), sparkline(r.trail),
     [value(r), h('div', {class: 'sub narrow'}, badge())],
   ]};
@@ -46,7 +46,7 @@ function groupRow(group, state) {
   const {name, tags} = splitID(group.id);
   const href = address(state.params, {name: storedName(group.id)});
   return {key: storedName(group.id), cells: [
-    h('a', {class: 'series', href}, h('code', {}, name), ' ', chips(tags), varying(group.varying)),
+    h('a', {class: 'series', href}, h('code', {}, breakable(name)), ' ', chips(tags), varying(group.varying)),
     h('span', {class: 'quiet'}, group.kinds.join(', ')), '', '', h('a', {href, tabindex: '-1'}, `${whole(group.series)} series ›`),
   ]};
 }
@@ -82,7 +82,7 @@ function results(state) {
   const heads = [group ? 'Other tags' : 'Name and tags', 'Kind|tight wide',
     ...(hasValues ? ['State|tight wide', 'Recent|trail wide', 'Value|number'] : ['|tight wide', '|tight wide', 'Series|number tight'])];
   return h('section', {class: 'panel', 'data-key': 'found'},
-    group && h('div', {class: 'group'}, h('h2', {}, h('code', {}, group.name)), ' ', chips(group.tags, true)),
+    group && h('div', {class: 'group'}, h('h2', {}, h('code', {}, breakable(group.name))), ' ', chips(group.tags, true)),
     lines.length > 0 ? table(heads, lines) : note('This page is empty now.'), pager(state));
 }
 
