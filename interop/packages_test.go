@@ -14,6 +14,7 @@ const (
 	packedSettings = "etc/weir/agent.toml"
 	packedUnits    = "usr/lib/systemd/system"
 	packedManual   = "usr/share/man/man1/weir.1.gz"
+	packedDocs     = "usr/share/doc/weir"
 	enabledService = "etc/systemd/system/multi-user.target.wants/weir.service"
 	enabledSocket  = "etc/systemd/system/sockets.target.wants/weir.socket"
 )
@@ -34,6 +35,8 @@ func TestPackages(t *testing.T) {
 	})
 	t.Run("settings", func(t *testing.T) { checkPackedSettings(t, root) })
 	t.Run("upgrade to purge", func(t *testing.T) { checkDebLife(t, deb) })
+	t.Run("upgrade with new default settings", func(t *testing.T) { checkUpgradeOfSettings(t, deb) })
+	t.Run("docs", func(t *testing.T) { checkPackedDocs(t, root) })
 	t.Run("units", func(t *testing.T) { checkUnits(t, root) })
 	t.Run("service", func(t *testing.T) { checkService(t, root) })
 	t.Run("manual", func(t *testing.T) { checkManual(t, root) })
@@ -101,9 +104,14 @@ func checkDebLife(t *testing.T, deb string) {
 }
 
 func checkPackedSettings(t *testing.T, root string) {
-	if !strings.Contains(readText(t, root, packedSettings), readText(t, "../agent.toml")) {
-		t.Error("the package's settings do not hold all of agent.toml")
+	settings := readText(t, root, packedSettings)
+	if first := regexp.MustCompile(`(?m)^[^#\n].*`).FindString(settings); first != "[[sink]]" || strings.Count(settings, "\n") > 40 {
+		t.Errorf("the package's settings should be short and start with the sink:\n%s", settings)
 	}
+	// An example has no space after its #.
+	examples := t.TempDir()
+	writeFile(t, examples, "agent.toml", regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(settings, "$1"))
+	shell(t, `"$1"/usr/bin/weir check "$2"/agent.toml`, root, examples)
 	if mode := shell(t, `stat -c %a "$1"/etc/weir/environment`, root); mode != "600" {
 		t.Errorf("the file for secrets has mode %s", mode)
 	}
@@ -152,7 +160,7 @@ func checkRPM(t *testing.T, dist, deb string) {
 			return shell(t, `query() { rpm --dbpath "$db" -qp "$rpm" "$@"; }; db=$1 rpm=$2; `+script,
 				t.TempDir(), filepath.Join(dist, "weir-1.2.3~rc.1-1."+arch+".rpm"))
 		}
-		if got := query(`query -l | grep -vx -e /etc/weir -e /usr/share/weir | sort`); got != files {
+		if got := query(`query --qf '[%{FILEMODES:perms} %{FILENAMES}\n]' | sed -n 's/^-[^ ]* //p' | sort`); got != files {
 			t.Errorf("the rpm has:\n%s\nand the deb:\n%s", got, files)
 		}
 		if got := query(`query -c`); got != "/etc/weir/agent.toml\n/etc/weir/environment" {

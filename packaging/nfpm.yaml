@@ -1,4 +1,4 @@
-# For packaging/build, which makes weir, agent.toml and weir.1.gz beside a copy of this file.
+# For packaging/build, which makes weir, weir.1.gz and manual beside a copy of this file.
 name: weir
 arch: ${ARCH}
 version: ${VERSION}
@@ -8,7 +8,7 @@ priority: optional
 description: |-
   Host agent for StatsD and Metrics 2.0
   Weir aggregates the lines that applications send it, and flushes them to
-  Graphite or as JSON, with Etsy StatsD's names and numbers.
+  Graphite, Prometheus or OpenTelemetry, or as JSON.
 
 # Every mode is given, so that the builder's umask does not show.
 contents:
@@ -20,6 +20,7 @@ contents:
   - {src: systemd/weir.socket, dst: /usr/lib/systemd/system/weir.socket, file_info: {mode: 0644}}
   - {src: systemd/sysusers.conf, dst: /usr/lib/sysusers.d/weir.conf, file_info: {mode: 0644}}
   - {src: weir.1.gz, dst: /usr/share/man/man1/weir.1.gz, file_info: {mode: 0644}}
+  - {src: manual, dst: /usr/share/doc/weir, type: tree}
   # Not under /usr/share/doc, which small images leave out.
   - {dst: /usr/share/weir, type: dir, file_info: {mode: 0755}}
   - {src: carbon/storage-schemas.conf, dst: /usr/share/weir/storage-schemas.conf, file_info: {mode: 0644}}
