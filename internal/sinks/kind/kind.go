@@ -114,6 +114,15 @@ func Of(s config.Sink) Kind {
 	return k
 }
 
+// MayPause returns the kinds of series that the agent flushes only when they have samples.
+// A flush without such a series does not mean that it has ended.
+func (s Setup) MayPause() [metric.Event + 1]bool {
+	a := &s.Agent
+	return [metric.Event + 1]bool{
+		metric.Counter: a.Counters.Expire == 0, metric.Gauge: a.Gauges.Expire == 0, metric.Timer: a.Timers.Expire == 0, metric.Set: a.Sets.Expire == 0,
+	}
+}
+
 // EncoderOptions returns the options that the encoders of package flush share.
 func (s Setup) EncoderOptions() flush.Options {
 	o := flush.Options{Percentiles: s.Agent.Timers.Percentiles, TimerStats: s.TimerStats, Project: s.Project}

@@ -75,10 +75,7 @@ func tableOptions(s kind.Setup, share memory.SinkPlan) streams.Options {
 		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log, MayFall: !s.Monotonic, IsCentre: s.Agent.Fleet.Wait > 0,
 		ImpliedOrigins: s.ImpliedOrigins(),
 	}
-	a := &s.Agent
-	for i, expire := range []config.Expiry{metric.Counter: a.Counters.Expire, metric.Gauge: a.Gauges.Expire, metric.Timer: a.Timers.Expire, metric.Set: a.Sets.Expire} {
-		o.MayPause[i] = expire == 0
-	}
+	o.MayPause = s.MayPause()
 	if share.IsAutoTotals {
 		o.Allowance = share.TotalsCost
 	}

@@ -33,6 +33,7 @@ func (Kind) MemoryNeeds(config.Sink) memory.SinkSettings { return memory.SinkSet
 
 func storeOptions(s kind.Setup, share memory.SinkPlan) store.Options {
 	o := store.Options{Bounds: s.Buckets, MaxBytes: share.Totals, IsCentre: s.Agent.Fleet.Wait > 0, IsSaved: s.Agent.State != "", Log: s.Log}
+	o.MayPause = s.MayPause()
 	if share.IsAutoTotals {
 		o.Allowance = share.TotalsCost
 	}

@@ -33,7 +33,7 @@ function rulesOf(file, rules, most) {
     r.matches > 0 && meter(r.matches / most, 'accent'),
     count(r),
   ]});
-  return panel(file || 'Upgrade rules', counted(rules.length, 'rule'),
+  return panel(file || 'Rules in agent.toml', counted(rules.length, 'rule'),
     table(['Rule|tight wide', 'Match|half', 'Name', '|trail wide', 'Lines|number'], rules.map(row)));
 }
 
@@ -51,7 +51,7 @@ export const mappings = {
   request: () => 'page/mappings',
   draw({agent, data}) {
     const title = (aside) => h('div', {class: 'title'}, h('h1', {}, 'Mappings'), aside);
-    if (!agent.has_mappings) return title(note('There are no mapping files or upgrade rules.'));
+    if (!agent.has_mappings) return title(note('There are no mapping files or rules.'));
     if (!data) return title(note('Counting…'));
     const rules = data.rules ?? [];
     const most = rules.reduce((n, r) => Math.max(n, r.matches), 0);

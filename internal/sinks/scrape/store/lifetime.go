@@ -37,7 +37,7 @@ func (s *Store) renew(u *update) {
 func (s *Store) keptUntil(u *update) uint32 {
 	var silence time.Duration
 	switch {
-	case u.Flags&metric.Once != 0 || u.Origin == metric.Relayed:
+	case u.Flags&metric.Once != 0 || u.Origin == metric.Relayed || u.Origin == metric.Aggregated && s.options.MayPause[u.Kind]:
 		silence = max(maxSilence, 2*u.interval)
 	case s.options.IsCentre:
 		silence = 3 * u.interval
