@@ -27,10 +27,10 @@ func TestDatadogGoWithTheManualsSettings(t *testing.T) {
 	dir := t.TempDir()
 	socket, file := filepath.Join(dir, "s"), filepath.Join(dir, "out.json")
 	agent := startAgent(t, startRecorder(t).addr, time.Second, strings.ReplaceAll(settings, usualSocket, socket)+fmt.Sprintf(`
-		tags.container_id = true
 		sink = [{type = "graphite"}, {type = "json", address = %q, timer_stats = ["upper_percent"]}]`, file))
 
-	client, err := statsd.New("unix://"+socket, statsd.WithContainerID("ab12"), statsd.WithoutTelemetry())
+	// No container ID here: datadog-go keeps one for the whole process, which the first client of any test sets.
+	client, err := statsd.New("unix://"+socket, statsd.WithoutTelemetry())
 	must(t, err)
 	must(t, errors.Join(
 		client.Gauge("temp", -5, []string{"team:b", "name:Green tea", "team:a"}, 1),
@@ -56,7 +56,6 @@ func TestDatadogGoWithTheManualsSettings(t *testing.T) {
 		"users": {Tags: map[string]string{}, Values: map[string]float64{"count": 1}},
 		"up":    {Tags: map[string]string{"host": "db1"}, Values: map[string]float64{"value": 1}},
 	} {
-		want.Tags["container_id"] = "ab12"
 		lines := got[name]
 		if len(lines) != 1 || !reflect.DeepEqual(lines[0].Tags, want.Tags) || !reflect.DeepEqual(lines[0].Values, want.Values) {
 			t.Errorf("%s was flushed as %+v, want once with %v and %v", name, lines, want.Tags, want.Values)
