@@ -3,10 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net"
-	"os"
 	"regexp"
 	"runtime"
 	"time"
@@ -28,7 +26,7 @@ func measure(ctx context.Context, d daemon, s scenario, l *load, on placement) (
 	if err != nil {
 		return trial{}, err
 	}
-	defer func() { _ = os.RemoveAll(at.dir) }()
+	defer at.close()
 	argv, err := d.prepare(s, at)
 	if err != nil {
 		return trial{}, err
@@ -66,23 +64,4 @@ func (p *process) blame(err error) error {
 		return fmt.Errorf("%w; its output ends:\n%s", err, words)
 	}
 	return err
-}
-
-// newSite binds the ports, which shows that they are free, and releases them for the daemon.
-func newSite(on placement, carbonPort int) (site, error) {
-	udp, err := net.ListenPacket("udp", on.address(udpOffset))
-	if err != nil {
-		return site{}, err
-	}
-	tcp, err := net.Listen("tcp", on.address(spareOffset))
-	if err != nil {
-		return site{}, errors.Join(err, udp.Close())
-	}
-	at := site{udp: udp.LocalAddr().(*net.UDPAddr).Port, carbon: carbonPort, spare: tcp.Addr().(*net.TCPAddr).Port}
-	err = errors.Join(udp.Close(), tcp.Close())
-	if err != nil {
-		return site{}, err
-	}
-	at.dir, err = os.MkdirTemp("", "weir-bench-")
-	return at, err
 }

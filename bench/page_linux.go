@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
 	"regexp"
 	"slices"
 	"time"
@@ -35,16 +34,11 @@ func (r rig) page(ctx context.Context, series int) error {
 
 func (r rig) measurePage(ctx context.Context, d daemon, l pageLoad) error {
 	// Lines go over TCP, which loses none, to the port that carbon would have.
-	free, err := net.Listen("tcp", r.address(carbonOffset))
+	at, err := newSite(r.placement, 0)
 	if err != nil {
 		return err
 	}
-	at, err := newSite(r.placement, free.Addr().(*net.TCPAddr).Port)
-	_ = free.Close()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(at.dir) }()
+	defer at.close()
 	d.argv = slices.Clone(d.argv)
 	d.argv[slices.Index(d.argv, "--statsd.listen-tcp=")] += "127.0.0.1:{carbon}"
 	argv, err := d.prepare(scenario{}, at)

@@ -29,7 +29,7 @@ func (r rig) soak(ctx context.Context, length time.Duration) error {
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(streams.dir) }()
+	defer streams.close()
 	r.heading("soak", fmt.Sprintf("%s lines a second of churning series for %v", commas(soakTicks*(udpLines+tcpLines)), length),
 		"Until", "Series", "Resident MiB", "Heap MiB", "Goroutines", "Descriptors")
 	tcp := &callers{address: address(streams.spare)}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,7 +59,7 @@ func (r rig) with(ctx context.Context, interval time.Duration, config string, ar
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(s.at.dir) }()
+	defer s.at.close()
 	d := weirDaemon(r.binary)
 	d.config, d.argv = config, slices.Concat(d.argv, []string{"-config", "{config}", "-http", "127.0.0.1:{spare}"}, args)
 	s.argv, err = d.prepare(scenario{timing: timing{interval: interval}}, s.at)

@@ -21,7 +21,7 @@ func (fivefold) Append(dst []byte, b *metric.Block) ([]byte, int) {
 
 // BenchmarkLargeFlush delivers 300 MiB of text to a receiver that confirms.
 func BenchmarkLargeFlush(b *testing.B) {
-	listener, err := net.Listen("tcp", anyPort)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // receiver keeps what it reads.
@@ -44,7 +46,12 @@ func oneAtATime() manner {
 	}
 }
 
-func receive(t *testing.T, address string, treat manner) *receiver {
+// receive starts a receiver at an address that stays the test's own after it dies.
+func receive(t *testing.T, treat manner) *receiver {
+	return receiveAt(t, ports.TCP(t).String(), treat)
+}
+
+func receiveAt(t *testing.T, address string, treat manner) *receiver {
 	listener, err := net.Listen("tcp", address)
 	must(t, err)
 	r := &receiver{Listener: listener}
@@ -137,5 +144,3 @@ func wantReceived(t *testing.T, s *Sink, r *receiver, want string, points uint64
 		t.Errorf("got %q, want %q; %+v", r.got(), want, stats)
 	}
 }
-
-const anyPort = "127.0.0.1:0"

@@ -31,7 +31,7 @@ func feed(t *testing.T, s *Sink, until func(Stats) bool) (letters []rune) {
 func TestAProxyThatAbortsOnCloseIsFoundOutFromTheStart(t *testing.T) {
 	t.Parallel()
 	var isUp atomic.Bool
-	r := receive(t, anyPort, func(r *receiver, conn *net.TCPConn, n int) {
+	r := receive(t, func(r *receiver, conn *net.TCPConn, n int) {
 		if isUp.Load() {
 			likeCarbon(r, conn, n)
 			return
@@ -56,7 +56,7 @@ func TestAProxyThatAbortsOnCloseIsFoundOutFromTheStart(t *testing.T) {
 func TestAShortIdleTimeoutPassesItsTest(t *testing.T) {
 	t.Parallel()
 	var timeouts atomic.Int32
-	r := receive(t, anyPort, func(r *receiver, conn *net.TCPConn, _ int) {
+	r := receive(t, func(r *receiver, conn *net.TCPConn, _ int) {
 		defer conn.Close()
 		for {
 			_ = conn.SetReadDeadline(time.Now().Add(2 * time.Second))

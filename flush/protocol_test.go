@@ -3,7 +3,7 @@ package flush
 import "testing"
 
 func TestAnotherProtocolEncodesTheChunkInFlightAgain(t *testing.T) {
-	gone := receive(t, anyPort, likeCarbon)
+	gone := receive(t, likeCarbon)
 	gone.die()
 	s, _ := streamTo(t, gone, SinkOptions{})
 	s.Enqueue(blocks("a"))
@@ -11,7 +11,7 @@ func TestAnotherProtocolEncodesTheChunkInFlightAgain(t *testing.T) {
 	s.Reconfigure(capitals{}, TCP(gone.Addr().String()), SinkOptions{Log: quiet()})
 	await(t, s, func(Stats) bool { return s.nextDestination.Load() == nil })
 	want, _ := capitals{}.Append(nil, blocks("a")[0])
-	wantReceived(t, s, receive(t, gone.Addr().String(), likeCarbon), string(want), 1)
+	wantReceived(t, s, receiveAt(t, gone.Addr().String(), likeCarbon), string(want), 1)
 	if got := s.Stats().LastFlushBytes; got != uint64(len(want)) {
 		t.Errorf("the latest flush had %d bytes, want %d", got, len(want))
 	}

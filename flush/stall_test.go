@@ -25,7 +25,7 @@ func TestAFrozenReceiverIsReportedAndWaitedFor(t *testing.T) {
 	t.Parallel()
 	for _, restarts := range []bool{false, true} {
 		var frozen sync.RWMutex
-		r := receive(t, anyPort, freezable(&frozen))
+		r := receive(t, freezable(&frozen))
 		o := SinkOptions{SpoolDir: filepath.Join(t.TempDir(), "sink"), Log: quiet()}
 		s, stop := streamTo(t, r, o)
 		flushEach(t, s, "a")
@@ -56,7 +56,7 @@ func TestAReceiverThatIsFrozenFromTheStartIsReported(t *testing.T) {
 	t.Parallel()
 	var frozen sync.RWMutex
 	frozen.Lock()
-	r := receive(t, anyPort, freezable(&frozen))
+	r := receive(t, freezable(&frozen))
 	s, _ := streamTo(t, r, SinkOptions{Timeout: time.Second})
 	flushEach(t, s, "ab")
 	if stats := s.Stats(); stats.Unconfirmed != 2 || stats.LastError != errUnconfirmed.Error() || !stats.LastSuccess.IsZero() {
@@ -69,7 +69,7 @@ func TestAReceiverThatIsFrozenFromTheStartIsReported(t *testing.T) {
 func TestAStuckConnectionIsGivenUp(t *testing.T) {
 	t.Parallel()
 	for _, count := range []int{1, 400} { // stuck waiting for the close, and in a write
-		r := receive(t, anyPort, func(r *receiver, conn *net.TCPConn, n int) {
+		r := receive(t, func(r *receiver, conn *net.TCPConn, n int) {
 			if n != 2 { // the second flush's
 				likeCarbon(r, conn, n)
 			}
@@ -88,12 +88,12 @@ func TestAStuckConnectionIsGivenUp(t *testing.T) {
 func TestAReceiverThatNeverReadsLosesNothingOfALargeFlush(t *testing.T) {
 	t.Parallel()
 	const count, length = 400, 31 << 10
-	r := receive(t, anyPort, neverReads)
+	r := receive(t, neverReads)
 	s, _ := streamTo(t, r, SinkOptions{Timeout: 200 * time.Millisecond})
 	s.Enqueue(longBlocks(count, length))
 	await(t, s, func(s Stats) bool { return strings.Contains(s.LastError, "i/o timeout") })
 	r.die()
-	r = receive(t, r.Addr().String(), likeCarbon)
+	r = receiveAt(t, r.Addr().String(), likeCarbon)
 	await(t, s, func(s Stats) bool { return s.Delivered == count && s.Unconfirmed == 0 })
 	seen := map[string]bool{}
 	for lines := bufio.NewScanner(strings.NewReader(r.got())); lines.Scan(); {

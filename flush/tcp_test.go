@@ -12,6 +12,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // patience only keeps a broken test from hanging.
@@ -24,7 +26,7 @@ type carbon struct {
 }
 
 func startCarbon(t *testing.T) (carbon, *tcp) {
-	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(ports.TCP(t)))
 	must(t, err)
 	must(t, listener.SetDeadline(time.Now().Add(patience)))
 	transport := TCP(listener.Addr().String()).(*tcp)

@@ -28,7 +28,7 @@ func TestReceiversGetEachFlushOnce(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := receive(t, anyPort, c.treat)
+			r := receive(t, c.treat)
 			s, _ := streamTo(t, r, c.options)
 			flushEach(t, s, "a")
 			await(t, s, func(Stats) bool { return r.got() == "a" })
@@ -43,7 +43,7 @@ func TestReceiversGetEachFlushOnce(t *testing.T) {
 
 func TestAResetWindowIsSentAgain(t *testing.T) {
 	t.Parallel()
-	r := receive(t, anyPort, func(r *receiver, conn *net.TCPConn, n int) {
+	r := receive(t, func(r *receiver, conn *net.TCPConn, n int) {
 		if n > 0 {
 			likeCarbon(r, conn, n)
 			return
@@ -88,7 +88,7 @@ func TestAProxysCloseIsNoConfirmation(t *testing.T) {
 			t.Parallel()
 			var isUp atomic.Bool
 			isUp.Store(true)
-			r := receive(t, anyPort, likeAProxy(&isUp))
+			r := receive(t, likeAProxy(&isUp))
 			s, _ := streamTo(t, r, SinkOptions{Replay: c.replay})
 			flushEach(t, s, "a")
 			isUp.Store(false)
@@ -162,7 +162,7 @@ func TestAReceiverThatWentAwayGetsTheLatestAgain(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := receive(t, anyPort, c.treat)
+			r := receive(t, c.treat)
 			o := SinkOptions{SpoolDir: filepath.Join(t.TempDir(), "sink"), Replay: c.replay}
 			s, stop := streamTo(t, r, o)
 			flushEach(t, s, "ab")
@@ -174,14 +174,14 @@ func TestAReceiverThatWentAwayGetsTheLatestAgain(t *testing.T) {
 				stop()
 				s, _ = streamTo(t, r, o)
 			}
-			wantReceived(t, s, receive(t, r.Addr().String(), likeCarbon), c.want, c.points)
+			wantReceived(t, s, receiveAt(t, r.Addr().String(), likeCarbon), c.want, c.points)
 		})
 	}
 }
 
 func TestARestartOfTheSinkRepeatsNothing(t *testing.T) {
 	t.Parallel()
-	r, o := receive(t, anyPort, likeCarbon), SinkOptions{SpoolDir: filepath.Join(t.TempDir(), "sink")}
+	r, o := receive(t, likeCarbon), SinkOptions{SpoolDir: filepath.Join(t.TempDir(), "sink")}
 	s, stop := streamTo(t, r, o)
 	flushEach(t, s, "ab")
 	stop()

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // twins are Etsy StatsD and Weir, in that order. Neither flushes during a test.
@@ -33,13 +35,13 @@ func startTwins(t *testing.T, etsySettings, weirSettings string) (both twins) {
 	t.Helper()
 	avoidMidnight()
 	graphite := startRecorder(t).addr
-	both[0].port = freeTCP(t)
+	both[0].port = ports.TCP(t)
 	needNodeModule(t, "statsd")
-	udp := freeUDP(t)
+	udp := ports.UDP(t)
 	config := fmt.Sprintf(etsyConfig, udp.Addr(), udp.Port(), udp.Addr(), both[0].port.Port(), graphite.Addr(), graphite.Port(), day.Milliseconds(), etsySettings)
 	both[0].daemon = daemon{process: start(t, "node", "node_modules/statsd/stats.js", writeFile(t, t.TempDir(), "config.js", config)), udp: udp}
 	both[0].await(t, accepts(both[0].port))
-	both[1].port = freeTCP(t)
+	both[1].port = ports.TCP(t)
 	both[1].daemon = startAgent(t, graphite, day, fmt.Sprintf("admin.address = '%s'\n%s", both[1].port, weirSettings))
 	return both
 }

@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // daemon is a running StatsD server: Weir or Etsy's.
@@ -16,7 +18,7 @@ type daemon struct {
 // startAgent runs Weir with the given TOML settings, flushing to graphite.
 func startAgent(t *testing.T, graphite netip.AddrPort, interval time.Duration, settings string) daemon {
 	t.Helper()
-	udp, api := freeUDP(t), freeTCP(t)
+	udp, api := ports.UDP(t), ports.TCP(t)
 	p := start(t, agentBinary,
 		"-config", writeFile(t, t.TempDir(), "agent.toml", settings),
 		"-udp", udp.String(),

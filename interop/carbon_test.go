@@ -15,6 +15,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // Carbon's defaults listen on fixed ports of all interfaces. Port 0 turns the
@@ -64,7 +66,7 @@ func startCarbonIn(t *testing.T, dir, settings string) carbon {
 	t.Helper()
 	needProgram(t, "carbon-cache", "graphite-carbon")
 	needProgram(t, "whisper-fetch", "python3-whisper")
-	addr := freeTCP(t)
+	addr := ports.TCP(t)
 	writeFile(t, dir, "storage-schemas.conf", carbonSchemas)
 	writeFile(t, dir, "carbon.conf", fmt.Sprintf(carbonConfig, dir, addr.Addr(), addr.Port(), settings))
 	return carbon{addr: addr, dir: dir}.started(t)

@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 const chaosSettings = `hostname = "web%d"
@@ -90,7 +92,7 @@ func startChaos(t *testing.T, rng *rand.Rand) *chaos {
 	})
 	backend := startCarbon(t)
 	c.service = &service{t: t}
-	c.centre.api = freeTCP(t)
+	c.centre.api = ports.TCP(t)
 	c.startCentre(longWait)
 	c.addNode()
 	c.service = startServiceVia(t, backend, haproxy("")(t, backend.addr), c.settings(), c.sinks())

@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // pipe runs a program to its end on an input, and returns what it printed.
@@ -104,7 +106,7 @@ type carbonNode struct {
 
 func startCarbonNode(t *testing.T, protocol string) carbonNode {
 	t.Helper()
-	n := carbonNode{carbon{addr: freeTCP(t), dir: t.TempDir()}, freeTCP(t)}
+	n := carbonNode{carbon{addr: ports.TCP(t), dir: t.TempDir()}, ports.TCP(t)}
 	config := strings.Replace(carbonConfig, "QUERY_PORT = 0", fmt.Sprint("QUERY_PORT = ", n.query.Port()), 1)
 	if protocol == "pickle" {
 		config = strings.NewReplacer("LINE_", "PICKLE_", "PICKLE_", "LINE_").Replace(config)
@@ -209,10 +211,10 @@ func testCluster(t *testing.T, protocol string, count, replication int) {
 		}
 	}
 
-	tcp, api := freeTCP(t), freeTCP(t)
+	tcp, api := ports.TCP(t), ports.TCP(t)
 	config := writeFile(t, t.TempDir(), "agent.toml", fmt.Sprintf("gauges.expire = '0s'\n%sprotocol = '%s'", layout.sink(), protocol))
 	agent := daemon{api: api, process: start(t, agentBinary, "-config", config, "-state", t.TempDir(), "-interval", "1s",
-		"-udp", freeUDP(t).String(), "-tcp", tcp.String(), "-http", api.String())}
+		"-udp", ports.UDP(t).String(), "-tcp", tcp.String(), "-http", api.String())}
 	agent.await(t, accepts(api))
 	conn, err := net.Dial("tcp", tcp.String())
 	must(t, err)

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // Every address is set, because Etsy's defaults listen on all interfaces.
@@ -22,7 +24,7 @@ const etsyConfig = `{
 func startEtsy(t *testing.T, graphite netip.AddrPort, interval time.Duration, settings string) daemon {
 	t.Helper()
 	needNodeModule(t, "statsd")
-	udp, admin := freeUDP(t), freeTCP(t)
+	udp, admin := ports.UDP(t), ports.TCP(t)
 	config := fmt.Sprintf(etsyConfig, udp.Addr(), udp.Port(), admin.Addr(), admin.Port(),
 		graphite.Addr(), graphite.Port(), interval.Milliseconds(), settings)
 	p := start(t, "node", "node_modules/statsd/stats.js", writeFile(t, t.TempDir(), "config.js", config))

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 func TestACentreHasTheFleetsPercentile(t *testing.T) {
@@ -20,7 +22,7 @@ func TestACentreHasTheFleetsPercentile(t *testing.T) {
 	centre := startAgent(t, carbon.addr, interval, "fleet.wait = '6s'\ntimers.percentiles = [99]")
 	var hosts []daemon
 	for i := range 3 {
-		host := daemon{udp: freeUDP(t), api: freeTCP(t)}
+		host := daemon{udp: ports.UDP(t), api: ports.TCP(t)}
 		settings := fmt.Sprintf("hostname = 'web%d'\nsink = [{type = 'json', format = 'servicecontrol', gzip = true, address = 'http://%v/v1/metrics'}]", i, centre.api)
 		host.process = start(t, agentBinary, "-config", writeFile(t, t.TempDir(), "agent.toml", settings),
 			"-udp", host.udp.String(), "-http", host.api.String(), "-interval", interval.String())
@@ -75,7 +77,7 @@ func sendUnlikeLatencies(t *testing.T, hosts []daemon) (all []float64) {
 func TestWhatAKilledCentreAcknowledgedCountsOnce(t *testing.T) {
 	t.Parallel()
 	const interval, reports, count = time.Second, 60, "stats_counts.hits"
-	carbon, udp, api := startRecorder(t), freeUDP(t), freeTCP(t)
+	carbon, udp, api := startRecorder(t), ports.UDP(t), ports.TCP(t)
 	carbon.takesRepeats.Store(true)
 	settings := writeFile(t, t.TempDir(), "agent.toml", fmt.Sprintf("state = %q\nfleet.wait = '2s'", t.TempDir()))
 	var centre daemon

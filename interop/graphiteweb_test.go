@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // The database and the logs go beside carbon's whisper folder. Without carbonlink,
@@ -34,7 +36,7 @@ type graphiteWeb struct {
 func startGraphite(t *testing.T) (graphiteWeb, carbon) {
 	t.Helper()
 	needPythonModule(t, "graphite.render", "graphite-web")
-	addr, dir := freeTCP(t), t.TempDir()
+	addr, dir := ports.TCP(t), t.TempDir()
 	// Graphite-web looks for this folder once, when it starts.
 	must(t, os.Mkdir(filepath.Join(dir, "whisper"), 0o700))
 	writeFile(t, dir, "private_settings.py", fmt.Sprintf(graphiteWebSettings, dir, patience.Seconds()))

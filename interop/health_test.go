@@ -7,13 +7,15 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 func TestPromtoolAcceptsOwnMetrics(t *testing.T) {
 	t.Parallel()
 	needProgram(t, "promtool", "prometheus")
 	file := t.TempDir() + `/a "quoted\ name`
-	agent := startAgent(t, freeTCP(t), time.Second, "[[sink]]\ntype = 'json'\naddress = '"+file+"'")
+	agent := startAgent(t, ports.TCP(t), time.Second, "[[sink]]\ntype = 'json'\naddress = '"+file+"'")
 	response, err := http.Get("http://" + agent.api.String() + "/metrics")
 	must(t, err)
 	defer response.Body.Close()

@@ -16,6 +16,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // etsyFiles use every option that changes the lines, in the styles that people write.
@@ -84,8 +86,8 @@ type side struct {
 
 func (s *side) start(t *testing.T, graphite netip.AddrPort, interval time.Duration, text string) daemon {
 	t.Helper()
-	udp, dir := freeUDP(t), t.TempDir()
-	s.port = freeTCP(t)
+	udp, dir := ports.UDP(t), t.TempDir()
+	s.port = ports.TCP(t)
 	file := writeFile(t, dir, "config.js", strings.NewReplacer("$CARBON", fmt.Sprint(graphite.Port()), "$DIR", dir,
 		"$UDP", fmt.Sprint(udp.Port()), "$ADMIN", fmt.Sprint(s.port.Port()), "$MS", fmt.Sprint(interval.Milliseconds())).Replace(text))
 	settings := string(output(t, agentBinary, "import-statsd", file))
@@ -231,7 +233,7 @@ func serveAndRepeat(t *testing.T, s *side) string {
 	target, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.MustParseAddrPort(anyLoopbackPort)))
 	must(t, err)
 	defer target.Close()
-	graphite, tcp, socket := startRecorder(t), freeTCP(t), filepath.Join(socketDir(t), "s")
+	graphite, tcp, socket := startRecorder(t), ports.TCP(t), filepath.Join(socketDir(t), "s")
 	d := s.start(t, graphite.addr, replayInterval, fmt.Sprintf(serversFile, socket, tcp.Port(), target.Addr().(*net.TCPAddr).Port))
 
 	send(t, d.udp, "udp:1|g")

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"weir/internal/testkit/ports"
 )
 
 // The clone has what is committed, which is what a user gets.
@@ -47,7 +49,7 @@ func firstCommand(t *testing.T, page string) string {
 // flushesALine has an installed agent do the main job, away from the checkout.
 func flushesALine(t *testing.T, program string, args ...string) {
 	t.Helper()
-	graphite, udp, api := startRecorder(t), freeUDP(t), freeTCP(t)
+	graphite, udp, api := startRecorder(t), ports.UDP(t), ports.TCP(t)
 	agent := start(t, "env", append(append([]string{"--chdir", t.TempDir(), program}, args...),
 		"-udp", udp.String(), "-http", api.String(), "-graphite", graphite.addr.String(), "-interval", "1s")...)
 	agent.await(t, accepts(api))

@@ -8,24 +8,6 @@ import (
 
 const anyLoopbackPort = "127.0.0.1:0"
 
-// freeTCP returns a loopback address for a server that cannot report a port of its own choice.
-func freeTCP(t *testing.T) netip.AddrPort {
-	t.Helper()
-	l, err := net.Listen("tcp", anyLoopbackPort)
-	must(t, err)
-	defer l.Close()
-	return l.Addr().(*net.TCPAddr).AddrPort()
-}
-
-// freeUDP is freeTCP for datagrams.
-func freeUDP(t *testing.T) netip.AddrPort {
-	t.Helper()
-	c, err := net.ListenPacket("udp", anyLoopbackPort)
-	must(t, err)
-	defer c.Close()
-	return c.LocalAddr().(*net.UDPAddr).AddrPort()
-}
-
 // accepts returns a check that a TCP server is up.
 func accepts(addr netip.AddrPort) func() error {
 	return func() error {

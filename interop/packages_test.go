@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"weir/internal/testkit/ports"
 )
 
 const (
@@ -117,7 +119,7 @@ func checkPackedSettings(t *testing.T, root string) {
 	}
 
 	// Standard output would be the journal. A stop always flushes.
-	api, stdout := freeTCP(t), filepath.Join(t.TempDir(), "stdout")
+	api, stdout := ports.TCP(t), filepath.Join(t.TempDir(), "stdout")
 	agent := start(t, "sh", "-c", `exec "$@" >"$0"`, stdout, filepath.Join(root, "usr/bin/weir"),
 		"-config", filepath.Join(root, packedSettings), "-udp", anyLoopbackPort, "-http", api.String())
 	agent.await(t, accepts(api))

@@ -11,6 +11,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"weir/internal/testkit/ports"
 )
 
 // markup would add an element and run a script, if the page took it for HTML.
@@ -27,7 +29,7 @@ func goTo(b browser, route string) { b.run(fmt.Sprintf("location.hash = %q", rou
 // With a day's interval, all that this sees has yet to be flushed.
 func TestPageFindsALineByKeyboard(t *testing.T) {
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), 24*time.Hour, `hostname = "web1"`+"\n[tags]\nmeta = [\"build\"]")
+	agent := startAgent(t, ports.TCP(t), 24*time.Hour, `hostname = "web1"`+"\n[tags]\nmeta = [\"build\"]")
 	b.do(agent.page(""))
 	b.see("Waiting for the first line", "Healthy")
 	b.survey("empty")
@@ -79,7 +81,7 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 	}))
 	defer receiver.Close()
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf(`
+	agent := startAgent(t, ports.TCP(t), time.Second, fmt.Sprintf(`
 		hostname = "web1"
 		limits.max_series = 50
 		counters.expire = "never"
@@ -137,7 +139,7 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 
 func TestPageNamesAFoldedTag(t *testing.T) {
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), 24*time.Hour, "hostname = 'web1'\nlimits.max_series = 50")
+	agent := startAgent(t, ports.TCP(t), 24*time.Hour, "hostname = 'web1'\nlimits.max_series = 50")
 	var lines []string
 	for i := range 200 {
 		lines = append(lines, fmt.Sprint("req:1|c|#code:500,<b>bold</b>:", i))
@@ -156,7 +158,7 @@ func TestPageNamesAFoldedTag(t *testing.T) {
 func TestPageBehindTheToken(t *testing.T) {
 	const token = "0123456789-open-sesame"
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf("hostname = 'web1'\nhttp_token = %q", token))
+	agent := startAgent(t, ports.TCP(t), time.Second, fmt.Sprintf("hostname = 'web1'\nhttp_token = %q", token))
 	for _, path := range []string{"/", "/assets/app.js", "/page/status", "/page/search", "/page/list", "/page/series", "/page/census"} {
 		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+agent.api.String()+path, nil)
 		must(t, err)
@@ -191,16 +193,16 @@ func TestPageHoldsExtremes(t *testing.T) {
 	var nodes []string
 	for len(nodes) < 5 {
 		// A free port may come twice, and two nodes may not share one.
-		if address := fmt.Sprintf("'%s:", freeTCP(t)); !strings.Contains(strings.Join(nodes, ""), address) {
+		if address := fmt.Sprintf("'%s:", ports.TCP(t)); !strings.Contains(strings.Join(nodes, ""), address) {
 			nodes = append(nodes, fmt.Sprint(address, len(nodes), "'"))
 		}
 	}
-	agent := startAgent(t, freeTCP(t), time.Second, fmt.Sprintf(`
+	agent := startAgent(t, ports.TCP(t), time.Second, fmt.Sprintf(`
 		hostname = %q
 		repeater = [{address = "%s", protocol = "tcp"}]
 		sink = [{type = "graphite"}, {type = "graphite", route = "carbon_ch", addresses = [%s]},
 			{type = "prometheus", address = "http://%s/api/v1/write"}]`,
-		strings.Repeat("host", 15), freeTCP(t), strings.Join(nodes, ","), freeTCP(t)))
+		strings.Repeat("host", 15), ports.TCP(t), strings.Join(nodes, ","), ports.TCP(t)))
 	id := "x." + strings.Repeat("long", 50) + ";tag=" + strings.Repeat("W", 200)
 	b.do(agent.page(""))
 	for _, c := range []struct{ kind, values string }{

@@ -6,11 +6,13 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 func TestPageOfATimerIsCompact(t *testing.T) {
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), 24*time.Hour, "hostname = 'web1'\ntimers.percentiles = [50, 90, 99]")
+	agent := startAgent(t, ports.TCP(t), 24*time.Hour, "hostname = 'web1'\ntimers.percentiles = [50, 90, 99]")
 	const tags = ";env=prod;method=GET;route=/api/v2/orders;service=checkout;status=200;version=1.24.3"
 	send(t, agent.udp, "shop.http.server.latency"+tags+":1:2:7|ms")
 	b.do(agent.page("#/series?kind=timer&id=" + url.QueryEscape("shop.http.server.latency"+tags)))
@@ -24,7 +26,7 @@ func TestPageOfATimerIsCompact(t *testing.T) {
 
 func TestPageGroupsEqualRefusals(t *testing.T) {
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), 24*time.Hour, "hostname = 'web1'")
+	agent := startAgent(t, ports.TCP(t), 24*time.Hour, "hostname = 'web1'")
 	var lines []string
 	for i := range 47 {
 		lines = append(lines, fmt.Sprintf("api.time:%d|millis", i))
@@ -38,7 +40,7 @@ func TestPageGroupsEqualRefusals(t *testing.T) {
 
 func TestPageCallsNoServiceCheckExpired(t *testing.T) {
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), time.Second, "hostname = 'web1'\ncounters.expire = '0s'\ngauges.expire = '1s'")
+	agent := startAgent(t, ports.TCP(t), time.Second, "hostname = 'web1'\ncounters.expire = '0s'\ngauges.expire = '1s'")
 	send(t, agent.udp, "_sc|db.up|0\ndb.queries:1|c\ndb.size:1|g")
 	for _, c := range []struct{ query, state string }{
 		{"kind=gauge&id=db.up", "Idle"}, {"kind=counter&id=db.queries", "Idle"}, {"kind=gauge&id=db.size", "Expired"},

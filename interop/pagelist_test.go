@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+
+	"weir/internal/testkit/ports"
 )
 
 func (b browser) click(text string) {
@@ -17,7 +19,7 @@ func (b browser) click(text string) {
 
 func TestPageGroupsSortsAndPages(t *testing.T) {
 	b := startBrowser(t)
-	agent := startAgent(t, freeTCP(t), time.Second, "hostname = 'web1'\ncounters.expire = 'never'")
+	agent := startAgent(t, ports.TCP(t), time.Second, "hostname = 'web1'\ncounters.expire = 'never'")
 	for i := range 60 {
 		send(t, agent.udp, fmt.Sprintf("queue.q%02d:1|g\nshop.hits:1|c|#env:prod,route:/r%02[1]d", i))
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // startPickleCarbon runs a carbon with the pickle receiver in place of the plaintext one.
@@ -16,7 +18,7 @@ func startPickleCarbon(t *testing.T) carbon {
 	t.Helper()
 	needProgram(t, "carbon-cache", "graphite-carbon")
 	needProgram(t, "whisper-fetch", "python3-whisper")
-	dir, addr := t.TempDir(), freeTCP(t)
+	dir, addr := t.TempDir(), ports.TCP(t)
 	writeFile(t, dir, "storage-schemas.conf", carbonSchemas)
 	config := strings.NewReplacer("LINE_", "PICKLE_", "PICKLE_", "LINE_").Replace(carbonConfig)
 	config = writeFile(t, dir, "carbon.conf", fmt.Sprintf(config, dir, addr.Addr(), addr.Port(), "ENABLE_TAGS = False"))
@@ -43,7 +45,7 @@ func TestCarbonTakesPickle(t *testing.T) {
 // Each series takes many seconds of one file, which keeps the files few.
 func TestCarbonTakesAPickledFlushOfSeveralMiB(t *testing.T) {
 	const series, seconds = 10, 400
-	c, tcp := startPickleCarbon(t), freeTCP(t)
+	c, tcp := startPickleCarbon(t), ports.TCP(t)
 	agent := startAgent(t, c.addr, 24*time.Hour, fmt.Sprintf("listen.tcp = ['%s']\nshutdown_timeout = '30s'\n%s", tcp, pickleSink(c)))
 	name := func(i int) string { return fmt.Sprint(strings.Repeat(strings.Repeat("n", 200)+".", 6), i) }
 	first := time.Now().Unix() - seconds

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // A promStore takes remote write and answers PromQL.
@@ -33,7 +35,7 @@ func startPrometheus(t *testing.T, flags ...string) *promStore {
 func startPrometheusWith(t *testing.T, settings string, flags ...string) *promStore {
 	t.Helper()
 	needProgram(t, "prometheus", "prometheus")
-	s, dir := &promStore{address: freeTCP(t), ready: "/-/ready"}, t.TempDir()
+	s, dir := &promStore{address: ports.TCP(t), ready: "/-/ready"}, t.TempDir()
 	s.command = append([]string{
 		"prometheus", "--config.file=" + writeFile(t, dir, "prometheus.yml", settings), "--storage.tsdb.path=" + dir + "/data",
 		"--web.listen-address=" + s.address.String(), "--web.enable-remote-write-receiver",
@@ -45,7 +47,7 @@ func startPrometheusWith(t *testing.T, settings string, flags ...string) *promSt
 func startVictoriaMetrics(t *testing.T) *promStore {
 	t.Helper()
 	needProgram(t, "victoria-metrics", "victoria-metrics")
-	s := &promStore{address: freeTCP(t), ready: "/health"}
+	s := &promStore{address: ports.TCP(t), ready: "/health"}
 	s.command = []string{
 		"victoria-metrics", "-storageDataPath=" + t.TempDir(), "-httpListenAddr=" + s.address.String(),
 		"-search.latencyOffset=1ms", "-search.disableCache", "-memory.allowedBytes=128MiB",
@@ -139,7 +141,7 @@ func promSettings(to *promStore, host, before, inSink string) string {
 
 func startPromAgent(t *testing.T, settings string) promAgent {
 	t.Helper()
-	a := promAgent{file: writeFile(t, t.TempDir(), "agent.toml", settings), tcp: freeTCP(t), api: freeTCP(t)}
+	a := promAgent{file: writeFile(t, t.TempDir(), "agent.toml", settings), tcp: ports.TCP(t), api: ports.TCP(t)}
 	a.process = start(t, agentBinary, "-config", a.file, "-udp", anyLoopbackPort, "-tcp", a.tcp.String(), "-http", a.api.String())
 	a.await(t, accepts(a.api))
 	return a

@@ -14,6 +14,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 // A proxy starts a TCP proxy to a backend, and returns its address.
@@ -37,7 +39,7 @@ func haproxy(settings string) proxy {
 	return func(t *testing.T, backend netip.AddrPort) netip.AddrPort {
 		t.Helper()
 		needProgram(t, "/usr/sbin/haproxy", "haproxy")
-		addr := freeTCP(t)
+		addr := ports.TCP(t)
 		config := writeFile(t, t.TempDir(), "haproxy.cfg", fmt.Sprintf(haproxyConfig, addr, backend, settings))
 		start(t, "/usr/sbin/haproxy", "-db", "-f", config).await(t, accepts(addr))
 		return addr
@@ -61,7 +63,7 @@ func nginx(settings string) proxy {
 		needProgram(t, "/usr/sbin/nginx", "nginx")
 		_, err := os.Stat(nginxStream)
 		need(t, err, "nginx's stream module", "apt-get install libnginx-mod-stream")
-		addr, dir := freeTCP(t), t.TempDir()
+		addr, dir := ports.TCP(t), t.TempDir()
 		config := writeFile(t, dir, "nginx.conf", fmt.Sprintf(nginxConfig, addr, backend, settings))
 		start(t, "/usr/sbin/nginx", "-p", dir, "-e", "stderr", "-c", config).await(t, accepts(addr))
 		return addr

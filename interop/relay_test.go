@@ -12,13 +12,15 @@ import (
 	"time"
 
 	"github.com/metrics20/go-metrics20/carbon20"
+
+	"weir/internal/testkit/ports"
 )
 
 // startCRelay runs carbon-c-relay with its default handling of names, and without its own figures.
 func startCRelay(t *testing.T, to netip.AddrPort) (*process, netip.AddrPort) {
 	t.Helper()
 	needProgram(t, "carbon-c-relay", "carbon-c-relay")
-	address := freeTCP(t)
+	address := ports.TCP(t)
 	settings := fmt.Sprintf("listen type linemode %s proto tcp;\ncluster next forward %s;\nmatch * send to next;\n", address, to)
 	p := start(t, "carbon-c-relay", "-s", "-w", "1", "-f", writeFile(t, t.TempDir(), "relay.conf", settings))
 	p.await(t, accepts(address))

@@ -7,6 +7,8 @@ import (
 	"net/url"
 	"slices"
 	"testing"
+
+	"weir/internal/testkit/ports"
 )
 
 // A scrapedAgent is Weir with one scrape sink. It keeps its addresses across a restart.
@@ -18,7 +20,7 @@ type scrapedAgent struct {
 
 func startScrapedAgent(t *testing.T, settings, inSink string, flags ...string) *scrapedAgent {
 	t.Helper()
-	a := &scrapedAgent{promAgent: promAgent{tcp: freeTCP(t), api: freeTCP(t)}, page: freeTCP(t), flags: flags}
+	a := &scrapedAgent{promAgent: promAgent{tcp: ports.TCP(t), api: ports.TCP(t)}, page: ports.TCP(t), flags: flags}
 	a.file = writeFile(t, t.TempDir(), "agent.toml", fmt.Sprintf("%s\n[[sink]]\ntype = 'scrape'\naddress = '%s'\n%s", settings, a.page, inSink))
 	a.start(t)
 	return a

@@ -15,6 +15,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 const serviceSettings = `interval = "1s"
@@ -54,7 +56,7 @@ func startService(t *testing.T, settings string) *service {
 // startServiceVia is startService for a carbon that is reached at another address.
 func startServiceVia(t *testing.T, c carbon, graphite netip.AddrPort, settings, sinkSettings string) *service {
 	t.Helper()
-	s := &service{t: t, carbon: c, dir: t.TempDir(), api: freeTCP(t), graphite: graphite, sinkSettings: sinkSettings}
+	s := &service{t: t, carbon: c, dir: t.TempDir(), api: ports.TCP(t), graphite: graphite, sinkSettings: sinkSettings}
 	conn, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(netip.MustParseAddrPort(anyLoopbackPort)))
 	must(t, err)
 	defer conn.Close()

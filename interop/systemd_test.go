@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 const analyser = "systemd-analyze" //nolint:misspell // Its name.
@@ -33,7 +35,7 @@ func checkUnits(t *testing.T, root string) {
 func checkService(t *testing.T, root string) {
 	needProgram(t, "strace", "strace")
 	unit := readText(t, root, packedUnits, "weir.service")
-	dir, graphite, udp, api := t.TempDir(), startRecorder(t), freeUDP(t), freeTCP(t)
+	dir, graphite, udp, api := t.TempDir(), startRecorder(t), ports.UDP(t), ports.TCP(t)
 	tcp := anyLoopbackPort
 	if l, err := net.Listen("tcp", "[::1]:0"); err == nil {
 		l.Close()

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/DataDog/datadog-go/v5/statsd"
+
+	"weir/internal/testkit/ports"
 )
 
 // socketDir is shorter than t.TempDir's, which can pass a socket's limit.
@@ -63,7 +65,7 @@ func TestDatadogGoOverUnixSockets(t *testing.T) {
 func TestPythonStatsdOverStreams(t *testing.T) {
 	t.Parallel()
 	needPythonModule(t, "statsd", "python3-statsd")
-	r, tcp, path := startRecorder(t), freeTCP(t), filepath.Join(socketDir(t), "s")
+	r, tcp, path := startRecorder(t), ports.TCP(t), filepath.Join(socketDir(t), "s")
 	agent := startAgent(t, r.addr, 24*time.Hour, fmt.Sprintf("listen = {tcp = [%q], unix = [%q]}", tcp, path))
 	output(t, python, "testdata/python_statsd_stream.py", tcp.Addr().String(), fmt.Sprint(tcp.Port()), path)
 	expectTotals(t, agent, r, points{

@@ -19,6 +19,7 @@ import (
 
 	"weir/internal/httpapi"
 	"weir/internal/inspect/accounts"
+	"weir/internal/testkit/ports"
 )
 
 // liveAgent runs the agent as a process, and returns its addresses.
@@ -45,22 +46,18 @@ func ask(ctx context.Context, args ...string) (status int, output string) {
 }
 
 func TestStatusFollowsHealth(t *testing.T) {
-	dead, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	dead.Close()
+	dead := ports.TCP(t).String()
 	t.Setenv("WEIR_HTTP_TOKEN", "secret")
 	_, well := liveAgent(t)
-	_, ill := liveAgent(t, "-graphite", dead.Addr().String(), "-interval", "1s")
+	_, ill := liveAgent(t, "-graphite", dead, "-interval", "1s")
 	for _, c := range []struct {
 		address, token, want string
 		status               int
 	}{
 		{well, "secret", "healthy\n\nlines ", 0},
 		{well, "wrong", "WEIR_HTTP_TOKEN", 1},
-		{ill, "secret", "the graphite sink " + dead.Addr().String() + " is failing", 1},
-		{dead.Addr().String(), "", "no agent answers", 1},
+		{ill, "secret", "the graphite sink " + dead + " is failing", 1},
+		{dead, "", "no agent answers", 1},
 		{"8127", "", "HOST:PORT", 2},
 	} {
 		t.Setenv("WEIR_HTTP_TOKEN", c.token)

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"weir/internal/inspect/accounts"
+	"weir/internal/testkit/ports"
 )
 
 const loopback = "interval = '24h'\nhttp = '127.0.0.1:0'\nlisten.udp = ['127.0.0.1:0']\nlisten.readers = 2\n"
@@ -65,10 +66,9 @@ func listenTCP(t *testing.T) net.Listener {
 }
 
 func TestStopDrainsAndFlushesPastADeadSink(t *testing.T) {
-	carbon, dead := listenTCP(t), listenTCP(t)
-	dead.Close()
+	carbon, dead := listenTCP(t), ports.TCP(t)
 	a, stop := launch(t, fmt.Sprintf(`shutdown_timeout = "1s"
-		sink = [{type = "graphite", address = "%s"}, {type = "graphite", address = "%s"}]`, dead.Addr(), carbon.Addr()))
+		sink = [{type = "graphite", address = "%s"}, {type = "graphite", address = "%s"}]`, dead, carbon.Addr()))
 	sendEach(t, a, strings.Fields(strings.Repeat("a:1|c ", 50))...)
 	received := make(chan []byte, 1)
 	go func() {

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+
+	"weir/internal/testkit/ports"
 )
 
 func listen(t *testing.T, log io.Writer) *Server {
@@ -95,7 +97,10 @@ func TestTakenAddressNamesTheFlag(t *testing.T) {
 }
 
 func TestCloseBeforeServeFreesTheAddress(t *testing.T) {
-	s := listen(t, io.Discard)
+	s, err := Listen(ports.TCP(t).String(), Memory{}, slog.New(slog.DiscardHandler))
+	if err != nil {
+		t.Fatal(err)
+	}
 	s.Close()
 	again, err := Listen(s.Addr(), Memory{}, slog.New(slog.DiscardHandler))
 	if err != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -15,6 +14,8 @@ import (
 
 	dto "github.com/prometheus/client_model/go"
 	"github.com/prometheus/common/expfmt"
+
+	"weir/internal/testkit/ports"
 )
 
 // patience bounds every wait. Only a failing test uses it up.
@@ -38,10 +39,10 @@ func buildAgent(t *testing.T) string {
 
 // An agent is weir exporter, running until its test ends.
 type agent struct {
-	web, statsd string
+	web    string
+	statsd map[string]string // by network
 }
 
-// startAgent tries again if the agent exits, since another socket may take a port that was free.
 func startAgent(t *testing.T, binary string, s scenario) agent {
 	var flags []string
 	if s.mapping != "" {
@@ -54,20 +55,16 @@ func startAgent(t *testing.T, binary string, s scenario) agent {
 			flags = append(flags, "--no-statsd.parse-"+dialect+"-tags")
 		}
 	}
-	var err error
-	for range 3 {
-		a := agent{web: freeAddress(t), statsd: freeAddress(t)}
-		args := append([]string{"exporter", "--weir.http=off", "--web.listen-address=" + a.web, "--statsd.listen-udp=" + a.statsd, "--statsd.listen-tcp=" + a.statsd}, flags...)
-		if s.flushesOften {
-			args = []string{"-interval", "1s", "-config", printedSettings(t, binary, args)}
-		}
-		err = a.start(t, binary, args)
-		if err == nil {
-			return a
-		}
+	a := agent{web: ports.TCP(t).String(), statsd: map[string]string{"udp": ports.UDP(t).String(), "tcp": ports.TCP(t).String()}}
+	args := append([]string{"exporter", "--weir.http=off", "--web.listen-address=" + a.web, "--statsd.listen-udp=" + a.statsd["udp"], "--statsd.listen-tcp=" + a.statsd["tcp"]}, flags...)
+	if s.flushesOften {
+		args = []string{"-interval", "1s", "-config", printedSettings(t, binary, args)}
 	}
-	t.Fatalf("%v\n%s", err, s.mapping)
-	return agent{}
+	err := a.start(t, binary, args)
+	if err != nil {
+		t.Fatalf("%v\n%s", err, s.mapping)
+	}
+	return a
 }
 
 // printedSettings returns the path of an agent.toml that stands for the exporter's flags.
@@ -103,13 +100,6 @@ func (a agent) start(t *testing.T, binary string, args []string) error {
 			return nil
 		}
 	}
-}
-
-func freeAddress(t *testing.T) string {
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	defer l.Close()
-	return l.Addr().String()
 }
 
 // scrape reads the page with Prometheus's own parser.

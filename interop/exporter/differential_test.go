@@ -44,7 +44,7 @@ func compare(t *testing.T, binary string, s scenario) {
 		network = "tcp"
 		r.connections.Inc()
 	}
-	conn, err := net.Dial(network, a.statsd)
+	conn, err := net.Dial(network, a.statsd[network])
 	must(t, err)
 	defer conn.Close()
 

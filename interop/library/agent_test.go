@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -12,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"weir/internal/testkit/ports"
 	"weir/stats"
 )
 
@@ -58,15 +58,13 @@ func startAgent(t *testing.T, views string) agent {
 		t.Fatalf("cannot build the agent: %v\n%s", err, out)
 	}
 
-	udp, tcp := must(net.ListenPacket("udp", "127.0.0.1:0")), must(net.Listen("tcp", "127.0.0.1:0"))
-	a := agent{http: tcp.Addr().String(), output: filepath.Join(dir, "out.json")}
+	udp := ports.UDP(t).String()
+	a := agent{http: ports.TCP(t).String(), output: filepath.Join(dir, "out.json")}
 	sink := fmt.Sprintf("[[sink]]\ntype = \"json\"\nformat = \"servicecontrol\"\naddress = %q\n", a.output)
 	check(t, os.WriteFile(settings, []byte(sink+views), 0o600))
-	udp.Close()
-	tcp.Close()
 
 	var log bytes.Buffer
-	process := exec.Command(binary, "-config", settings, "-udp", udp.LocalAddr().String(), "-http", a.http, "-interval", "1s")
+	process := exec.Command(binary, "-config", settings, "-udp", udp, "-http", a.http, "-interval", "1s")
 	process.Stderr = &log
 	check(t, process.Start())
 	t.Cleanup(func() {
@@ -76,7 +74,7 @@ func startAgent(t *testing.T, views string) agent {
 		}
 	})
 	await(t, func() error { return a.get("/stats", new(any)) })
-	a.recorder = must(stats.Dial(udp.LocalAddr().String(), stats.DialOptions{FlushPeriod: 5 * time.Millisecond}))
+	a.recorder = must(stats.Dial(udp, stats.DialOptions{FlushPeriod: 5 * time.Millisecond}))
 	return a
 }
 

@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"weir/internal/testkit"
+	"weir/internal/testkit/ports"
 )
 
 // store answers as its path says.
@@ -73,8 +74,6 @@ func TestConnectSaysWhatFails(t *testing.T) {
 		_ = conn.(*net.TCPConn).CloseWrite()
 		drain(conn)
 	})
-	gone := httptest.NewServer(nil)
-	gone.Close()
 	named := func(url, host string) string { return strings.Replace(url, "127.0.0.1", host, 1) + "/write" }
 	const ca, brief, viaProxy = "ca_file = 'ca'", "timeout = '300ms'", ` \(through the proxy 127.0.0.1:\d+\)`
 
@@ -90,7 +89,7 @@ func TestConnectSaysWhatFails(t *testing.T) {
 		{"prometheus", plain.URL + "/hunter2", "", `the path fails: .*404.*; cure: .*/api/v1/write`},
 		{"prometheus", plain.URL + "/page", "", `the path fails: the server answered with a web page`},
 		{"json", plain.URL + "/busy", "", `the server fails: the server answered 503 Service Unavailable: ""$`},
-		{"json", gone.URL, "", `the connection fails: .*; cure: nothing listens there`},
+		{"json", "http://" + ports.TCP(t).String(), "", `the connection fails: .*; cure: nothing listens there`},
 		{"json", "http://" + silent, brief, `the connection fails: timed out while waiting for the answer$`},
 		{"prometheus", "http://" + grpc, "", `the connection fails: .*; cure: this port speaks gRPC`},
 		{"json", "http://direct.test/in", "", `the name fails: .*no such host; cure: check the spelling`},

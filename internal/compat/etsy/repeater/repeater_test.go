@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"weir/internal/testkit/ports"
 )
 
 const anyPort = "127.0.0.1:0"
@@ -59,9 +61,7 @@ func TestDatagramsStayWholeAndStreamsAreCutAtLineEnds(t *testing.T) {
 }
 
 func TestARefusedDatagramIsReported(t *testing.T) {
-	gone := must(net.ListenPacket("udp", anyPort))
-	gone.Close()
-	target := Start(options("udp", gone.LocalAddr().String()))
+	target := Start(options("udp", ports.UDP(t).String()))
 	defer target.Stop(t.Context())
 	await(t, target, func(s Stats) bool {
 		target.Repeat([]byte("a:1|c"), false)
