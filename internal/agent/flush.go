@@ -10,7 +10,7 @@ import (
 	"weir/metric"
 )
 
-// flush ends an interval and queues its points for the sinks. It never waits for a sink.
+// flush ends an interval and queues its points for the sinks. It waits for no receiver.
 //
 // The points come in two forms, which differ only after a restart within the interval: the whole
 // interval, for sinks that overwrite a value, and the part since the restart, for sinks that add up.

@@ -80,8 +80,18 @@ func (p *pipeline) run(ctx context.Context) {
 		if !hasEnded {
 			return
 		}
+		began := time.Now()
 		p.flush(p.clock.advance(), false)
+		// On a short CPU a flush can take the whole interval, and the next would discard it
+		// undelivered. This delays nothing while a flush takes under half of the interval.
+		p.letSinksCatchUp(ctx, time.Since(began))
 	}
+}
+
+func (p *pipeline) letSinksCatchUp(ctx context.Context, limit time.Duration) {
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	p.sinks.CatchUp(ctx)
 }
 
 // stop flushes for the last time, and gives the sinks until the shutdown
@@ -90,17 +100,21 @@ func (p *pipeline) stop() {
 	waitForRepeaters := p.stopRepeaters()
 	p.stopReleasing()
 	p.shards.Seal() // or a request could be accepted and never flushed
-	p.flush(p.clock.cutShort(), true)
+	last := p.clock.cutShort()
+	timeout, began := time.Duration(p.config.Load().ShutdownTimeout), time.Now()
+	p.letSinksCatchUp(context.Background(), timeout/2)
+	timeout -= time.Since(began)
+	p.flush(last, true)
 	p.shards.Stop()
-	p.stopSinks()
+	p.stopSinks(timeout)
 	if p.state != nil {
 		p.state.Close()
 	}
 	waitForRepeaters()
 }
 
-func (p *pipeline) stopSinks() {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Duration(p.config.Load().ShutdownTimeout))
+func (p *pipeline) stopSinks(timeout time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	p.sinks.Stop(ctx)
 }
