@@ -1,6 +1,7 @@
 package flush
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -47,6 +48,9 @@ func (p *poster) outcome(response *http.Response) error {
 	status := response.StatusCode
 	body, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // the status stands without it
 	answer := posting.Answer{Status: status, ContentType: response.Header.Get("Content-Type"), Body: body}
+	if p.protocol.IsForStores && answer.IsSuccess() && answer.IsWebPage() {
+		return p.cures.OfWebPage().Add(errors.New("the server answered with a web page"))
+	}
 	verdict := p.protocol.Read(answer)
 	if verdict == (posting.Verdict{Action: posting.Accept}) {
 		return nil

@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptrace"
-	"strings"
 	"sync/atomic"
 
 	"weir/internal/sinks/cure"
@@ -29,14 +27,12 @@ func (p *poster) Probe(ctx context.Context, empty []byte) (result string, _ erro
 	defer response.Body.Close()
 	status := response.StatusCode
 	result = fmt.Sprintf("an empty request got %d %s", status, http.StatusText(status)) + p.throughProxy()
-	if status/100 == 2 && p.protocol.Cures != cure.JSON && isWebPage(response) {
-		return "", p.cures.OfAnswer(http.StatusNotFound, "", "").Add(errors.New("the server answered with a web page"))
-	}
 	response.Header.Del("Retry-After") // nothing will wait
 	err = p.outcome(response)
 	known, hasCure := errors.AsType[cure.Error](err)
+	_, isAccepted := errors.AsType[partialSuccess](err)
 	switch {
-	case err == nil, status/100 == 2:
+	case err == nil, isAccepted:
 		return result, nil
 	case hasCure && known.Part != cure.Data:
 		return "", p.addProxy(known)
@@ -45,14 +41,6 @@ func (p *poster) Probe(ctx context.Context, empty []byte) (result string, _ erro
 	}
 	answer, _ := errors.AsType[answerError](err) // without what a sink would do about it
 	return "", p.addProxy(cure.Cure{Part: cure.Server}.Add(answer))
-}
-
-func isWebPage(response *http.Response) bool {
-	if !strings.HasPrefix(response.Header.Get("Content-Type"), "text/html") {
-		return false
-	}
-	n, _ := io.CopyN(io.Discard, response.Body, 1)
-	return n > 0
 }
 
 // traceSteps keeps in step what a request is doing, since the error of a timeout does not say.

@@ -67,3 +67,26 @@ func TestRemoteWriteKeepsItsHeadersAcrossARedirect(t *testing.T) {
 		t.Errorf("the headers are %v", got)
 	}
 }
+
+func TestAWebPageHoldsTheBacklog(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var taken string
+		mended := time.Now().Add(2 * maxServerErrorTime)
+		transport, err := HTTP("http://sink.invalid", HTTPOptions{RemoteWrite: true})
+		must(t, err)
+		transport.(*poster).client.Transport = roundTripper(func(r *http.Request) (*http.Response, error) {
+			if time.Now().Before(mended) {
+				return &http.Response{StatusCode: http.StatusOK, Body: io.NopCloser(strings.NewReader("<html>Sign in</html>"))}, nil
+			}
+			body, err := io.ReadAll(r.Body)
+			taken += string(body)
+			return &http.Response{StatusCode: http.StatusNoContent, Body: http.NoBody}, err
+		})
+		sink := StartSink(names{}, transport, SinkOptions{SingleBlock: true, Log: slog.New(slog.DiscardHandler)})
+		sink.Enqueue(blocks("a b c"))
+		sink.Stop(t.Context())
+		if got := sink.Stats(); taken != "abc" || got.Delivered != 3 || got.Discarded != 0 {
+			t.Errorf("the store took %q, with %+v", taken, got)
+		}
+	})
+}

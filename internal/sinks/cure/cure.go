@@ -66,6 +66,9 @@ func (t Table) OfAnswer(status int, contentType, message string) Cure {
 	return t.find(fmt.Sprintf("%d <%s> %s", status, contentType, message))
 }
 
+// OfWebPage returns the cure for a success whose body is a web page.
+func (t Table) OfWebPage() Cure { return t.find("web page") }
+
 // OfError returns the cure for an error that came in place of an answer.
 func (t Table) OfError(err error) Cure { return t.find("error " + err.Error()) }
 

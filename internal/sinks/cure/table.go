@@ -1,7 +1,7 @@
 package cure
 
 // A row is one known failure. Its pattern is tried on "STATUS <CONTENT-TYPE> MESSAGE" for an
-// answer, and on "error TEXT" for a request that got none. The first row that matches wins.
+// answer, on "error TEXT" for a request that got none, and on "web page". The first row that matches wins.
 type row struct {
 	protocols Protocol
 	part      Part
@@ -25,7 +25,8 @@ func rows() []row {
 			"Grafana Cloud /api/prom/push and Thanos /api/v1/receive"
 		otlpPaths = "check the URL's path: a Collector takes /v1/metrics, Prometheus /api/v1/otlp/v1/metrics, " +
 			"Mimir and Grafana Cloud /otlp/v1/metrics, and VictoriaMetrics /opentelemetry/v1/metrics"
-		grpcPort = "this port speaks gRPC or HTTP/2 alone; use the store's HTTP port, which for OTLP is usually 4318 and not 4317"
+		loginPage = "if it is a login page, give the sink the login that it asks for; or else "
+		grpcPort  = "this port speaks gRPC or HTTP/2 alone; use the store's HTTP port, which for OTLP is usually 4318 and not 4317"
 	)
 	return []row{
 		// No answer.
@@ -60,6 +61,8 @@ func rows() []row {
 			`this URL takes OTLP; set type = "otlp", or ` + writePaths, holds},
 		{OTLP, Path, `^415 <[^>]*> gzip encoding .* only snappy|^400 <[^>]*> ` + vmPrefix + `cannot read prometheus remote_write data`,
 			`this URL takes remote write; set type = "prometheus", or ` + otlpPaths, holds},
+		{RemoteWrite, Path, `^web page`, loginPage + writePaths, holds},
+		{OTLP, Path, `^web page`, loginPage + otlpPaths, holds},
 		{JSON, Path, wrongPath, "check the URL's path; another Weir takes /v1/metrics", asStatusSays},
 		{stores, Login, `^401 .*no org id`, `name the tenant, as in headers = { X-Scope-OrgID = "team1" }`, asStatusSays},
 		{anyHTTP, Login, `^401 `, "check the login: username and password, a token, or the header that the store asks for", asStatusSays},

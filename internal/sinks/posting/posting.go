@@ -3,6 +3,7 @@
 package posting
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
 	"runtime/debug"
@@ -25,6 +26,9 @@ type Protocol struct {
 	Headers http.Header
 	// Read says what an answer means. Nil means ReadPlain.
 	Read func(Answer) Verdict
+	// IsForStores says that no receiver answers with a web page. A success with one comes from some
+	// other server, such as a login page, so the request is retried.
+	IsForStores bool
 	// Cures chooses the advice that errors get.
 	Cures cure.Protocol
 }
@@ -38,6 +42,13 @@ type Answer struct {
 
 // IsSuccess is true for 2xx.
 func (a Answer) IsSuccess() bool { return a.Status/100 == 2 }
+
+// IsWebPage reports whether the body is HTML. The type alone does not show it, since
+// web frameworks give that type to any text, such as a receiver's "OK".
+func (a Answer) IsWebPage() bool {
+	hasMarkup := strings.Contains(strings.ToLower(a.ContentType), "html") && bytes.ContainsRune(a.Body, '<')
+	return hasMarkup || strings.HasPrefix(http.DetectContentType(a.Body), "text/html")
+}
 
 // An Action is what a sink does with a request, once it has the answer.
 type Action int

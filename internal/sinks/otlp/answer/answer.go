@@ -18,7 +18,7 @@ const ContentType = "application/x-protobuf"
 
 // Protocol returns the value for flush.HTTPOptions.Agent.Protocol.
 func Protocol() posting.Protocol {
-	return posting.Protocol{Headers: http.Header{"User-Agent": {posting.UserAgent()}}, Read: read, Cures: cure.OTLP}
+	return posting.Protocol{Headers: http.Header{"User-Agent": {posting.UserAgent()}}, Read: read, IsForStores: true, Cures: cure.OTLP}
 }
 
 func read(a posting.Answer) posting.Verdict {

@@ -36,7 +36,6 @@ func TestBodies(t *testing.T) {
 		{200, "application/json", `{"partialSuccess":{"rejectedDataPoints":"4","errorMessage":"bad"}}`, 4, "bad"},
 		{200, "application/json", `{}`, 0, ""},
 		{200, "text/plain", "OK\n", 0, ""},
-		{200, "text/html", "\n<html><head><title>Done</title></head></html>", 0, ""},
 		{400, ContentType, "\x08\x03\x12\x03bad\x1a\x01x", 0, "bad"},
 		{500, "text/plain", "plain words\n", 0, "plain words\n"},
 	} {

@@ -21,8 +21,7 @@ const VersionHeader = "X-Prometheus-Remote-Write-Version"
 func RemoteWrite() posting.Protocol {
 	return posting.Protocol{
 		Headers: http.Header{"Content-Encoding": {"snappy"}, VersionHeader: {"0.1.0"}, "User-Agent": {posting.UserAgent()}},
-		Read:    read,
-		Cures:   cure.RemoteWrite,
+		Read:    read, IsForStores: true, Cures: cure.RemoteWrite,
 	}
 }
 
