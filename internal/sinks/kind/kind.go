@@ -11,6 +11,7 @@ import (
 	"weir/internal/sinks/cure"
 	"weir/internal/sinks/labellimit"
 	"weir/internal/sinks/posting"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -116,9 +117,9 @@ func Of(s config.Sink) Kind {
 
 // MayPause returns the kinds of series that the agent flushes only when they have samples.
 // A flush without such a series does not mean that it has ended.
-func (s Setup) MayPause() [metric.Event + 1]bool {
+func (s Setup) MayPause() retention.Pauses {
 	a := &s.Agent
-	return [metric.Event + 1]bool{
+	return retention.Pauses{
 		metric.Counter: a.Counters.Expire == 0, metric.Gauge: a.Gauges.Expire == 0, metric.Timer: a.Timers.Expire == 0, metric.Set: a.Sets.Expire == 0,
 	}
 }

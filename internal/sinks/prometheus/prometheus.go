@@ -68,6 +68,8 @@ func totalsOptions(s kind.Setup, share memory.SinkPlan) totals.Options {
 	o := totals.Options{Instance: s.Hostname, IsClassic: isClassic(s), Bounds: s.Buckets, MaxBytes: share.Totals, Log: s.Log}
 	o.Labels, o.MaxBuckets = s.LabelLimits(), s.MaxBuckets
 	o.ImpliedOrigins = s.ImpliedOrigins()
+	o.MayPause = s.MayPause()
+	o.MayPause[metric.Gauge], o.MayPause[metric.Set] = false, false // a level has no total to lose, so it is marked stale at once
 	o.IsConventional = s.Naming == conventionalNaming
 	o.HasMappings = len(s.Agent.Mapping.Files) > 0 || s.Agent.Exporter.Names
 	if share.IsAutoTotals {

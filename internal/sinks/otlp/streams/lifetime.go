@@ -3,6 +3,7 @@ package streams
 import (
 	"time"
 
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -11,9 +12,6 @@ import (
 // relayed series, and series that the agent has expired.
 
 const (
-	// maxSilence is how long a series that is flushed only with samples may be silent.
-	maxSilence = 10 * time.Minute
-
 	// streamSize is the bytes of a stream and its places in the maps of streams and names, beside its ID.
 	streamSize = 160
 	// displacedSize is those of a place in Table.displaced.
@@ -56,7 +54,7 @@ func (t *Table) hasExpired(s *stream) bool {
 	if s.origin == metric.Relayed { // after that, no point can be older than its last
 		return t.silenceOf(s) > time.Duration(maxAge+maxLead)
 	}
-	return o.isOpen && s.flush != o.flushes && !s.mayPause || t.silenceOf(s) > max(maxSilence, 2*o.interval)
+	return o.isOpen && s.flush != o.flushes && !s.mayPause || t.silenceOf(s) > retention.Silence(o.interval)
 }
 
 func (t *Table) end(id string, s *stream) {
@@ -106,7 +104,7 @@ func (t *Table) evict() {
 		return
 	}
 	t.budget = t.allowed() + t.spare
-	for _, silence := range []time.Duration{maxSilence, time.Minute, 0} {
+	for _, silence := range []time.Duration{retention.MaxSilence, time.Minute, 0} {
 		t.whileTooLarge(func(id string, s *stream) {
 			if s.flush != t.origins[s.origin].flushes && t.silenceOf(s) >= silence {
 				t.end(id, s)

@@ -73,7 +73,7 @@ func (t *Table) add(u *update) {
 		return
 	}
 	u.flush, u.seen = o.flushes, uint32(t.now/int64(time.Second))
-	u.mayPause = u.Flags&metric.Once != 0 || u.Origin == metric.Relayed || t.options.MayPause[u.Kind]
+	u.mayPause = t.options.MayPause.Includes(u.Point)
 
 	// A series' unit comes with its latest sample, so one that lacks it changes nothing.
 	if unit := t.unitOf(u.Point); unit != "" && unit != u.unit {

@@ -15,6 +15,7 @@ import (
 
 	"weir/internal/sinks/labellimit"
 	"weir/internal/sinks/prometheus/totals"
+	"weir/internal/sinks/retention"
 	"weir/internal/text/spelling"
 	"weir/metric"
 )
@@ -23,9 +24,8 @@ import (
 type Options struct {
 	IsDelta bool
 	// MayFall lets a negative count lower a sum.
-	MayFall bool
-	// MayPause has the kinds that the agent flushes only when they have samples.
-	MayPause [metric.Event + 1]bool
+	MayFall  bool
+	MayPause retention.Pauses
 	// IsCentre says that the agent flushes its series apart from its own figures.
 	IsCentre bool
 	// ImpliedOrigins are described by every flush, even one with no point of theirs.

@@ -3,6 +3,7 @@ package totals
 import (
 	"time"
 
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -52,7 +53,7 @@ func (t *Totals) evict() {
 		return
 	}
 	t.budget = t.allowed() + t.spare
-	for _, age := range []time.Duration{maxSilence, 3 * time.Minute, time.Minute, 20 * time.Second, 0} {
+	for _, age := range []time.Duration{retention.MaxSilence, 3 * time.Minute, time.Minute, 20 * time.Second, 0} {
 		t.whileTooLarge(func(origin metric.Origin, id string, s *series) {
 			isSilent := s.flush != t.origins[origin].flushes
 			if isSilent && time.Duration(t.now.UnixNano()-s.seen).Abs() >= age {

@@ -92,7 +92,7 @@ func (t *Totals) point(l *originSeries, p *metric.Point) {
 	}
 	if !u.isVisitor {
 		u.flush, u.seen = l.flushes, t.now.UnixNano()
-		u.mayPause = p.Flags&metric.Once != 0 || p.Origin == metric.Relayed
+		u.mayPause = t.options.MayPause.Includes(p)
 	}
 	if t.options.merges() {
 		t.addMerged(l, &u, statistic.IsCumulative(p))

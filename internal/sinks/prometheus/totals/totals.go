@@ -16,16 +16,13 @@ import (
 
 	"weir/internal/sinks/labellimit"
 	"weir/internal/sinks/prometheus/naming"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
-const (
-	// maxSilence is how long a series that is flushed only with samples may be silent.
-	maxSilence = 10 * time.Minute
-	// MaxAge and maxLead are the range around now for a sample's time, since Prometheus
-	// refuses a whole request for one sample that is an hour behind its newest.
-	MaxAge, maxLead = 50 * time.Minute, 5 * time.Minute
-)
+// MaxAge and maxLead are the range around now for a sample's time, since Prometheus
+// refuses a whole request for one sample that is an hour behind its newest.
+const MaxAge, maxLead = 50 * time.Minute, 5 * time.Minute
 
 // Options are the settings of Totals.
 type Options struct {
@@ -43,6 +40,7 @@ type Options struct {
 	Labels labellimit.Limits
 	// ImpliedOrigins are described by every flush, even one with no point of theirs.
 	ImpliedOrigins []metric.Origin
+	MayPause       retention.Pauses
 	// MaxBytes bounds the memory of the totals.
 	MaxBytes int64
 	// Allowance, if set, holds them to a memory budget too: it returns the bytes that the budget sets aside for a series.
@@ -183,11 +181,11 @@ func (t *Totals) clampToProcess(p metric.Period) metric.Period {
 // expire ends the series that the agent no longer flushes.
 func (t *Totals) expire(origin metric.Origin) {
 	l := &t.origins[origin]
-	hold := max(maxSilence, 2*l.period.Interval)
+	hold := retention.Silence(l.period.Interval)
 	if origin == metric.Relayed {
 		hold = MaxAge + maxLead // after which no point can be older than the last
 	}
-	if !l.isOpen && t.now.Sub(l.expiredAt).Abs() < maxSilence {
+	if !l.isOpen && t.now.Sub(l.expiredAt).Abs() < retention.MaxSilence {
 		return
 	}
 	for id, s := range l.series {

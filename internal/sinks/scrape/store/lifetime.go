@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"weir/internal/sinks/retention"
 	"weir/internal/table"
 	"weir/metric"
 )
@@ -13,10 +14,11 @@ import (
 
 // hidesAt returns when a point's TTL ends.
 func hidesAt(p *metric.Point) int64 {
-	if p.Origin != metric.Aggregated || p.Time == 0 || p.Descriptor == nil || p.Descriptor.Mapping == nil || p.Descriptor.Mapping.TTL <= 0 {
+	ttl := retention.TTL(p)
+	if p.Origin != metric.Aggregated || p.Time == 0 || ttl <= 0 {
 		return never
 	}
-	return p.Time + min(int64(p.Descriptor.Mapping.TTL), never-p.Time)
+	return p.Time + min(int64(ttl), never-p.Time)
 }
 
 // renew extends a series' life by a point. One that has come back after its TTL starts from zero.
@@ -37,8 +39,8 @@ func (s *Store) renew(u *update) {
 func (s *Store) keptUntil(u *update) uint32 {
 	var silence time.Duration
 	switch {
-	case u.Flags&metric.Once != 0 || u.Origin == metric.Relayed || u.Origin == metric.Aggregated && s.options.MayPause[u.Kind]:
-		silence = max(maxSilence, 2*u.interval)
+	case s.options.MayPause.Includes(u.Point):
+		silence = retention.Silence(u.interval)
 	case s.options.IsCentre:
 		silence = 3 * u.interval
 	default:

@@ -3,6 +3,7 @@ package store
 import (
 	"testing"
 
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -17,7 +18,7 @@ func TestASeriesThatIsFlushedOnlyWithSamplesOutlastsAPause(t *testing.T) {
 	if got := r.first().Count; got != 2 {
 		t.Errorf("the count is %d, want 2", got)
 	}
-	r.now = r.now.Add(maxSilence)
+	r.now = r.now.Add(retention.MaxSilence)
 	r.flush()
 	if got := r.Stats().Series; got != 0 {
 		t.Errorf("%d series are left after a long silence", got)

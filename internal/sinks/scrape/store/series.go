@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// maxSilence is how long a series that is flushed only with samples may be silent.
-	maxSilence = 10 * time.Minute
 	// never is the hidesAt of a series without a TTL.
 	never = math.MaxInt64
 	// indexSize is the bytes of a series' slot in the table and its place in its family.

@@ -16,6 +16,7 @@ import (
 	"weir/internal/series/statistic"
 	"weir/internal/sinks/prometheus/naming"
 	"weir/internal/sinks/prometheus/totals"
+	"weir/internal/sinks/retention"
 	"weir/internal/table"
 	"weir/metric"
 )
@@ -28,8 +29,7 @@ type Options struct {
 	MaxBytes int64
 	// Allowance, if set, holds it to a memory budget too: it returns the bytes that the budget sets aside for a series.
 	Allowance func(kind metric.Kind, idLen int) int64
-	// MayPause has the kinds that the agent flushes only when they have samples.
-	MayPause [metric.Event + 1]bool
+	MayPause  retention.Pauses
 	// IsCentre says that senders' series come in flushes of their own, later than the agent's figures.
 	IsCentre bool
 	// IsSaved says that the shards go on from their latest flush after a crash.

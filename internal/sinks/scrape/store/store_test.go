@@ -10,6 +10,7 @@ import (
 	"weir/internal/series/origin"
 	"weir/internal/sinks/prometheus/exposition"
 	"weir/internal/sinks/prometheus/totals"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -92,7 +93,7 @@ func TestRelayedPointsAreTakenOnce(t *testing.T) {
 	r.flush()
 	r.expect("c_total 7", "g 1")
 	r.expectLeftOut(totals.LeftOut{BadTime: 1})
-	r.wait(maxSilence)
+	r.wait(retention.MaxSilence)
 	r.flush()
 	r.expect()
 }
