@@ -137,16 +137,15 @@ func (s Setup) EncoderOptions() flush.Options {
 }
 
 // ImpliedOrigins returns the origins that every flush describes, even one with no point of theirs.
-// Running totals need them to end the last series of an origin, once the agent's own figures are
-// left out. A centre's flushes do not all describe senders' series.
-func (s Setup) ImpliedOrigins() []metric.Origin {
-	switch {
-	case s.OwnMetrics:
-		return nil
-	case s.Agent.Fleet.Wait > 0:
-		return []metric.Origin{metric.Own}
+// Running totals need them to end the last series of an origin. A centre's flushes do not all describe senders' series.
+func (s Setup) ImpliedOrigins() (origins []metric.Origin) {
+	if !s.OwnMetrics {
+		origins = append(origins, metric.Own)
 	}
-	return []metric.Origin{metric.Own, metric.Aggregated}
+	if s.Agent.Fleet.Wait <= 0 {
+		origins = append(origins, metric.Aggregated)
+	}
+	return origins
 }
 
 // LabelLimits returns the limits that config.SinkChecker.LabelLimits has checked.

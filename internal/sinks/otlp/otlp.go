@@ -72,8 +72,7 @@ func (t table) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.Block 
 func tableOptions(s kind.Setup, share memory.SinkPlan) streams.Options {
 	o := streams.Options{
 		IsDelta: s.Temporality == delta, Resource: resourceOf(s), Bounds: boundsOf(s.Sink), MaxBuckets: s.MaxBuckets,
-		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log, MayFall: !s.Monotonic, IsCentre: s.Agent.Fleet.Wait > 0,
-		ImpliedOrigins: s.ImpliedOrigins(),
+		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log, MayFall: !s.Monotonic, ImpliedOrigins: s.ImpliedOrigins(),
 	}
 	o.MayPause = s.MayPause()
 	if share.IsAutoTotals {

@@ -26,8 +26,6 @@ type Options struct {
 	// MayFall lets a negative count lower a sum.
 	MayFall  bool
 	MayPause retention.Pauses
-	// IsCentre says that the agent flushes its series apart from its own figures.
-	IsCentre bool
 	// ImpliedOrigins are described by every flush, even one with no point of theirs.
 	ImpliedOrigins []metric.Origin
 	// Resource has the keys and values of the resource in turn.
@@ -118,9 +116,6 @@ func (t *Table) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 	}
 	t.now = now.UnixNano()
 	t.evict()
-	if !t.options.IsCentre { // even a flush without series says which have expired
-		t.openOrigin(metric.Aggregated, &flush[0].Period)
-	}
 	for _, origin := range t.options.ImpliedOrigins {
 		t.openOrigin(origin, &flush[0].Period)
 	}
