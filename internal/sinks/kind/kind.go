@@ -161,6 +161,14 @@ func (s Setup) HTTPOptions(contentType string) flush.HTTPOptions {
 	}
 }
 
+// OpenPoster is Pusher.OpenTransport for a kind that posts to a store.
+func (s Setup) OpenPoster(contentType string, protocol posting.Protocol) (flush.Transport, Delivery, error) {
+	options := s.HTTPOptions(contentType)
+	options.Agent.Protocol = protocol
+	poster, err := flush.HTTP(s.Address, options)
+	return poster, Delivery{}, err
+}
+
 // Login returns the login of a sink that posts.
 func Login(s config.Sink) posting.Login {
 	return posting.Login{Username: s.Username, Password: s.Password, PasswordFile: s.PasswordFile, Token: s.Token, TokenFile: s.TokenFile}

@@ -22,6 +22,7 @@ import (
 	"weir/internal/sinks/otlp/message"
 	"weir/internal/sinks/otlp/streams"
 	"weir/internal/sinks/posting"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -48,10 +49,7 @@ func (Kind) NewEncoder(s kind.Setup) flush.Encoder {
 
 // OpenTransport implements kind.Kind.
 func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) {
-	options := s.HTTPOptions(answer.ContentType)
-	options.Agent.Protocol = answer.Protocol()
-	poster, err := flush.HTTP(s.Address, options)
-	return poster, kind.Delivery{}, err
+	return s.OpenPoster(answer.ContentType, answer.Protocol())
 }
 
 // Probes implements kind.Prober. A request without points has no bytes.
@@ -70,15 +68,11 @@ func (t table) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.Block 
 }
 
 func tableOptions(s kind.Setup, share memory.SinkPlan) streams.Options {
-	o := streams.Options{
+	return streams.Options{
 		IsDelta: s.Temporality == delta, Resource: resourceOf(s), Bounds: boundsOf(s.Sink), MaxBuckets: s.MaxBuckets,
-		Labels: s.LabelLimits(), MaxBytes: share.Totals, Log: s.Log, MayFall: !s.Monotonic, ImpliedOrigins: s.ImpliedOrigins(),
+		Labels: s.LabelLimits(), Memory: retention.LimitsOf(share), Log: s.Log, MayFall: !s.Monotonic,
+		ImpliedOrigins: s.ImpliedOrigins(), MayPause: s.MayPause(),
 	}
-	o.MayPause = s.MayPause()
-	if share.IsAutoTotals {
-		o.Allowance = share.TotalsCost
-	}
-	return o
 }
 
 func boundsOf(s config.Sink) []float64 {

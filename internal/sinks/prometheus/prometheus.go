@@ -19,6 +19,7 @@ import (
 	"weir/internal/sinks/prometheus/protocol"
 	"weir/internal/sinks/prometheus/remotewrite"
 	"weir/internal/sinks/prometheus/totals"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -43,10 +44,7 @@ func (Kind) NewEncoder(s kind.Setup) flush.Encoder {
 
 // OpenTransport implements kind.Kind.
 func (Kind) OpenTransport(s kind.Setup) (flush.Transport, kind.Delivery, error) {
-	options := s.HTTPOptions(protocol.ContentType)
-	options.Agent.Protocol = protocol.RemoteWrite()
-	poster, err := flush.HTTP(s.Address, options)
-	return poster, kind.Delivery{}, err
+	return s.OpenPoster(protocol.ContentType, protocol.RemoteWrite())
 }
 
 // Probes implements kind.Prober. Snappy writes an empty message as its length.
@@ -65,16 +63,13 @@ func (t sinkTotals) Reconfigure(s kind.Setup, share memory.SinkPlan) []*metric.B
 }
 
 func totalsOptions(s kind.Setup, share memory.SinkPlan) totals.Options {
-	o := totals.Options{Instance: s.Hostname, IsClassic: isClassic(s), Bounds: s.Buckets, MaxBytes: share.Totals, Log: s.Log}
+	o := totals.Options{Instance: s.Hostname, IsClassic: isClassic(s), Bounds: s.Buckets, Memory: retention.LimitsOf(share), Log: s.Log}
 	o.Labels, o.MaxBuckets = s.LabelLimits(), s.MaxBuckets
 	o.ImpliedOrigins = s.ImpliedOrigins()
 	o.MayPause = s.MayPause()
 	o.MayPause[metric.Gauge], o.MayPause[metric.Set] = false, false // a level has no total to lose, so it is marked stale at once
 	o.IsConventional = s.Naming == conventionalNaming
 	o.HasMappings = len(s.Agent.Mapping.Files) > 0 || s.Agent.Exporter.Names
-	if share.IsAutoTotals {
-		o.Allowance = share.TotalsCost
-	}
 	return o
 }
 

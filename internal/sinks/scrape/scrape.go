@@ -14,6 +14,7 @@ import (
 	"weir/internal/memory"
 	"weir/internal/sinks/kind"
 	"weir/internal/sinks/prometheus/exposition"
+	"weir/internal/sinks/retention"
 	"weir/internal/sinks/scrape/store"
 	"weir/metric"
 	"weir/tags"
@@ -32,12 +33,10 @@ func (Kind) Traits() kind.Traits { return kind.Traits{Input: kind.Deltas, IsPull
 func (Kind) MemoryNeeds(config.Sink) memory.SinkSettings { return memory.SinkSettings{IsPulled: true} }
 
 func storeOptions(s kind.Setup, share memory.SinkPlan) store.Options {
-	o := store.Options{Bounds: s.Buckets, MaxBytes: share.Totals, IsCentre: s.Agent.Fleet.Wait > 0, IsSaved: s.Agent.State != "", Log: s.Log}
-	o.MayPause = s.MayPause()
-	if share.IsAutoTotals {
-		o.Allowance = share.TotalsCost
+	return store.Options{
+		Bounds: s.Buckets, Memory: retention.LimitsOf(share), MayPause: s.MayPause(),
+		IsCentre: s.Agent.Fleet.Wait > 0, IsSaved: s.Agent.State != "", Log: s.Log,
 	}
-	return o
 }
 
 // Preview implements kind.Kind.

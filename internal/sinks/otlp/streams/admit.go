@@ -116,9 +116,7 @@ func (t *Table) admit(u *update) bool {
 	if s.class == timerClass {
 		s.extra = &extra{histogram: newHistogram(t.shapeOf(u.Point))}
 	}
-	t.budget += u.allowance
-	// The agent's own figures are few, and most wanted when there is no room.
-	if u.Origin != metric.Own && t.stats.Bytes+s.size(id) > t.limit() {
+	if !t.budget.Admit(u.Origin, u.allowance, t.stats.Bytes+s.size(id)) {
 		t.stats.LeftOut.Full++
 		return false
 	}

@@ -7,10 +7,6 @@ import (
 	"weir/metric"
 )
 
-// Under a memory budget, the table has no fixed size. Each series that the agent holds adds its
-// Options.Allowance to the limit, and the rest comes out of the spare bytes: large histograms,
-// relayed series, and series that the agent has expired.
-
 const (
 	// streamSize is the bytes of a stream and its places in the maps of streams and names, beside its ID.
 	streamSize = 160
@@ -70,40 +66,15 @@ func (t *Table) endAll() {
 
 // SetSpare changes the spare bytes, and evicts what no longer fits. It returns how many of them are in use.
 func (t *Table) SetSpare(bytes int64) (used int64) {
-	t.spare = bytes
+	t.budget.Spare = bytes
 	t.evict()
-	if t.options.Allowance == nil {
-		return 0
-	}
-	return max(t.stats.Bytes-t.allowed(), 0)
-}
-
-func (t *Table) allowed() int64 {
-	return t.origins[metric.Aggregated].allowed + t.origins[metric.Own].allowed
-}
-
-func (t *Table) allowance(kind metric.Kind, origin metric.Origin, id string) int64 {
-	if t.options.Allowance != nil && origin != metric.Relayed {
-		return t.options.Allowance(kind, len(id))
-	}
-	return 0
-}
-
-// limit returns the bytes that the table may take during this flush.
-func (t *Table) limit() int64 {
-	if t.options.Allowance != nil {
-		return min(t.budget, t.options.MaxBytes)
-	}
-	return t.options.MaxBytes
+	return t.budget.SpareUsed(t.stats.Bytes)
 }
 
 // evict brings the table within its allowances and the spare bytes. The streams that have been silent
 // longest end first, and then timers shrink. A stream that ends loses no counts: its series begins another.
 func (t *Table) evict() {
-	if t.options.Allowance == nil {
-		return
-	}
-	t.budget = t.allowed() + t.spare
+	t.budget.Settle()
 	for _, silence := range []time.Duration{retention.MaxSilence, time.Minute, 0} {
 		t.whileTooLarge(func(id string, s *stream) {
 			if s.flush != t.origins[s.origin].flushes && t.silenceOf(s) >= silence {
@@ -116,7 +87,7 @@ func (t *Table) evict() {
 
 func (t *Table) whileTooLarge(free func(id string, s *stream)) {
 	for id, s := range t.streams {
-		if t.stats.Bytes <= t.budget {
+		if !t.budget.MustEvict(t.stats.Bytes) {
 			break
 		}
 		free(id, s)

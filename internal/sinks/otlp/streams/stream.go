@@ -67,8 +67,7 @@ func (t *Table) add(u *update) {
 		t.stats.LeftOut.BadTime++
 		return
 	}
-	u.allowance = t.allowance(u.Kind, u.Origin, u.id)
-	o.allowed += u.allowance
+	u.allowance = t.budget.Allow(u.Point, u.id)
 	if u.stream == nil && !t.admit(u) {
 		return
 	}
@@ -93,7 +92,7 @@ func (t *Table) add(u *update) {
 		t.addGauge(u)
 	}
 	t.stats.Bytes += u.extra.size() - before
-	if t.stats.Bytes > t.limit() && u.size(u.id) > u.allowance {
+	if t.stats.Bytes > t.budget.Limit() && u.size(u.id) > u.allowance {
 		t.shrink(u.stream)
 	}
 }

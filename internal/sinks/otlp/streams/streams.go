@@ -10,7 +10,6 @@ import (
 	"hash/maphash"
 	"log/slog"
 	"slices"
-	"sync"
 	"time"
 
 	"weir/internal/sinks/labellimit"
@@ -35,11 +34,8 @@ type Options struct {
 	// MaxBuckets bounds each sign of an exponential histogram.
 	MaxBuckets int
 	Labels     labellimit.Limits
-	// MaxBytes bounds the memory of the table.
-	MaxBytes int64
-	// Allowance, if set, holds it to a memory budget too: it returns the bytes that the budget sets aside for a series.
-	Allowance func(kind metric.Kind, idLen int) int64
-	Log       *slog.Logger
+	Memory     retention.Limits
+	Log        *slog.Logger
 }
 
 // A Table has a stream for each series. Stats may be called from any goroutine, and the
@@ -54,20 +50,17 @@ type Table struct {
 	// Each origin has its own flushes, since a centre flushes its series later than its own figures.
 	origins    [metric.Relayed + 1]originState
 	began, now int64
-	// With an Allowance, budget is the limit for the current flush, which includes spare.
-	budget, spare int64
+	budget     retention.Budget
 
 	hasWarnedOfTargetLabels bool
 
-	namer   namer
-	units   spelling.Cache
-	labels  labellimit.Checker
-	scratch scratch
-	out     output
-	stats   totals.Stats
-
-	mu        sync.Mutex
-	published totals.Stats
+	namer     namer
+	units     spelling.Cache
+	labels    labellimit.Checker
+	scratch   scratch
+	out       output
+	stats     totals.Stats
+	published totals.Published
 }
 
 type originState struct {
@@ -75,7 +68,6 @@ type originState struct {
 	isOpen   bool  // the current flush has points for it
 	end      int64 // of its latest flush
 	interval time.Duration
-	allowed  int64 // the allowances of that flush's series
 	// lastEnded is the latest time of a stream that has ended, which a new one with its ID must follow.
 	lastEnded int64
 }
@@ -97,7 +89,7 @@ func (t *Table) Configure(o Options) []*metric.Block {
 	if o.IsDelta != t.options.IsDelta || o.MayFall != t.options.MayFall || !slices.Equal(o.Resource, t.options.Resource) {
 		t.endAll()
 	}
-	t.options, t.out.resource, t.labels.Limits = o, o.Resource, o.Labels
+	t.options, t.out.resource, t.labels.Limits, t.budget.Limits = o, o.Resource, o.Labels, o.Memory
 	for id, s := range t.streams {
 		if o.Labels.IsSet() && !o.Labels.Fits(t.measure(id, s.class)) {
 			t.forget(id, s) // the store would refuse its last point too
@@ -145,7 +137,8 @@ func (t *Table) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 
 func (t *Table) openOrigin(origin metric.Origin, period *metric.Period) {
 	if o := &t.origins[origin]; !o.isOpen {
-		o.isOpen, o.flushes, o.allowed = true, o.flushes+1, 0
+		t.budget.BeginFlush(origin)
+		o.isOpen, o.flushes = true, o.flushes+1
 		o.end, o.interval = t.clampToProcess(period.End), period.Interval
 	}
 }
@@ -190,24 +183,13 @@ func (t *Table) finish() []*metric.Block {
 }
 
 // Stats returns the figures as of the latest flush.
-func (t *Table) Stats() totals.Stats {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.published
-}
+func (t *Table) Stats() totals.Stats { return t.published.Load() }
 
 func (t *Table) publish() {
 	t.stats.Series = len(t.streams)
 	t.stats.LeftOut.Counts, t.stats.OverLimit = t.labels.Report(t.options.Log)
-	t.mu.Lock()
-	before := t.published
-	t.published = t.stats
-	t.mu.Unlock()
-	warn := func(before, now uint64, message string, more ...any) {
-		if now > before {
-			t.options.Log.Warn(message, append([]any{"points", now - before}, more...)...)
-		}
-	}
+	before := t.published.Swap(t.stats)
+	warn := totals.Warner(t.options.Log)
 	was, now := before.LeftOut, t.stats.LeftOut
 	warn(was.Text, now.Text, "texts are left out, since OTLP's metrics have none")
 	warn(was.Negative, now.Negative, "counters that fell are sent as unchanged, since a monotonic sum cannot fall", "setting", "sink.monotonic")

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"weir/internal/sinks/prometheus/totals"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -20,7 +21,7 @@ type rig struct {
 }
 
 func testOptions() totals.Options {
-	return totals.Options{Bounds: []float64{0.1, 1}, MaxBytes: 1 << 30, Log: slog.New(slog.DiscardHandler)}
+	return totals.Options{Bounds: []float64{0.1, 1}, Memory: retention.Limits{MaxBytes: 1 << 30}, Log: slog.New(slog.DiscardHandler)}
 }
 
 func newRig(t *testing.T) *rig {

@@ -10,7 +10,7 @@ import (
 
 func newBudgetRig(t *testing.T) *rig {
 	r, o := newRig(t), testOptions()
-	o.Allowance = memory.SinkPlan{}.TotalsCost
+	o.Memory.Allowance = memory.SinkPlan{}.TotalsCost
 	r.totals.Configure(o)
 	return r
 }
@@ -25,7 +25,7 @@ func TestSeriesThatTheAgentHoldsNeedNoSpareBytes(t *testing.T) {
 			points = append(points, p)
 		}
 		r.flush(points...)
-		allowed := r.totals.allowed()
+		allowed := r.totals.budget.Allowed()
 		if s := r.totals.Stats(); s.LeftOut.Full > 0 || s.Bytes > 2*allowed {
 			t.Fatalf("flush %d, which is allowed %d bytes: %+v", flush, allowed, s)
 		}

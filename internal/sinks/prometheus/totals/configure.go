@@ -14,7 +14,7 @@ func (t *Totals) Configure(o Options) []*metric.Block {
 	o.Log, o.Bounds = cmp.Or(o.Log, slog.Default()), appendBounds(nil, o.Bounds, naming.Unscaled())
 	o.HasMappings = o.HasMappings || t.hasSentMappings
 	old := t.options
-	t.options = o
+	t.options, t.budget.Limits = o, o.Memory
 	t.setLabelLimits(o.Labels)
 	if old.Instance != o.Instance || old.IsClassic != o.IsClassic {
 		t.markRenamed(&old)

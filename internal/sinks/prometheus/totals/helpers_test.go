@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"weir/internal/sinks/prometheus/naming"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -23,7 +24,7 @@ type rig struct {
 }
 
 func testOptions() Options {
-	return Options{Bounds: []float64{0.1, 1}, MaxBytes: 1 << 30, Log: slog.New(slog.DiscardHandler)}
+	return Options{Bounds: []float64{0.1, 1}, Memory: retention.Limits{MaxBytes: 1 << 30}, Log: slog.New(slog.DiscardHandler)}
 }
 
 func newRig(t *testing.T) *rig {

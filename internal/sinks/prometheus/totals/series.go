@@ -81,8 +81,7 @@ func (t *Totals) point(l *originSeries, p *metric.Point) {
 		t.stats.LeftOut.BadTime++
 		return
 	}
-	u.allowance = t.allowance(p.Kind, p.Origin, u.id)
-	l.allowed += u.allowance
+	u.allowance = t.budget.Allow(p, u.id)
 	if u.isNew && !t.admit(l, &u) {
 		return
 	}
@@ -104,9 +103,7 @@ func (t *Totals) point(l *originSeries, p *metric.Point) {
 // admit makes the series of an update, if there is room and its name is free.
 func (t *Totals) admit(l *originSeries, u *update) bool {
 	u.series = &series{kind: typeOf(u.Point), last: l.lastMarker}
-	t.budget += u.allowance
-	// The agent's own figures are few, and most wanted when there is no room.
-	if u.Origin != metric.Own && t.stats.Bytes+u.size(u.id) > t.limit() {
+	if !t.budget.Admit(u.Origin, u.allowance, t.stats.Bytes+u.size(u.id)) {
 		t.stats.LeftOut.Full++
 		return false
 	}

@@ -44,7 +44,7 @@ func (t *Totals) addRecent(u *update) {
 		step := max(r.options.MaxAge.Milliseconds()/steps, 1)
 		r.Add(x.runs, r.began+((u.at-r.began)/step+steps)*step, &x.window)
 	}
-	if grown := h.size() - before; grown > 0 && t.stats.Bytes+grown > t.limit() {
+	if grown := h.size() - before; grown > 0 && t.stats.Bytes+grown > t.budget.Limit() {
 		t.shrinkRecent(h, max(u.allowance-int64(seriesSize+len(u.id)), before))
 	}
 }

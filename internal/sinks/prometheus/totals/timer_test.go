@@ -157,7 +157,7 @@ func TestAHistogramStartsOverAtItsLimits(t *testing.T) {
 	flush(3990, 100, 1, 4196)
 	flush(5000, 1, 2, 1)
 	o := testOptions()
-	o.MaxBytes = 1
+	o.Memory.MaxBytes = 1
 	r.totals.Configure(o)
 	flush(5000, 1, 1, 2)
 	flush(4990, 10, 2, 10)

@@ -11,7 +11,6 @@ import (
 	"hash/maphash"
 	"log/slog"
 	"math"
-	"sync"
 	"time"
 
 	"weir/internal/sinks/labellimit"
@@ -41,34 +40,8 @@ type Options struct {
 	// ImpliedOrigins are described by every flush, even one with no point of theirs.
 	ImpliedOrigins []metric.Origin
 	MayPause       retention.Pauses
-	// MaxBytes bounds the memory of the totals.
-	MaxBytes int64
-	// Allowance, if set, holds them to a memory budget too: it returns the bytes that the budget sets aside for a series.
-	Allowance func(kind metric.Kind, idLen int) int64
-	Log       *slog.Logger
-}
-
-// Stats are the figures of Totals.
-type Stats struct {
-	Series  int     `json:"series"`
-	Bytes   int64   `json:"bytes"`
-	LeftOut LeftOut `json:"left_out"`
-	// OverLimit is a series that was left out lately for its labels.
-	OverLimit string `json:"over_limit,omitempty"`
-	// Coarsened counts the times that a scraped timer lost accuracy for want of room.
-	Coarsened uint64 `json:"coarsened,omitempty"`
-	// Overflowed counts values that are not finite.
-	Overflowed uint64 `json:"-"`
-}
-
-// LeftOut counts the points that gave no sample, by reason.
-type LeftOut struct {
-	Text     uint64 `json:"text"`
-	Negative uint64 `json:"negative"` // a counter's sum for an interval
-	BadTime  uint64 `json:"bad_time"` // of a relayed point
-	Full     uint64 `json:"totals_full"`
-	Clash    uint64 `json:"clash"` // its name belongs to another type
-	labellimit.Counts
+	Memory         retention.Limits
+	Log            *slog.Logger
 }
 
 // Totals keeps the running total and the latest time of each series. Stats may be called from any
@@ -89,11 +62,8 @@ type Totals struct {
 	lostToIdentity int
 	// hasSentMappings says that a sender has mapped some series, so they are merged whatever the options say.
 	hasSentMappings bool
-	// With an Allowance, budget is the limit for the current flush, which includes spare.
-	budget, spare int64
-
-	mu        sync.Mutex
-	published Stats
+	budget          retention.Budget
+	published       Published
 }
 
 // originSeries are the series of one metric.Origin.
@@ -103,7 +73,6 @@ type originSeries struct {
 	flushes   uint32
 	isOpen    bool // the current flush has points for it
 	expiredAt time.Time
-	allowed   int64 // the allowances of that flush's series
 	// lastMarker is the time of the latest stale marker, which a new series of the same name must follow.
 	lastMarker int64
 }
@@ -121,11 +90,7 @@ func New(o Options, now time.Time) *Totals {
 }
 
 // Stats returns the figures as of the latest flush.
-func (t *Totals) Stats() Stats {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.published
-}
+func (t *Totals) Stats() Stats { return t.published.Load() }
 
 // Add takes one flush, without what an earlier process has flushed of its
 // interval. It returns the samples, in blocks for a Reader.
@@ -160,7 +125,7 @@ func (t *Totals) Add(flush []*metric.Block, now time.Time) []*metric.Block {
 func (t *Totals) openOrigin(origin metric.Origin, period *metric.Period) {
 	if l := &t.origins[origin]; !l.isOpen {
 		l.isOpen, l.period, l.flushes = true, t.clampToProcess(*period), l.flushes+1
-		l.allowed = 0
+		t.budget.BeginFlush(origin)
 	}
 }
 
@@ -234,27 +199,7 @@ func (t *Totals) forget(l *originSeries, id string, s *series) {
 
 func (t *Totals) publish() {
 	t.reportLabels()
-	t.mu.Lock()
-	before := t.published
-	t.published = t.stats
-	t.mu.Unlock()
+	before := t.published.Swap(t.stats)
 	t.stats.LogSince(before, t.options.Log)
-	if n := t.stats.LeftOut.Clash - before.LeftOut.Clash; n > 0 {
-		t.options.Log.Warn("series are left out, since their Prometheus names belong to another type", "points", n)
-	}
-}
-
-// LogSince warns of what has been left out since some earlier figures.
-func (s Stats) LogSince(before Stats, log *slog.Logger) {
-	warn := func(before, now uint64, message string, more ...any) {
-		if now > before {
-			log.Warn(message, append([]any{"points", now - before}, more...)...)
-		}
-	}
-	was, now := before.LeftOut, s.LeftOut
-	warn(was.Text, now.Text, "texts are left out, since Prometheus has none")
-	warn(was.Negative, now.Negative, "counters that fell are left as they were, since Prometheus would take that for a reset")
-	warn(was.BadTime, now.BadTime, "relayed points are left out, since they are out of order or too far from now for Prometheus")
-	warn(was.Full, now.Full, "there is no room for the totals of new series, which are left out", "setting", "sink.totals_size")
-	warn(before.Overflowed, s.Overflowed, "values that overflowed are left out")
+	Warner(t.options.Log)(before.LeftOut.Clash, t.stats.LeftOut.Clash, "series are left out, since their Prometheus names belong to another type")
 }

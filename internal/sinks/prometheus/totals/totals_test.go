@@ -140,7 +140,7 @@ func TestRelayedPoints(t *testing.T) {
 
 func TestNewSeriesPastTheLimitAreCounted(t *testing.T) {
 	r, o := newRig(t), testOptions()
-	o.MaxBytes = seriesSize + 1
+	o.Memory.MaxBytes = seriesSize + 1
 	r.totals.Configure(o)
 	r.expect(r.flush(gauge("a", 1), gauge("b", 2)), "a 1 @10000")
 	r.expect(r.flush(gauge("b", 2)), "a stale @20000")

@@ -54,10 +54,7 @@ func (s *Store) admit(u *update) bool {
 	if u.Start != 0 && u.Origin != metric.Relayed {
 		v.created = max(u.Start, s.began)
 	}
-	allowance := int64(0)
-	if u.Origin != metric.Relayed {
-		allowance = s.allowance(u.typ, u.id)
-	}
+	allowance := s.allowance(u.typ, u.Origin, u.id)
 	// The agent's own figures are few, and most wanted when there is no room.
 	if len(u.id) > table.MaxKey || !isOwn && s.newSize(u.id, u.typ) > s.roomWith(allowance) {
 		u.count(&s.stats.LeftOut.Full)
@@ -77,16 +74,14 @@ func (s *Store) admit(u *update) bool {
 
 // roomWith returns the room for a series that brings an allowance. That is its own, whatever others have overdrawn.
 func (s *Store) roomWith(allowance int64) int64 {
-	return min(max(s.room(), 0)+allowance, s.options.MaxBytes-s.stats.Bytes)
+	return min(max(s.room(), 0)+allowance, s.options.Memory.MaxBytes-s.stats.Bytes)
 }
 
-func (s *Store) allowance(typ exposition.Type, id string) int64 {
-	if s.options.Allowance == nil {
-		return 0
-	} else if isTimer(typ) {
-		return s.options.Allowance(metric.Timer, len(id))
+func (s *Store) allowance(typ exposition.Type, origin metric.Origin, id string) int64 {
+	if isTimer(typ) {
+		return s.options.Memory.AllowanceOf(metric.Timer, origin, id)
 	}
-	return s.options.Allowance(metric.Counter, len(id))
+	return s.options.Memory.AllowanceOf(metric.Counter, origin, id)
 }
 
 func seriesSize(id string) int64 { return int64(table.SizeOf[series](len(id)) + indexSize) }

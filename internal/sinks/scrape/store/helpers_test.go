@@ -10,6 +10,7 @@ import (
 
 	"weir/internal/series/mapped"
 	"weir/internal/sinks/prometheus/exposition"
+	"weir/internal/sinks/retention"
 	"weir/metric"
 )
 
@@ -21,7 +22,7 @@ type rig struct {
 }
 
 func newRig(t testing.TB, changes ...func(*Options)) *rig {
-	o := Options{Bounds: []float64{1, 2}, MaxBytes: math.MaxInt64, Log: slog.New(slog.DiscardHandler)}
+	o := Options{Bounds: []float64{1, 2}, Memory: retention.Limits{MaxBytes: math.MaxInt64}, Log: slog.New(slog.DiscardHandler)}
 	for _, change := range changes {
 		change(&o)
 	}

@@ -24,12 +24,9 @@ import (
 // Options are the settings of a Store.
 type Options struct {
 	// Bounds are the classic buckets of timers that have none of their own.
-	Bounds []float64
-	// MaxBytes bounds the memory of the store.
-	MaxBytes int64
-	// Allowance, if set, holds it to a memory budget too: it returns the bytes that the budget sets aside for a series.
-	Allowance func(kind metric.Kind, idLen int) int64
-	MayPause  retention.Pauses
+	Bounds   []float64
+	Memory   retention.Limits
+	MayPause retention.Pauses
 	// IsCentre says that senders' series come in flushes of their own, later than the agent's figures.
 	IsCentre bool
 	// IsSaved says that the shards go on from their latest flush after a crash.
@@ -64,9 +61,7 @@ type Store struct {
 	allowed, spare int64
 	clashExample   string
 	clashPass      uint32 // that gave the example
-
-	statsMu   sync.Mutex
-	published totals.Stats
+	published      totals.Published
 }
 
 // New returns a store of no series.
@@ -156,7 +151,7 @@ func (s *Store) addBlock(b *metric.Block, in *pass) {
 func (s *Store) SetSpare(bytes int64) (used int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.options.Allowance == nil {
+	if s.options.Memory.Allowance == nil {
 		return 0
 	}
 	s.spare = bytes
@@ -165,28 +160,19 @@ func (s *Store) SetSpare(bytes int64) (used int64) {
 
 // room returns the bytes that are free, which may be negative.
 func (s *Store) room() int64 {
-	if s.options.Allowance == nil {
-		return s.options.MaxBytes - s.stats.Bytes
+	if s.options.Memory.Allowance == nil {
+		return s.options.Memory.MaxBytes - s.stats.Bytes
 	}
-	return min(s.allowed+s.spare, s.options.MaxBytes) - s.stats.Bytes
+	return min(s.allowed+s.spare, s.options.Memory.MaxBytes) - s.stats.Bytes
 }
 
 // Stats returns the figures as of the latest update. Only flushes count what is left out.
-func (s *Store) Stats() totals.Stats {
-	s.statsMu.Lock()
-	defer s.statsMu.Unlock()
-	return s.published
-}
+func (s *Store) Stats() totals.Stats { return s.published.Load() }
 
 func (s *Store) publish(stats totals.Stats, clashExample string, log *slog.Logger) {
-	s.statsMu.Lock()
-	before := s.published
-	s.published = stats
-	s.statsMu.Unlock()
+	before := s.published.Swap(stats)
 	stats.LogSince(before, log)
-	if n := stats.LeftOut.Clash - before.LeftOut.Clash; n > 0 {
-		log.Warn("series are left out of the page, since their names clash with others", "points", n, "example", clashExample)
-	}
+	totals.Warner(log)(before.LeftOut.Clash, stats.LeftOut.Clash, "series are left out of the page, since their names clash with others", "example", clashExample)
 	if n := stats.Coarsened - before.Coarsened; n > 0 {
 		log.Warn("summaries and histograms are less accurate, for want of room", "times", n, "setting", "sink.totals_size")
 	}

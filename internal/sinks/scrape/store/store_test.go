@@ -183,7 +183,7 @@ weir_up 1
 
 func TestAFullStoreLeavesOutNewSeriesAndShrinksTimers(t *testing.T) {
 	const limit = 64 << 10
-	r := newRig(t, func(o *Options) { o.MaxBytes = limit })
+	r := newRig(t, func(o *Options) { o.Memory.MaxBytes = limit })
 	values := make([]float64, 200)
 	for round := range 20 {
 		var points []metric.Point

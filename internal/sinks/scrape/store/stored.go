@@ -152,11 +152,11 @@ func (s *Store) loadSeries(r *wire.Reader) {
 	if r.Err() != nil || s.series.Find(s.hash(id), id) != nil || s.clashing(name, v.typ, v.isOwn) != nil {
 		return
 	}
-	if s.stats.Bytes+s.newSize(id, v.typ) > s.options.MaxBytes {
+	if s.stats.Bytes+s.newSize(id, v.typ) > s.options.Memory.MaxBytes {
 		s.stats.LeftOut.Full++
 		return
 	}
-	s.allowed += s.allowance(v.typ, id)
+	s.allowed += s.allowance(v.typ, metric.Aggregated, id)
 	if n := s.insert(id, v).timer; n != 0 {
 		*s.timers.at(n) = t
 		s.stats.Bytes += t.size() - timerReserve
