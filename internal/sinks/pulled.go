@@ -46,12 +46,26 @@ func (set *Set) servePulled(all []pulledSink) {
 }
 
 // AddOpen gives the pulled sinks the open interval so far.
-func (set *Set) AddOpen(blocks []*metric.Block) {
+func (set *Set) AddOpen(blocks []*metric.Block) { set.giveOpen(blocks, kind.Endpoint.AddOpen) }
+
+// Rename calls rename, which moves series to other names with their values. The pulled sinks count the open
+// interval so far under the old names, and the rest under the new. No sample may come meanwhile.
+func (set *Set) Rename(peek func() []*metric.Block, rename func()) {
+	if len(set.pulled()) == 0 {
+		rename()
+		return
+	}
+	set.AddOpen(peek())
+	rename()
+	set.giveOpen(peek(), kind.Endpoint.SkipOpen)
+}
+
+func (set *Set) giveOpen(blocks []*metric.Block, give func(kind.Endpoint, []*metric.Block, time.Time)) {
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	var own ownFilter
 	for _, s := range set.pulled() {
-		s.endpoint.AddOpen(own.filterFor(s.Setup, blocks), time.Now())
+		give(s.endpoint, own.filterFor(s.Setup, blocks), time.Now())
 	}
 }
 

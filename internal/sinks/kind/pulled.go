@@ -29,6 +29,8 @@ type Endpoint interface {
 	Add(deltas, revived []*metric.Block, now time.Time)
 	// AddOpen takes the open interval so far. The next AddOpen or Add includes it again.
 	AddOpen(deltas []*metric.Block, now time.Time)
+	// SkipOpen follows an AddOpen with the same samples under new names. It adds none of them.
+	SkipOpen(deltas []*metric.Block, now time.Time)
 	// SetSpare sets the bytes that may be used beyond the share, and returns how many are.
 	SetSpare(bytes int64) (used int64)
 	// Stats may be called from any goroutine.

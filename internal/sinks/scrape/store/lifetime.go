@@ -77,7 +77,7 @@ func (s *Store) endInterval(in *pass) {
 		}
 		if hasExpired(e) {
 			anyExpired = true
-		} else if e.Value.pass == s.passes && e.Value.keptUntil == 0 || s.options.IsCentre {
+		} else if e.Value.pass == s.passes && e.Value.keptUntil <= second || s.options.IsCentre {
 			s.allowed += s.allowance(e.Value.typ, metric.Aggregated, e.Key())
 		}
 	}

@@ -53,6 +53,7 @@ type Store struct {
 	open, lasting map[uint64]*source
 
 	began, updated int64 // when the store was made, and last updated
+	renamedAt      int64 // see rename.go
 	passes         uint32
 	namer          naming.Namer
 	scratch        scratch
@@ -86,6 +87,7 @@ func (s *Store) Configure(o Options) {
 // A pass is one update of the store.
 type pass struct {
 	isFlush    bool
+	isSkipped  bool // see rename.go
 	now        int64
 	interval   time.Duration
 	revivedAt  map[uint64]int64 // by source

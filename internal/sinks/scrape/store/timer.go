@@ -80,7 +80,7 @@ func (s *Store) addTimer(u *update) {
 	if naming.HasFinalName(u.Point) { // its count and quantiles outlast its sum
 		g.sum, hasOverflowed = saturated(g.sum), !(g.events < maxEvents)
 	}
-	hasGain := isTaken && !hasOverflowed && g.events > 0
+	hasGain := isTaken && !u.isSkipped && !hasOverflowed && g.events > 0
 	sh := s.shapeOf(u)
 	switch {
 	case t.shape == nil:

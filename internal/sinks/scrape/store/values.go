@@ -35,6 +35,8 @@ func (s *Store) addCounter(u *update) {
 	switch {
 	case !numeral.IsFinite(value):
 		u.count(&s.stats.Overflowed)
+	case u.isSkipped:
+		*taken = max(value, 0)
 	case value < *taken:
 		u.count(&s.stats.LeftOut.Negative)
 	default:
@@ -81,7 +83,9 @@ func (s *Store) addRunningTotal(u *update) {
 		return
 	}
 	switch {
-	case isNew && !isReading && s.predates(u):
+	case u.isSkipped && !isReading:
+		src.value = value
+	case isNew && !isReading && (s.predates(u) || s.wasRenamed(u)):
 		src.value = value - max(u.scale.Of(u.Rate*u.interval.Seconds()), 0)
 	case !isReading && u.Start > src.start:
 		src.value = 0
