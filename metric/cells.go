@@ -25,6 +25,8 @@ func (c cell) count() uint64 { return uint64(c & maxCount) }
 
 // cells is the sketch for when memory is short: eight bytes for each bucket that
 // has a value, and no sums. Where even that is too much, each cell spans 2^shift buckets.
+// With no spare memory, the worst percentile is off by 1.6% for normal values, 8.8% for log-normal
+// ones, and 41% for values spread over nine powers of ten. TestRankErrorsInTheReserve measures these.
 type cells struct {
 	sorted   []cell
 	shift    uint8

@@ -29,7 +29,8 @@ type renamer struct {
 }
 
 // NewRenamer follows series from one set of options to another. If isGuess,
-// only the AddTags of before are known, and the series have no marks.
+// only the AddTags of before are known, and the series have no marks. That is so for the state
+// of the first release: its series follow new rules, views and dropped tags, but not removed ones.
 //
 // As in statsd_exporter, mapping files move no series, and an exported series stays as it is.
 func NewRenamer(before, after Options, isGuess bool) (origin.Renamer, error) {

@@ -13,6 +13,7 @@ type history struct {
 	noted     [2]int // the totals of this flush and of the one before
 }
 
+// A span is exact for a series' last 64 slots. Every earlier slot since the first counts as flushed.
 type span struct {
 	first, last int64
 	recent      uint64 // bit n is for the slot last-n; all zero if the span is empty
