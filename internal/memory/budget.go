@@ -29,6 +29,8 @@ const (
 	binaryBytes = 12 * mib
 	// runtimeBytes is for stacks, the collector's own tables and the agent's fixed heap.
 	runtimeBytes = 13 * mib
+	// runtimeShare takes the place of runtimeBytes in a small budget, whose heap needs smaller tables.
+	runtimeShare = 13.0 / 64
 	// softShare leaves room for what is allocated while a collection runs.
 	softShare = 0.94
 	// liveShare leaves little room for garbage, since the shares are seldom full together,
@@ -75,11 +77,13 @@ func softLimit(budget int64) int64 {
 
 // liveHeap returns the bytes that the parts may hold between them.
 func liveHeap(budget int64) int64 {
-	return int64(float64(softLimit(budget)-runtimeBytes) * liveShare)
+	forRuntime := min(runtimeBytes, runtimeShare*float64(max(budget, MinBudget)))
+	return int64((float64(softLimit(budget)) - forRuntime) * liveShare)
 }
 
 // budgetFor is the inverse of liveHeap, rounded up to whole MiB.
 func budgetFor(live int64) int64 {
-	budget := (float64(live)/liveShare + runtimeBytes + binaryBytes) / softShare
+	besideRuntime := float64(live)/liveShare + binaryBytes
+	budget := min((besideRuntime+runtimeBytes)/softShare, besideRuntime/(softShare-runtimeShare))
 	return int64(math.Ceil(budget/mib)) * mib
 }
