@@ -46,7 +46,7 @@ func New(cfg config.Config, stdout io.Writer, log *slog.Logger) (_ *Agent, err e
 			a.closeSockets()
 		}
 	}()
-	if a.sockets, err = listen(cfg.Listen, log); err != nil {
+	if a.sockets, err = listen(cfg.Listening(), log); err != nil {
 		return nil, err
 	}
 	a.http, err = listenHTTP(cfg, config.Default().HTTP, log)

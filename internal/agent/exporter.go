@@ -7,6 +7,7 @@ import (
 	"weir/internal/compat/exporter/routes"
 	"weir/internal/config"
 	"weir/internal/resolve/owners"
+	"weir/internal/shard"
 	"weir/internal/sinks/kind"
 	"weir/internal/sinks/prometheus/exposition"
 )
@@ -51,6 +52,8 @@ func scrapePath(all []config.Sink) string {
 
 func (p *pipeline) exporterCounts() *figures.Counts {
 	c := &figures.Counts{Snapshot: p.lineSnapshot(), Work: p.lineCounts.Work(), Names: p.namesByType(), ScrapesByCode: map[int]uint64{}}
+	refused := p.shards.Stats().RefusedSamples
+	c.NoRoom = refused[shard.SeriesLimit] + refused[shard.MemoryLimit] + refused[shard.NameLimit]
 	for _, file := range p.config.Load().Mapping.Loaded() {
 		c.LoadedMappings += len(file.Rules)
 	}

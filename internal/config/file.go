@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/BurntSushi/toml"
 
@@ -17,18 +18,41 @@ const maxFileSize Size = 1 << 20
 // Parse returns the checked settings of a file of at most 1 MiB. It adds no
 // default sink. Each line of an error reads "name:line: key: what is wrong".
 func Parse(name string, data []byte, kinds SinkKinds) (Config, error) {
-	return parse(name, data, kinds, kinds.finisherFor(name))
+	return parse(name, data, kinds, kinds.finisherFor(name, nil))
 }
 
 // A finisher takes the settings as they are written, with the file's tree.
 type finisher func(cfg *Config, tree table) problems
 
 // finisherFor expands and checks the settings of the named file, and reads the mapping files that they name.
-func (kinds SinkKinds) finisherFor(name string) finisher {
+// It takes from the flags only what that check depends on.
+func (kinds SinkKinds) finisherFor(name string, flags map[string][]string) finisher {
 	return func(cfg *Config, tree table) problems {
-		found := append(expand(cfg), check(cfg, tree, kinds)...)
-		return append(found, cfg.Mapping.load(filepath.Dir(name))...)
+		found := expand(cfg)
+		if !written(tree, at("names", "as_sent")) {
+			cfg.Names.AsSent = takesAnyText(cfg, flags, kinds)
+		}
+		fromFlags := completeSinks(cfg, tree, flags)
+		found = append(found, check(cfg, tree, kinds)...)
+		// applyFlags finds these again, and names the flag.
+		found = slices.DeleteFunc(found, func(p problem) bool {
+			return slices.ContainsFunc(fromFlags, func(address path) bool { return slices.Equal(address, p.where) })
+		})
+		folder := filepath.Dir(name)
+		for i := range cfg.Sinks {
+			s := &cfg.Sinks[i]
+			s.PasswordFile, s.TokenFile = inFolder(folder, s.PasswordFile), inFolder(folder, s.TokenFile)
+		}
+		return append(found, cfg.Mapping.load(folder)...)
 	}
+}
+
+// inFolder starts a relative path from a folder.
+func inFolder(folder, name string) string {
+	if name == "" || filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(folder, name)
 }
 
 func parse(name string, data []byte, kinds SinkKinds, finish finisher) (Config, error) {

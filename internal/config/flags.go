@@ -70,10 +70,13 @@ func readArgs(args []string, usage io.Writer, kinds SinkKinds) (Config, Outline,
 	}
 	cfg, err := start(given["config"], kinds, func(cfg *Config, tree table) problems {
 		outline = outlineOf(last(given["config"]), cfg, tree)
-		return kinds.finisherFor(last(given["config"]))(cfg, tree)
+		return kinds.finisherFor(last(given["config"]), given)(cfg, tree)
 	})
 	if err != nil {
 		return Config{}, outline, err
+	}
+	if given["config"] == nil {
+		cfg.Names.AsSent = takesAnyText(&cfg, given, kinds)
 	}
 	cfg, err = applyFlags(cfg, given, kinds)
 	return cfg, outline, err
@@ -186,6 +189,20 @@ func sinkFlag(name string, kinds SinkKinds) override {
 		s.Address = last(values)
 		return nil
 	}}
+}
+
+// completeSinks gives a file's sinks without an address that of their flag, so that the
+// file's check finds them whole. It returns the places that it filled.
+func completeSinks(cfg *Config, tree table, flags map[string][]string) (filled []path) {
+	for i := range cfg.Sinks {
+		s, address := &cfg.Sinks[i], at("sink", i, "address")
+		values := flags[cfg.AddressFlag(i)]
+		if values != nil && s.kind != nil && !s.IsCluster() && !written(tree, address) {
+			s.Address = last(values)
+			filled = append(filled, address)
+		}
+	}
+	return filled
 }
 
 // AddressFlag returns the name that a flag for the address of a sink would have:

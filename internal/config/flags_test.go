@@ -36,6 +36,7 @@ func TestSinkFlags(t *testing.T) {
 		{"", "", "graphite - stats;"},
 		{"", "-json -", "json - ;"},
 		{"", "-json out -graphite a:1", "graphite a:1 stats;json out ;"},
+		{"sink = [{type = 'prometheus', token = 't'}]", "-config f -prometheus http://a/w", "prometheus http://a/w ;"},
 		{jsonSink, "-config f -graphite a:1", "json - ;graphite a:1 stats;"},
 		{jsonSink + graphiteSink + "global_prefix = 'x'\n" + graphiteSink, "-config f -graphite a:1",
 			"json - ;graphite a:1 x;graphite - stats;"},
@@ -48,6 +49,44 @@ func TestSinkFlags(t *testing.T) {
 		equal(t, err, nil)
 		equal(t, got.String(), c.want)
 	}
+}
+
+func TestAFlagsAddressIsNotHeldToTheProtocolOfTheVariables(t *testing.T) {
+	t.Setenv("OTEL_EXPORTER_OTLP_PROTOCOL", "grpc")
+	_, err := fromArgs(t, "sink = [{type = 'otlp'}]", "-config f -otlp http://a:4318")
+	equal(t, err, nil)
+}
+
+func TestTextIsKeptAsSentIfEverySinkTakesIt(t *testing.T) {
+	const otlp = "sink = [{type = 'otlp'}]\n"
+	for _, c := range []struct {
+		file, args string
+		want       bool
+	}{
+		{"", "", false},
+		{"", "-otlp http://a -scrape 127.0.0.1:1", true},
+		{"", "-config f -scrape 127.0.0.1:1", true},
+		{"", "-otlp http://a -graphite a:1", false},
+		{"", "-prometheus http://a/w", false},
+		{otlp, "-config f", true},
+		{otlp, "-config f -json -", false},
+		{otlp + "names.as_sent = false", "-config f", false},
+		{otlp + "fleet.wait = '1s'", "-config f", false},
+		{"names.as_sent = true", "-config f -graphite a:1", true},
+	} {
+		cfg, err := fromArgs(t, c.file, c.args)
+		if err != nil || cfg.Names.AsSent != c.want {
+			t.Errorf("%q with %s: got %v, %v", c.file, c.args, cfg.Names.AsSent, err)
+		}
+	}
+}
+
+func TestALoginsFileIsFoundBesideTheSettings(t *testing.T) {
+	cfg, err := Parse("/etc/weir/agent.toml", []byte(`sink = [
+		{type = 'otlp', token_file = 'token'},
+		{type = 'otlp', username = 'u', password_file = '/run/password'}]`), TestKinds)
+	equal(t, err, nil)
+	equal(t, []string{cfg.Sinks[0].TokenFile, cfg.Sinks[1].PasswordFile}, []string{"/etc/weir/token", "/run/password"})
 }
 
 func TestBadCommandLines(t *testing.T) {
@@ -65,9 +104,10 @@ func TestBadCommandLines(t *testing.T) {
 		"-jsn=http://u:secret@a":            "flag provided but not defined: -jsn; weir -h lists the flags",
 		"http://u:secret@a":                 `unexpected argument "http://..."`,
 		"agent.toml":                        `unexpected argument "agent.toml"; put -config before it`,
+		"-config f -graphite carbon":        `-graphite: "carbon" is not HOST:PORT`,
 		"-config missing":                   "-config: open missing:",
 		"-config .":                         "-config: ",
-		"-config f -graphite a:1 -http off": "-graphite: sinks 1 and 2 have the same address",
+		"-config f -graphite a:1 -http off": "f:5: sink.address: sinks 1 and 2 have the same address",
 	} {
 		_, err := fromArgs(t, graphiteSink+graphiteSink+"address = 'a:1'", args)
 		if err == nil || !strings.HasPrefix(err.Error(), want) || strings.Contains(err.Error(), "secret") {

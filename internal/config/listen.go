@@ -14,6 +14,8 @@ import (
 // DefaultUDP is where an agent listens unless it is told otherwise.
 const DefaultUDP = "localhost:8125"
 
+const maxConnections = 1_000_000
+
 // Listen is the [listen] table. Every list may be empty, since sockets can also
 // be inherited.
 type Listen struct {
@@ -56,7 +58,7 @@ func (c *checker) listen(l Listen) {
 	c.socketPaths(at("listen", "unix"), l.Unix, l.Unixgram)
 	_, err := parseMode(l.SocketMode)
 	c.add(at("listen", "socket_mode"), err)
-	c.add(at("listen", "max_connections"), between(l.MaxConnections, 1, 1_000_000))
+	c.add(at("listen", "max_connections"), between(l.MaxConnections, 0, maxConnections))
 	if l.IdleTimeout != 0 {
 		c.add(at("listen", "idle_timeout"), atLeast(l.IdleTimeout, Duration(100*time.Millisecond)))
 	}

@@ -30,7 +30,18 @@ func TestBadListeners(t *testing.T) {
 		{"listen.socket_mode = 'rw'", `f:1: listen.socket_mode: "rw" is not a mode`},
 		{"listen.socket_mode = '1777'", `f:1: listen.socket_mode: "1777" is not a mode`},
 		{"listen.socket_mode = '0444'", `f:1: listen.socket_mode: "0444" lets nobody send`},
-		{"listen.max_connections = 0", "f:1: listen.max_connections: must be between 1 and 1000000"},
+		{"listen.max_connections = -1", "f:1: listen.max_connections: must be between 0 and 1000000"},
 		{"listen.idle_timeout = '1ms'", "f:1: listen.idle_timeout: must be at least 100ms"},
 	})
+}
+
+func TestMaxConnectionsOfZeroFollowsTheBudget(t *testing.T) {
+	for text, want := range map[string]int{
+		"limits.memory = '32MiB'\nlisten.max_connections = 0":                        256,
+		"limits.memory = '1GiB'\nlisten.max_connections = 0":                         8192,
+		"limits.memory = '1GiB'\nlisten = {max_connections = 0, tcp = [':1', ':2']}": 4096,
+		"limits.memory = '1GiB'":                                                     1024,
+	} {
+		equal(t, mustParse(t, text).Listening().MaxConnections, want)
+	}
 }

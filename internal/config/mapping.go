@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
-	"path/filepath"
 	"slices"
 
 	"weir/internal/compat/exporter/mappingfile"
@@ -26,10 +25,7 @@ func (m *Mapping) load(folder string) (found problems) {
 			found.add(where.to(i), err)
 			continue
 		}
-		if !filepath.IsAbs(name) {
-			name = filepath.Join(folder, name)
-		}
-		file, err := mappingfile.Load(name)
+		file, err := mappingfile.Load(inFolder(folder, name))
 		if err != nil {
 			_, isUnreadable := errors.AsType[*fs.PathError](err)
 			found = append(found, problem{where: where.to(i), text: err.Error(), inOtherFile: !isUnreadable})

@@ -46,10 +46,20 @@ func (c Config) OnHost(host memory.Host) Config {
 	return c
 }
 
+// Listening returns the [listen] table, with a max_connections of 0 worked out from the memory budget.
+func (c Config) Listening() Listen {
+	l := c.Listen
+	if l.MaxConnections == 0 {
+		sockets := max(len(l.TCP)+len(l.Unix), 1)
+		l.MaxConnections = min(max(memory.StreamsFor(c.host, c.Limits.Memory.bytes())/sockets, 1), maxConnections)
+	}
+	return l
+}
+
 // MemoryPlan divides the memory budget. It reads no file, and takes a few microseconds.
 func (c Config) MemoryPlan() memory.Plan {
 	s := memory.Settings{Budget: c.Limits.Memory.bytes(), MaxMemory: c.Limits.MaxMemory.bytes(), MaxRelayed: c.Limits.MaxRelayed.bytes()}
-	s.Streams = (len(c.Listen.TCP) + len(c.Listen.Unix)) * c.Listen.MaxConnections
+	s.Streams = (len(c.Listen.TCP) + len(c.Listen.Unix)) * c.Listening().MaxConnections
 	for _, sink := range c.Sinks {
 		needs := sink.kind.MemoryNeeds(sink)
 		needs.Queue = sink.QueueSize.bytes()

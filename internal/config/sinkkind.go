@@ -27,6 +27,22 @@ type SinkKind interface {
 	MemoryNeeds(s Sink) memory.SinkSettings
 }
 
+// A verbatimKind is a SinkKind whose receivers expect names and tags as they were sent.
+type verbatimKind interface{ WantsTextAsSent() }
+
+// takesAnyText is the default of names.as_sent: whether every sink, of the settings and of the
+// flags, is of a verbatimKind. A centre is left out, since it must agree with its hosts.
+func takesAnyText(cfg *Config, flags map[string][]string, kinds SinkKinds) bool {
+	used := slices.DeleteFunc(slices.Clone(kinds), func(k SinkKind) bool {
+		return flags[k.Name()] == nil && !slices.ContainsFunc(cfg.Sinks, func(s Sink) bool { return s.Type == k.Name() })
+	})
+	needsSafeText := func(k SinkKind) bool {
+		_, isVerbatim := k.(verbatimKind)
+		return !isVerbatim
+	}
+	return len(used) > 0 && !slices.ContainsFunc(used, needsSafeText) && cfg.Fleet.Wait == 0
+}
+
 // SinkKinds are the kinds that settings may name. An agent with no sink gets one
 // of the first kind.
 type SinkKinds []SinkKind

@@ -11,6 +11,14 @@ const (
 // streamBytes is for the goroutine and the socket of one connection.
 const streamBytes = 8 << 10
 
+// StreamsFor returns how many connections fit in a sixteenth of the budget that a setting, or else the host, gives.
+func StreamsFor(host Host, budget int64) int {
+	if budget == 0 {
+		budget, _ = host.budget()
+	}
+	return int(max(budget, MinBudget) / 16 / streamBytes)
+}
+
 // Settings are the limits that a user has set, in bytes. Zero is "auto".
 type Settings struct {
 	Budget, MaxMemory, MaxRelayed int64

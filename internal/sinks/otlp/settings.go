@@ -38,6 +38,9 @@ func (Kind) Keys() []string {
 		"totals_size", "max_labels", "max_label_length", "gzip")
 }
 
+// WantsTextAsSent makes names.as_sent the default, unless another kind of sink needs safe names.
+func (Kind) WantsTextAsSent() {}
+
 // SetDefaults implements kind.Kind. The buckets are those of OpenTelemetry's SDKs, and a request is
 // under Datadog's 500 KB. The address is left for Check, since the environment may give it.
 func (Kind) SetDefaults(s *config.Sink) {

@@ -20,6 +20,9 @@ const usualPort = 9102
 // Keys implements kind.Kind.
 func (Kind) Keys() []string { return []string{"path", "token", "formats", "buckets", "totals_size"} }
 
+// WantsTextAsSent makes names.as_sent the default, unless another kind of sink needs safe names.
+func (Kind) WantsTextAsSent() {}
+
 // SetDefaults implements kind.Kind.
 func (Kind) SetDefaults(s *config.Sink) {
 	s.Address, s.Path = fmt.Sprint("127.0.0.1:", usualPort), server.DefaultPath

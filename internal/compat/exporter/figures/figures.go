@@ -18,6 +18,9 @@ type Counts struct {
 	Work  linecounts.Work
 	Build Build
 
+	// NoRoom counts the samples that a limit on series or memory refused.
+	NoRoom uint64
+
 	LoadedMappings         int
 	Reloads, FailedReloads uint64
 	// Names counts the pairs of a name and its label keys, by type.
@@ -105,6 +108,7 @@ func (c *Counts) writeEvents(p page) {
 	refused := p.family(exposition.Counter, prefix+"events_error_total", "Events that were refused.")
 	refused.addOnceSeen(c.EmptyName, "reason", "empty_metric_name")
 	refused.addOnceSeen(c.NegativeCounter, "reason", "illegal_negative_counter")
+	refused.addOnceSeen(c.NoRoom, "reason", "series_limit")
 	conflicts := p.family(exposition.Counter, prefix+"events_conflict_total", "Events whose name belongs to another type.")
 	for _, conflict := range c.Conflicts {
 		conflicts.addOnceSeen(conflict.Events, "metric_name", conflict.Name, "type", conflict.Type.String())

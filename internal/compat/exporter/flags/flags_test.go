@@ -35,6 +35,7 @@ shutdown_timeout = "1s"
 [listen]
 udp = [":9125"]
 tcp = [":9125"]
+max_connections = 0
 
 [exporter]
 lines = true
