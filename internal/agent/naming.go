@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"weir/internal/resolve"
 	"weir/internal/series/origin"
+	"weir/internal/shard"
 	"weir/metric"
 	"weir/parser"
 	"weir/tags"
@@ -63,11 +65,14 @@ func (p *pipeline) adoptNaming(o parser.Options) {
 		before.options = &parser.Options{AddTags: p.guessAddedTags()}
 	}
 	p.ingester.Rekey(*before.options, o)
-	renamed := p.shards.Rename(func() (senders, own origin.Renamer) {
-		// Parsers have been made of both options, so there is no error.
-		senders, _ = parser.NewRenamer(*before.options, *after.options, isGuess)
-		own, _ = parser.NewRenamer(ownOptions(*before.options), ownOptions(*after.options), isGuess)
-		return senders, own
+	var renamed shard.Renamed
+	p.sinks.Rename(func() []*metric.Block { return p.openInterval(time.Now()) }, func() {
+		renamed = p.shards.Rename(func() (senders, own origin.Renamer) {
+			// Parsers have been made of both options, so there is no error.
+			senders, _ = parser.NewRenamer(*before.options, *after.options, isGuess)
+			own, _ = parser.NewRenamer(ownOptions(*before.options), ownOptions(*after.options), isGuess)
+			return senders, own
+		})
 	})
 	if renamed.Moved+renamed.Retired > 0 {
 		p.log.Info("the settings give some series other identities", "carried_over", renamed.Moved, "retired", renamed.Retired)

@@ -44,19 +44,26 @@ func (p *pipeline) refresh(ctx context.Context) {
 }
 
 // peek gives the pulled sinks the open interval. It holds the lock of a flush, so it cannot come between
-// a sweep and the sinks. A centre's series are merged with its hosts' first, so they must wait for their flush.
+// a sweep and the sinks.
 func (p *pipeline) peek(done chan<- struct{}) {
 	defer close(done)
 	p.flushing.Lock()
 	defer p.flushing.Unlock()
-	now, cfg := time.Now(), p.config.Load()
+	now := time.Now()
 	p.lastPeek.mu.Lock()
 	p.lastPeek.began = now
 	p.lastPeek.mu.Unlock()
-	if p.stopped || cfg.Fleet.Wait > 0 {
-		return
+	p.sinks.AddOpen(p.openInterval(now))
+}
+
+// openInterval returns the samples so far, if the pulled sinks may have them. A centre's series are
+// merged with its hosts' first, so they must wait for their flush.
+func (p *pipeline) openInterval(now time.Time) []*metric.Block {
+	cfg := p.config.Load() // nil during the start
+	if cfg == nil || p.stopped || cfg.Fleet.Wait > 0 {
+		return nil
 	}
 	interval := time.Duration(cfg.Interval)
 	period := metric.Period{Start: p.opened, End: now.Round(0), Stamp: p.clock.boundaryAfter(p.opened), Interval: interval}
-	p.sinks.AddOpen(p.shards.Peek(period))
+	return p.shards.Peek(period)
 }
