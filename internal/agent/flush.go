@@ -41,6 +41,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		Revived: flushed.Revived,
 	})
 	p.page.Record(flushed.Series, flushed.Relayed, ownWhole)
+	p.deleteObsolete(period.Interval)
 	p.freeNames()
 	if isStop {
 		p.saveFleetAsFlushed(&saved, fleetChunks)

@@ -38,17 +38,27 @@ func (n naming) encode() []byte {
 	return text
 }
 
-func (p *pipeline) saveNaming() [][]byte { return [][]byte{p.naming.encode()} }
+// savedNaming is the naming in the restart state.
+type savedNaming struct {
+	parser.Options
+	Mappings string `json:",omitempty"` // see mappingHistory
+}
+
+func (p *pipeline) saveNaming() [][]byte {
+	text, _ := json.Marshal(savedNaming{*p.naming.options, p.mappedBy.saved()}) // as in encode
+	return [][]byte{text}
+}
 
 func (p *pipeline) restoreNaming(data []byte) error {
-	var o parser.Options
-	if err := json.Unmarshal(data, &o); err != nil {
+	var saved savedNaming
+	if err := json.Unmarshal(data, &saved); err != nil {
 		return err
 	}
-	if _, err := resolve.New(o); err != nil {
+	if _, err := resolve.New(saved.Options); err != nil {
 		return err
 	}
-	p.naming = naming{&o}
+	p.naming = naming{&saved.Options}
+	p.mappedBy = mappingHistory{digest: saved.Mappings, hasDigest: true}
 	return nil
 }
 

@@ -65,6 +65,7 @@ type pipeline struct {
 	flushing  sync.Mutex
 	views     []parser.View
 	naming    naming
+	mappedBy  mappingHistory
 	owners    *owners.Registry // nil without exporter.names
 	opened    time.Time        // when the open interval began
 	stopped   bool

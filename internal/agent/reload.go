@@ -138,6 +138,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.reopenObservers(cfg)
 		p.adoptOwners(next.shared.Owners, limits.owners)
 	})
+	p.mappedBy.adopt(cfg, p.config.Load() == nil)
 	p.mappings.Store(next.mappings())
 	p.tails.SetMemory(limits.tailing)
 	p.page.SetMemory(limits.history)
