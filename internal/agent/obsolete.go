@@ -22,11 +22,11 @@ const mixedMappings = "mixed"
 
 // mappingHistory says whether any exported series may come from other mappings than the present ones.
 type mappingHistory struct {
-	digest      string // of the latest mappings; "" without any
-	hasDigest   bool
-	hasReloaded bool // with other mappings
-	isOnTrial   bool // the restored series are
-	flushes     uint32
+	digest        string // of the latest mappings; "" without any
+	hasDigest     bool
+	hasReloaded   bool // with other mappings
+	awaitsSamples bool // for the restored series, which are deleted without any
+	flushes       uint32
 }
 
 // digestOf covers what decides the names and labels of series.
@@ -50,7 +50,7 @@ func (h *mappingHistory) adopt(cfg config.Config, isStart bool) {
 	hasChanged := h.hasDigest && h.digest != next
 	h.digest, h.hasDigest = next, true
 	if isStart {
-		h.isOnTrial = hasChanged
+		h.awaitsSamples = hasChanged
 	} else if hasChanged {
 		h.hasReloaded = true
 	}
@@ -58,7 +58,7 @@ func (h *mappingHistory) adopt(cfg config.Config, isStart bool) {
 
 // saved returns the digest for the restart state.
 func (h *mappingHistory) saved() string {
-	if h.isOnTrial || h.hasReloaded {
+	if h.awaitsSamples || h.hasReloaded {
 		return mixedMappings
 	}
 	return h.digest
@@ -67,7 +67,7 @@ func (h *mappingHistory) saved() string {
 // deleteObsolete is called after each flush.
 func (p *pipeline) deleteObsolete(interval time.Duration) {
 	h := &p.mappedBy
-	if !h.isOnTrial {
+	if !h.awaitsSamples {
 		return
 	}
 	h.flushes++
@@ -75,7 +75,7 @@ func (p *pipeline) deleteObsolete(interval time.Duration) {
 	if time.Duration(h.flushes-1)*interval < obsoleteAfter {
 		return
 	}
-	h.isOnTrial = false
+	h.awaitsSamples = false
 	p.shards.DeleteFunc(func(_ metric.Kind, _ string, d *metric.Descriptor, idle uint32) bool {
 		return resolve.IsExported(d) && d.Mapping.TTL <= 0 && idle >= h.flushes
 	})
