@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"regexp"
 	"strings"
 
@@ -30,10 +31,33 @@ func (r refusal) Unwrap() error { return r.error }
 type answerError struct {
 	status      int
 	explanation string
+	redirect    string // see describeRedirect
 }
 
 func (e answerError) Error() string {
-	return fmt.Sprintf("the server answered %d %s: %q", e.status, http.StatusText(e.status), e.explanation)
+	return fmt.Sprintf("the server answered %d %s: %q%s", e.status, http.StatusText(e.status), e.explanation, e.redirect)
+}
+
+// describeRedirect says where an answer points, or where it came from after a redirect.
+// It leaves out the login and the query of that URL.
+func (p *poster) describeRedirect(response *http.Response) string {
+	place := func(u *url.URL) string { return shorten(p.secrets.redact(u.Scheme + "://" + u.Host + u.EscapedPath())) }
+	target, err := response.Location()
+	if err == nil && response.StatusCode/100 == 3 {
+		return fmt.Sprintf(" (a redirect to %q, which is not followed)", place(target))
+	}
+	last := response.Request
+	if last == nil || last.Response == nil {
+		return ""
+	}
+	first := last
+	for first.Response != nil {
+		first = first.Response.Request
+	}
+	if isSameServer(first.URL, last.URL) {
+		return fmt.Sprintf(" (after a redirect to %q)", place(last.URL))
+	}
+	return fmt.Sprintf(" (after a redirect to %q, another server, which gets no login or headers)", place(last.URL))
 }
 
 // A partialSuccess is an accepted request of which the server has not kept every point,
@@ -49,7 +73,7 @@ func (p *poster) outcome(response *http.Response) error {
 	body, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // the status stands without it
 	answer := posting.Answer{Status: status, ContentType: response.Header.Get("Content-Type"), Body: body}
 	if p.protocol.IsForStores && answer.IsSuccess() && answer.IsWebPage() {
-		return p.cures.OfWebPage().Add(errors.New("the server answered with a web page"))
+		return p.cures.OfWebPage().Add(errors.New("the server answered with a web page" + p.describeRedirect(response)))
 	}
 	verdict := p.protocol.Read(answer)
 	if verdict == (posting.Verdict{Action: posting.Accept}) {
@@ -57,7 +81,7 @@ func (p *poster) outcome(response *http.Response) error {
 	}
 	explanation := shorten(p.secrets.redact(strings.TrimSpace(verdict.Message)))
 	known := p.cures.OfAnswer(status, answer.ContentType, verdict.Message)
-	err := known.Add(answerError{status, explanation})
+	err := known.Add(answerError{status, explanation, p.describeRedirect(response)})
 	if known.HoldsBacklog {
 		verdict.Action = posting.Retry
 	}

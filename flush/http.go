@@ -108,7 +108,7 @@ func (p *poster) redirect(next *http.Request, via []*http.Request) error {
 		next.Header.Del("Referer") // which would hand the URL to another server
 	}
 	// net/http holds back only the few headers that it knows to be secret.
-	if first := via[0].URL; next.URL.Scheme != first.Scheme || next.URL.Host != first.Host {
+	if !isSameServer(via[0].URL, next.URL) {
 		for key := range p.headers {
 			next.Header.Del(key)
 		}
@@ -118,6 +118,8 @@ func (p *poster) redirect(next *http.Request, via []*http.Request) error {
 	}
 	return nil
 }
+
+func isSameServer(a, b *url.URL) bool { return a.Scheme == b.Scheme && a.Host == b.Host }
 
 // body returns a new buffer, because the client may still read a body after it has an answer.
 func (p *poster) body(chunk []byte) *bytes.Buffer {

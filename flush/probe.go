@@ -31,15 +31,15 @@ func (p *poster) Probe(ctx context.Context, empty []byte) (result string, _ erro
 	err = p.outcome(response)
 	known, hasCure := errors.AsType[cure.Error](err)
 	_, isAccepted := errors.AsType[partialSuccess](err)
+	answer, _ := errors.AsType[answerError](err) // without what a sink would do about it
 	switch {
 	case err == nil, isAccepted:
 		return result, nil
 	case hasCure && known.Part != cure.Data:
 		return "", p.addProxy(known)
 	case status == http.StatusBadRequest, status == http.StatusUnprocessableEntity:
-		return result + "; the server wants points, so only a flush can show that it takes them", nil
+		return fmt.Sprintf("%s, saying %q; if the server only wants points, a flush will show that it takes them", result, answer.explanation), nil
 	}
-	answer, _ := errors.AsType[answerError](err) // without what a sink would do about it
 	return "", p.addProxy(cure.Cure{Part: cure.Server}.Add(answer))
 }
 

@@ -32,7 +32,16 @@ func store(t *testing.T) http.HandlerFunc {
 				http.Error(w, "not "+r.Header.Get("Authorization"), http.StatusUnauthorized)
 			}
 		case "/strict":
+			http.Error(w, "no series", http.StatusBadRequest)
+		case "/no-certificate", "/proxy":
+			title := map[string]string{"/no-certificate": "No required SSL certificate was sent", "/proxy": "Request Header Or Cookie Too Large"}
+			w.Header().Set("Content-Type", "text/html")
 			w.WriteHeader(http.StatusBadRequest)
+			fmt.Fprintf(w, "<html>\r\n<head><title>400 %s</title></head>", title[r.URL.Path])
+		case "/moved":
+			http.Redirect(w, r, "/write?key=hunter2", http.StatusMovedPermanently)
+		case "/loop":
+			http.Redirect(w, r, "/loop", http.StatusTemporaryRedirect)
 		case "/busy":
 			w.Header().Set("Retry-After", "60")
 			w.WriteHeader(http.StatusServiceUnavailable)
@@ -56,6 +65,8 @@ func TestConnectSaysWhatFails(t *testing.T) {
 	t.Chdir(t.TempDir())
 	plain := httptest.NewServer(store(t))
 	defer plain.Close()
+	elsewhere := httptest.NewServer(http.RedirectHandler(plain.URL+"/login", http.StatusPermanentRedirect))
+	defer elsewhere.Close()
 	secure, mutual := secureStore(t, tls.NoClientCert), secureStore(t, tls.RequireAnyClientCert)
 	err := os.WriteFile("ca", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: secure.Certificate().Raw}), 0o600)
 	if err != nil {
@@ -82,7 +93,12 @@ func TestConnectSaysWhatFails(t *testing.T) {
 		{"json", plain.URL + "/write", "format = 'servicecontrol'", `ok: an empty request got 200 OK$`},
 		{"otlp", plain.URL + "/login", "token = 'right'", `ok: an empty request got 200 OK$`},
 		{"otlp", plain.URL, "", `the path fails: .*404.*; cure: .*/api/v1/otlp/v1/metrics`},
-		{"json", plain.URL + "/strict", "", `ok: an empty request got 400 Bad Request; the server wants points`},
+		{"json", plain.URL + "/strict", "", `ok: an empty request got 400 Bad Request, saying "no series"; if the server only wants points`},
+		{"otlp", plain.URL + "/no-certificate", "", `TLS fails: .*; cure: set cert_file and key_file`},
+		{"prometheus", plain.URL + "/proxy", "", `the server fails: .*Too Large.*; cure: a proxy or a web server answered`},
+		{"otlp", plain.URL + "/moved", "", `the path fails: .*301.* \(a redirect to "http://127.0.0.1:\d+/write", which is not followed\); cure`},
+		{"otlp", plain.URL + "/loop", "", `the path fails: .*307.*; cure: the redirects do not end`},
+		{"otlp", elsewhere.URL, "token = 'right'", `the login fails: .*401.* \(after a redirect to "http://127.0.0.1:\d+/login", another server, which gets no login`},
 		{"json", plain.URL + "/login", "token = 'right'", `ok: `},
 		{"json", plain.URL + "/login", "token = 'hunter2'", `the login fails: the server answered 401 \w+: "not Bearer \*\*\*"; cure: check the login`},
 		{"json", plain.URL + "/login", "token_file = 'none'", `the login fails: cannot read the token_file none`},

@@ -25,8 +25,9 @@ func rows() []row {
 			"Grafana Cloud /api/prom/push and Thanos /api/v1/receive"
 		otlpPaths = "check the URL's path: a Collector takes /v1/metrics, Prometheus /api/v1/otlp/v1/metrics, " +
 			"Mimir and Grafana Cloud /otlp/v1/metrics, and VictoriaMetrics /opentelemetry/v1/metrics"
-		loginPage = "if it is a login page, give the sink the login that it asks for; or else "
-		grpcPort  = "this port speaks gRPC or HTTP/2 alone; use the store's HTTP port, which for OTLP is usually 4318 and not 4317"
+		clientCertificate = "set cert_file and key_file to a client certificate that the server trusts"
+		loginPage         = "if it is a login page, give the sink the login that it asks for; or else "
+		grpcPort          = "this port speaks gRPC or HTTP/2 alone; use the store's HTTP port, which for OTLP is usually 4318 and not 4317"
 	)
 	return []row{
 		// No answer.
@@ -38,7 +39,7 @@ func rows() []row {
 		{anyHTTP, TLS, `^error .*(signed by unknown authority|certificate is not trusted)`, "set ca_file to the certificate of the authority that signed the server's", asStatusSays},
 		{anyHTTP, TLS, `^error .*x509: .*(is valid for|not valid for any names|any IP SANs|legacy Common Name)`, "use a host name that the server's certificate lists", asStatusSays},
 		{anyHTTP, TLS, `^error .*x509: .*(expired|not yet valid)`, "renew the server's certificate, or correct this machine's clock", asStatusSays},
-		{anyHTTP, TLS, `^error .*remote error: tls: .*certificate`, "set cert_file and key_file to a client certificate that the server trusts", asStatusSays},
+		{anyHTTP, TLS, `^error .*remote error: tls: .*certificate`, clientCertificate, asStatusSays},
 		{anyHTTP, TLS, `^error .*(HTTP response to HTTPS client|does not look like a TLS handshake)`, "this port has no TLS; start the URL with http://, or use the HTTPS port", asStatusSays},
 		{anyHTTP, TLS, `^error .*(tls: |TLS handshake)`, "check that this port serves TLS 1.2 or later, and whether it needs cert_file and key_file", asStatusSays},
 		{anyHTTP, TLS, `^error .*malformed HTTP response "\\x15\\x03`, "this port needs TLS; start the URL with https://", asStatusSays},
@@ -51,6 +52,9 @@ func rows() []row {
 		// The address or the login is wrong.
 		{anyHTTP, TLS, `^400 <[^>]*> (Client sent an HTTP request to an HTTPS server|<html>\s*<head><title>400 The plain HTTP request was sent to HTTPS port)`,
 			"this port needs TLS; start the URL with https://", holds},
+		{anyHTTP, TLS, `^400 <[^>]*> <html>\s*<head><title>400 (No required SSL certificate|The SSL certificate error)`, clientCertificate, holds},
+		{stores, Server, `^400 <text/html[^>]*> \s*<(?i:!doctype html|html)`, "a proxy or a web server answered in place of the store; see its log", holds},
+		{anyHTTP, Path, `^30[78] `, "the redirects do not end; use the store's final URL", asStatusSays},
 		{anyHTTP, Connection, `^415 <application/grpc`, grpcPort, holds},
 		{stores, Path, `^404 .*--web.enable-remote-write-receiver`, "start Prometheus with --web.enable-remote-write-receiver", asStatusSays},
 		{stores, Path, `^404 .*--web.enable-otlp-receiver`, "start Prometheus with --web.enable-otlp-receiver", asStatusSays},
