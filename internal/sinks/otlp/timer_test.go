@@ -48,12 +48,14 @@ func TestExplicitBuckets(t *testing.T) {
 			described(timerIn(metric.Layout{Exact: 1, Bounds: bounds}, "folded", 10, 11, 100, 500), view),
 			described(timerIn(metric.Layout{Exact: 1, Bounds: exclusive}, "mapped", 0.5, 0.5, 1), mapping),
 			timer("plain", 1, 2, 3),
+			described(timer("summary", 0.02, 0.25), metric.Descriptor{Mapping: &mapped.Options{HasFinalName: true, Observer: mapped.Summary, Buckets: []float64{0.1}}}),
 			described(timer("unknown", 1, 3), metric.Descriptor{Buckets: metric.Buckets{Scheme: metric.Unknown}}),
 		),
 			"exact delta explicit 0s to 10s: n=4 sum=621 min=10 max=500 [10 100] [1 2 1]",
 			"folded delta explicit 0s to 10s: n=4 sum=621 min=10 max=500 [10 100] [1 2 1]",
 			"mapped delta explicit 0s to 10s: n=3 sum=2 min=0.5 max=1 [0.5] [2 1]",
 			"plain delta explicit 0s to 10s: n=3 sum=6 min=1 max=3 [1 2] [1 1 1]",
+			"summary delta explicit 0s to 10s: n=2 sum=0.27 min=0.02 max=0.25 [0.1] [1 1]",
 			"unknown delta explicit 0s to 10s: n=2 sum=4 min=1 max=3 [] [2]")
 	})
 }

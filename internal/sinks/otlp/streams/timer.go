@@ -31,6 +31,8 @@ func (t *Table) shapeOf(p *metric.Point) shape {
 	switch {
 	case d != nil && d.Buckets.Scheme == metric.Unknown:
 		return shape{isExplicit: true}
+	case len(bounds) == 0 && len(t.options.Bounds) > 0 && d != nil && d.Mapping != nil && d.Mapping.HasFinalName:
+		return shape{isExplicit: true, bounds: d.Mapping.Buckets} // its values are in seconds, and the sink's bounds in milliseconds
 	case len(bounds) == 0:
 		return shape{isExplicit: len(t.options.Bounds) > 0, bounds: t.options.Bounds}
 	case d != nil && d.Mapping != nil && mapped.BinsAreExact(bounds, d.Mapping.Buckets):
