@@ -101,10 +101,10 @@ func (p *Parser) lookUpOthers(text string, lines []cuts, i int) {
 		}
 		c := &lines[i]
 		r.masked[i].found = cuckoo.Value{}
-		if c.suffix == c.end || !m.mask(text[c.start:c.end], cuts{0, c.values - c.start, c.suffix - c.start, c.end - c.start}) {
+		if c.suffix == c.end || !p.maskAndHash(text[c.start:c.end], cuts{0, c.values - c.start, c.suffix - c.start, c.end - c.start}) {
 			continue
 		}
-		r.keys[i] = p.cache.fingerprints.of(borrow.String(m.spelling), m.at)
+		r.keys[i] = m.key
 		p.cache.entries.Prefetch(r.keys[i : i+1])
 		start := len(r.exemplars)
 		r.exemplars = append(r.exemplars, m.exemplar...)

@@ -72,13 +72,22 @@ func (p *Parser) statsd(line string) (why Reason, hasType bool) {
 	return why, len(p.fields.clauses) > 0 || why != BadType
 }
 
+// maskAndHash puts the key of a line without its time and exemplar in p.masker, and reports whether it has either.
+func (p *Parser) maskAndHash(line string, at cuts) bool {
+	m := &p.masker
+	if !m.mask(line, at) {
+		return false
+	}
+	m.key = p.cache.fingerprints.of(borrow.String(m.spelling), m.at)
+	return true
+}
+
 // findMasked looks a line up without its time and exemplar, and puts those in r.
 func (p *Parser) findMasked(line string, at cuts, r *reading) cuckoo.Value {
 	m := &p.masker
-	if !m.mask(line, at) {
+	if !p.maskAndHash(line, at) {
 		return cuckoo.Value{}
 	}
-	m.key = p.cache.fingerprints.of(borrow.String(m.spelling), m.at)
 	found := p.cache.entries.Find(m.key)
 	r.exemplar = borrow.String(m.exemplar)
 	if m.time != 0 && found.Kind != notCached && p.cache.formOf(found).typ.TakesTime() {
