@@ -55,3 +55,13 @@ func TestANameChangesItsTypeAtARestartOrWithItsRule(t *testing.T) {
 	r.send("xa:1|c", "xt:1|c", "xt:3|h")
 	expectFlushed("xa 7", "xb 2", `xt{quantile="0.5"} 3`, "xt_sum 3", "xt_count 1")
 }
+
+func TestSamplesWithoutRoomAreAmongTheExportersErrors(t *testing.T) {
+	withRig(t, exporterSettings+"limits.max_series = 1", func(t *testing.T, r *rig) {
+		r.send("a:1|g", "b:1|g", "b:2|g")
+		r.shards.Sync()
+		if got := r.exporterCounts().NoRoom; got != 2 {
+			t.Errorf("got %d, want 2", got)
+		}
+	})
+}

@@ -30,7 +30,7 @@ const (
 	// runtimeBytes is for stacks, the collector's own tables and the agent's fixed heap.
 	runtimeBytes = 13 * mib
 	// runtimeShare takes the place of runtimeBytes in a small budget, whose heap needs smaller tables.
-	runtimeShare = 13.0 / 64
+	runtimeShare = 0.22
 	// softShare leaves room for what is allocated while a collection runs.
 	softShare = 0.94
 	// liveShare leaves little room for garbage, since the shares are seldom full together,

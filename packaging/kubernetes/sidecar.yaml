@@ -39,7 +39,7 @@ spec:
         - --statsd.listen-udp=127.0.0.1:9125
         - --statsd.listen-tcp=
         - --web.listen-address=:9102
-        # Totals then outlast a restart of this container.
+        # Totals then outlast a clean restart of this container. After a kill they start from zero.
         - --weir.state=/var/lib/weir
         ports:
         - {name: metrics, containerPort: 9102}
