@@ -84,3 +84,9 @@ func TestWhatOnlyLooksLikeAPath(t *testing.T) {
 		}
 	}
 }
+
+func TestAPathsNodesTakeTheHostsName(t *testing.T) {
+	cfg := mustParse(t, `hostname = "web1.example"
+		sink = [{type = "graphite", legacy_namespace = false, global_prefix = "hosts.${HOSTNAME}", global_suffix = "${HOSTNAME%%.*}"}]`)
+	equal(t, []string{cfg.Sinks[0].GlobalPrefix, cfg.Sinks[0].GlobalSuffix}, []string{"hosts.web1.example", "web1"})
+}

@@ -113,9 +113,15 @@ func (p *parser) primary() Value {
 		}
 	case p.take("process", ".", "env"):
 		return p.variable()
+	case p.take("os", ".", "hostname", "(", ")"):
+		return p.hostname()
 	case t.kind == word && p.tokens[p.at+1].is("("):
 		p.at++
-		return call(t.text, p.items())
+		args := p.items()
+		if t.is("require") && (isOnly(args, "os") || isOnly(args, "node:os")) && p.take(".", "hostname", "(", ")") {
+			return p.hostname()
+		}
+		return call(t.text, args)
 	case t.kind > mark:
 		p.at++
 		return literal(t)
@@ -158,6 +164,26 @@ func (p *parser) variable() Value {
 		return Value{Kind: Unknown}
 	}
 	return Value{Kind: Unknown, Env: []string{name}, IsVariable: true, unset: asUndefined}
+}
+
+// hostname reads what follows os.hostname(), which may be .split(".")[0].
+func (p *parser) hostname() Value {
+	if !p.take(".", "split") {
+		return Value{Kind: Unknown, Host: WholeHostname}
+	}
+	if p.peek().is("(") && isOnly(p.items(), ".") && p.peek().is("[") && isOnly(p.items(), "0") {
+		return Value{Kind: Unknown, Host: ShortHostname}
+	}
+	return Value{Kind: Unknown}
+}
+
+// isOnly reports whether a list is one constant with this text.
+func isOnly(items []Value, want string) bool {
+	if len(items) != 1 || items[0].Env != nil {
+		return false
+	}
+	text, _ := items[0].ToText()
+	return text == want
 }
 
 // call works out the conversions that people put around environment variables.

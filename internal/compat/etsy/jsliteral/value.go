@@ -38,9 +38,20 @@ type Value struct {
 	Env []string
 	// IsVariable means that the value would be the one variable's own, were it set.
 	IsVariable bool
+	// Host says which part of the host's name an Unknown value is, if any.
+	Host HostPart
 
 	unset unsetAs
 }
+
+// A HostPart is a part of the host's name.
+type HostPart uint8
+
+// The parts.
+const (
+	WholeHostname HostPart = iota + 1
+	ShortHostname          // up to the first dot
+)
 
 // unsetAs is what an expression would be if its environment variable were unset.
 type unsetAs uint8

@@ -125,13 +125,12 @@ func (t *translator) namespace(s *options) {
 	default:
 		t.set("legacy_namespace", "false", legacy)
 		for i, key := range []string{"global_prefix", "prefix_counter", "prefix_timer", "prefix_gauge", "prefix_set"} {
-			t.nodes(key, s.get(keys[i]))
+			t.nodesOrHost(key, s, keys[i])
 		}
 	}
-	suffix := s.get("globalSuffix")
-	t.nodes("global_suffix", suffix)
-	if suffix.Kind == jsliteral.Unknown {
-		t.say(suffix, "if it named this host, set global_suffix in [[sink]], or hosts will overwrite each other")
+	suffix := t.nodesOrHost("global_suffix", s, "globalSuffix")
+	if suffix.Kind == jsliteral.Unknown && suffix.hostVariable() == "" {
+		t.say(suffix, "if it named this host, set global_suffix in [[sink]], where ${HOSTNAME} is its name, or hosts will overwrite each other")
 	} else if suffix.Kind == jsliteral.String && suffix.Text == "" {
 		t.say(suffix, "Etsy StatsD ended every name with a dot, and Weir does not")
 	}

@@ -50,9 +50,13 @@ var examples = []struct {
 		"[[view]]\nmatch = \"*a.*\"\n\n[[view]]\nmatch = \"*\"\nbuckets = [0.5, 2, inf]\n", "histogram[1].metric: left", "bins[2]: left", "bin_Infinity",
 	}},
 	{`{graphiteHost: "::1", graphiteProtocol: "pickle", graphitePort: 1}`, []string{`address = "[::1]:2004"`, `protocol = "pickle"`, "graphitePort: left"}},
-	{`{graphiteHost: process.env.CARBON, graphiteProtocol: "pickle", graphite: {globalSuffix: require("os").hostname(), globalPrefix: "p"}}`, []string{
+	{`{graphiteHost: process.env.CARBON, graphiteProtocol: "pickle", graphite: {globalSuffix: require("os").hostname().toUpperCase(), globalPrefix: "p"}}`, []string{
 		"type = \"graphite\"\naddress = \"-\"", "hosts will overwrite each other", "globalPrefix: left out: it had no effect", "!pickle",
 	}},
+	{`{graphiteHost: "c", graphite: {legacyNamespace: false, globalPrefix: os.hostname(), globalSuffix: require('os').hostname().split('.')[0]}}`, []string{
+		`global_prefix = "${HOSTNAME}"`, `global_suffix = "${HOSTNAME%%.*}"`, "!overwrite", "!left out",
+	}},
+	{`{graphiteHost: "c", graphite: {globalSuffix: require("os").hostname().split(".")[1]}}`, []string{"hosts will overwrite each other", "!global_suffix ="}},
 	{`{graphiteHost: "a", graphiteHost: process.env.H || "b"}`, []string{`address = "${H:-b}:2003"`, "Weir reads the environment variable H too"}},
 	{`{graphiteHost: process.env.H || "::1", graphitePort: +process.env.P, port: process.env.A || process.env.B || 1}`, []string{
 		`address = "${H:-[::1]}:${P:-2003}"`, `udp = ["0.0.0.0:1"]`, "port: took the fallback; change it if the environment variable A or B was set",

@@ -26,6 +26,27 @@ func (o option) variable() string {
 	return ""
 }
 
+// hostVariable returns Weir's variable for o, if o is the host's name.
+func (o option) hostVariable() string {
+	if o.Env != nil {
+		return ""
+	}
+	return map[jsliteral.HostPart]string{jsliteral.WholeHostname: "${HOSTNAME}", jsliteral.ShortHostname: "${HOSTNAME%%.*}"}[o.Host]
+}
+
+// nodesOrHost is nodes for an option that may be the host's name. It returns the option.
+func (t *translator) nodesOrHost(key string, s *options, from string) option {
+	o := s.find(from)
+	if o.hostVariable() == "" {
+		o = s.get(from)
+		t.nodes(key, o)
+		return o
+	}
+	s.asked[from] = o
+	t.set(key, quote(o.hostVariable()), o)
+	return o
+}
+
 // live is the text under which Weir reads o's variable, with a fallback.
 func (o option) live(fallback string) string {
 	if name := o.variable(); name != "" {
