@@ -98,6 +98,9 @@ func (b browser) survey(name string) {
 		if spill := b.run("Math.max(document.documentElement.scrollWidth - document.documentElement.offsetWidth, 0)"); spill != "0" {
 			b.t.Errorf("%s is %s pixels too wide for %d", name, spill, width)
 		}
+		if b.run("document.querySelector('nav').scrollWidth > document.querySelector('nav').clientWidth") == "true" {
+			b.t.Errorf("%s hides a section's link at %d pixels", name, width)
+		}
 		if *screenshots != "" {
 			b.save(fmt.Sprint(name, "-", width), "dark")
 			b.save(fmt.Sprint(name, "-", width), "light")

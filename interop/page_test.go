@@ -159,7 +159,7 @@ func TestPageBehindTheToken(t *testing.T) {
 	const token = "0123456789-open-sesame"
 	b := startBrowser(t)
 	agent := startAgent(t, ports.TCP(t), time.Second, fmt.Sprintf("hostname = 'web1'\nhttp_token = %q", token))
-	for _, path := range []string{"/", "/assets/app.js", "/page/status", "/page/search", "/page/list", "/page/series", "/page/census"} {
+	for _, path := range []string{"/", "/assets/app.js", "/page/status", "/page/list", "/page/series", "/page/census"} {
 		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+agent.api.String()+path, nil)
 		must(t, err)
 		response, err := http.DefaultClient.Do(request)

@@ -3,7 +3,9 @@ package interop
 import (
 	"fmt"
 	"net/url"
+	"os"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -49,4 +51,26 @@ func TestPageCallsNoServiceCheckExpired(t *testing.T) {
 		_, name, _ := strings.Cut(c.query, "id=")
 		b.await(fmt.Sprintf("[%q, %q].every((text) => document.querySelector('.identity')?.innerText.includes(text))", name, c.state))
 	}
+}
+
+func TestPageShowsExamplesOnlyForAGlob(t *testing.T) {
+	b := startBrowser(t)
+	agent := startAgent(t, ports.TCP(t), 24*time.Hour, "upgrade = [{match = 'old', tags = {what = 'new'}, unit = 'B', mtype = 'gauge'}]")
+	send(t, agent.udp, "user.a.age:1|g\nuser.b.age:1|g\nuser.c.age:1|g\nuser.d.age:1|g\nqueue.depth:1|g\nold:1|g")
+	b.do(agent.page("#/mappings"))
+	b.see("Lines have matched 1 of 1 rule.", "user.*.age\nsuch as user.a.age, user.b.age, user.c.age", "queue.depth")
+	b.await("document.body.innerText.match(/such as/gi).length === 1")
+	b.survey("mappings")
+}
+
+func TestPageShowsTheSpoolOfARemovedSink(t *testing.T) {
+	b := startBrowser(t)
+	kept := fmt.Sprintf("state = %q\n", t.TempDir())
+	agent := startAgent(t, ports.TCP(t), time.Second, kept+fmt.Sprintf("[[sink]]\ntype = 'json'\naddress = 'http://%s'", ports.TCP(t)))
+	b.do(agent.page("#/"))
+	b.await("/json.*Failing/s.test(document.querySelector('.sinks tbody tr')?.innerText)")
+	must(t, os.WriteFile(agent.cmd.Args[2], []byte(kept+"[[sink]]\ntype = 'graphite'\naddress = '-'"), 0o600))
+	agent.signal(t, syscall.SIGHUP)
+	b.see("Removed sinks", "unclaimed in", "Add a sink of its type")
+	b.survey("removed")
 }

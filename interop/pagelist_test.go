@@ -2,6 +2,7 @@ package interop
 
 import (
 	"fmt"
+	"net/url"
 	"testing"
 	"time"
 
@@ -51,4 +52,8 @@ func TestPageGroupsSortsAndPages(t *testing.T) {
 	b.press("/")
 	b.do(chromedp.KeyEvent("stats_counts.shop.hits;route=/r07"))
 	b.see("1 found", "route=/r07")
+
+	goTo(b, "#/search?q="+url.QueryEscape(`sum(rate(shop_hits_total{route=~"/r0[12]"}[5m]))`))
+	b.see("2 found", "No sink writes quite that name", "route=/r02", "If you meant another series")
+	b.survey("approximate")
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"weir/internal/config"
+	"weir/internal/inspect/accounts"
 	"weir/internal/inspect/preflight"
 	"weir/internal/memory"
 	"weir/internal/sinks"
@@ -76,7 +77,7 @@ func runCheck(ctx context.Context, args []string, std streams) int {
 	if status == 0 {
 		fmt.Fprintln(std.out, visible.Text(summarise(cfg)))
 		for _, f := range cfg.Mapping.Loaded() {
-			fmt.Fprintln(std.out, visible.Text("mapping: "+f.Path+" has "+counted(len(f.Rules), "rule")))
+			fmt.Fprintln(std.out, visible.Text("mapping: "+f.Path+" has "+accounts.Counted(len(f.Rules), "rule")))
 		}
 		plan := cfg.MemoryPlan()
 		fmt.Fprintln(std.out, "memory: a budget of", memory.Describe(plan.Budget, plan.Source))
@@ -116,7 +117,7 @@ func summarise(cfg config.Config) string {
 		{len(cfg.Upgrades), "upgrade rule"}, {len(cfg.Views), "view"}, {len(cfg.Rollups), "roll-up"},
 	} {
 		if c.n > 0 {
-			parts = append(parts, counted(c.n, c.noun))
+			parts = append(parts, accounts.Counted(c.n, c.noun))
 		}
 	}
 	for _, s := range cfg.Sinks {
@@ -124,13 +125,6 @@ func summarise(cfg config.Config) string {
 	}
 	parts = append(parts, fmt.Sprintf("flushes every %v: %s", cfg.Interval, strings.Join(titles, ", ")))
 	return "ok: " + strings.Join(parts, "; ")
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // splitArgs takes the agent's flags, which all have a value, from among the operands.

@@ -136,27 +136,11 @@ func printStatus(to io.Writer, health httpapi.Health, s accounts.Stats) error {
 		fmt.Fprintf(w, "no room for\t%s\n", visible.Text(s.Limits.Refused.String()))
 	}
 	for _, sink := range s.Sinks {
-		name, verb := visible.Text(sink.Type+" "+sink.Address), "delivered"
-		if sink.Scrapes != nil && sink.Totals != nil {
-			fmt.Fprintf(w, "sink %d\t%s: %s\n", sink.Number, name, describeScrapes(sink))
-			continue
-		}
-		if sink.IsRemoved {
-			name += " (removed)"
-			verb = "delivered or handed over"
-		}
-		fmt.Fprintf(w, "sink %d\t%s: %d points %s, %d queued, %d discarded%s\n",
-			sink.Number, name, sink.Delivered, verb, sink.Queued, sink.Discarded, describeLeftOut(sink))
-		if sink.Totals != nil && sink.Totals.OverLimit != "" {
-			fmt.Fprintf(w, "\tpast the limits on labels: %s\n", visible.Text(sink.Totals.OverLimit))
-		}
-		if sink.Cure != "" {
-			fmt.Fprintf(w, "\tcure for refused requests: %s\n", visible.Text(sink.Cure))
-		}
+		printSink(w, sink)
 	}
 	for i, r := range s.Repeaters {
-		fmt.Fprintf(w, "repeater %d\t%s: %d packets sent, %d queued, %d dropped\n",
-			i+1, visible.Text(r.Protocol+" "+r.Address), r.Sent, r.Queued, r.Dropped)
+		fmt.Fprintf(w, "repeater %d\t%s: %s sent, %d queued, %d dropped\n",
+			i+1, visible.Text(r.Protocol+" "+r.Address), accounts.Counted(r.Sent, "packet"), r.Queued, r.Dropped)
 		if r.LastError != "" {
 			fmt.Fprintf(w, "\tfailing: %s\n", visible.Text(r.LastError))
 		}
@@ -164,8 +148,28 @@ func printStatus(to io.Writer, health httpapi.Health, s accounts.Stats) error {
 	return w.Flush()
 }
 
+func printSink(w io.Writer, sink sinks.Stats) {
+	name, verb := visible.Text(sink.Type+" "+sink.Address), "delivered"
+	if sink.Scrapes != nil && sink.Totals != nil {
+		fmt.Fprintf(w, "sink %d\t%s: %s\n", sink.Number, name, describeScrapes(sink))
+		return
+	}
+	if sink.IsRemoved {
+		name += " (removed)"
+		verb = "delivered or handed over"
+	}
+	fmt.Fprintf(w, "sink %d\t%s: %s %s, %d queued, %d discarded%s\n",
+		sink.Number, name, accounts.Counted(sink.Delivered, "point"), verb, sink.Queued, sink.Discarded, describeLeftOut(sink))
+	if sink.Totals != nil && sink.Totals.OverLimit != "" {
+		fmt.Fprintf(w, "\tpast the limits on labels: %s\n", visible.Text(sink.Totals.OverLimit))
+	}
+	if sink.Cure != "" {
+		fmt.Fprintf(w, "\tcure for refused requests: %s\n", visible.Text(sink.Cure))
+	}
+}
+
 func describeScrapes(s sinks.Stats) string {
-	text := fmt.Sprintf("%d series, %d scrapes", s.Totals.Series, s.Scrapes.Served)
+	text := fmt.Sprintf("%d series, %s", s.Totals.Series, accounts.Counted(s.Scrapes.Served, "scrape"))
 	if s.Scrapes.Served > 0 {
 		text += fmt.Sprintf(", the last at %s in %.2f s", s.Scrapes.Last.Format(time.TimeOnly), s.Scrapes.LastSeconds)
 	}
@@ -185,7 +189,7 @@ func describeLeftOut(s sinks.Stats) (text string) {
 		{out.TooManyLabels, "too_many_labels"}, {out.LabelTooLong, "label_too_long"},
 	} {
 		if left.points > 0 {
-			text += fmt.Sprintf(", %d points left out (%s)", left.points, left.why)
+			text += fmt.Sprintf(", %s left out (%s)", accounts.Counted(left.points, "point"), left.why)
 		}
 	}
 	return text
@@ -193,9 +197,9 @@ func describeLeftOut(s sinks.Stats) (text string) {
 
 func printRemovedSinks(w io.Writer, r sinks.Removed) {
 	if r.Queued+r.Discarded > 0 {
-		fmt.Fprintf(w, "removed sinks: %d points queued, %d discarded\n", r.Queued, r.Discarded)
+		fmt.Fprintf(w, "removed sinks: %s queued, %d discarded\n", accounts.Counted(r.Queued, "point"), r.Discarded)
 	}
 	for _, s := range r.Spools {
-		fmt.Fprintf(w, "unclaimed spool %s: %d bytes\n", visible.Text(s.Directory), s.Bytes)
+		fmt.Fprintf(w, "unclaimed spool %s: %s\n", visible.Text(s.Directory), accounts.Counted(s.Bytes, "byte"))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"time"
 
+	"weir/internal/inspect/accounts"
 	"weir/internal/inspect/tail"
 	"weir/internal/text/visible"
 )
@@ -62,7 +63,7 @@ func follow(ctx context.Context, c client, query url.Values, std streams) error 
 			return fmt.Errorf("the agent has stopped, or the connection broke: %w", err)
 		}
 		if e.Skipped > 0 {
-			fmt.Fprintf(std.err, "weir tail: skipped %d lines\n", e.Skipped)
+			fmt.Fprintf(std.err, "weir tail: skipped %s\n", accounts.Counted(e.Skipped, "line"))
 		}
 		if e.Refused != "" {
 			fmt.Fprintf(std.err, "weir tail: refused %s: %s\n", visible.Text(e.Refused), visible.Text(e.Cause))

@@ -129,7 +129,7 @@ func TestRepeatersAreSwappedCountedAndDrained(t *testing.T) {
 func TestARepeatersDropsAreReported(t *testing.T) {
 	a, stop := launch(t, fmt.Sprintf("repeater = [{address = '%s'}]", listenUnread(t)))
 	a.pipeline.readers[0].Payload(make([]byte, 70_000)) // no datagram holds such a line
-	expect(t, fmt.Sprint(a.pipeline.health()), "has just dropped 1 packets")
+	expect(t, fmt.Sprint(a.pipeline.health()), "has just dropped 1 packet]")
 	expect(t, stop(), "a repeater has dropped packets")
 }
 

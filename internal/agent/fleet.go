@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"weir/internal/ingest/fleet"
+	"weir/internal/inspect/page"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
@@ -23,7 +24,7 @@ func (p *pipeline) flushFleet(isStop bool) (saved [][]byte) {
 	}
 	for _, in := range intervals {
 		whole, part, chunks := in.Flush(isStop && p.state != nil, p.logConflict)
-		p.page.Record(whole)
+		p.page.Record(page.Flush{Series: whole})
 		p.ingester.JournalFlush(in.Stamp, isStop, func() { p.sinks.Enqueue(sinks.Flush{Whole: whole, Part: part}) })
 		saved = append(saved, chunks...)
 	}

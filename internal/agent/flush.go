@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"weir/internal/inspect/accounts"
+	"weir/internal/inspect/page"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
@@ -40,7 +41,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		Events:  flushed.Events,
 		Revived: flushed.Revived,
 	})
-	p.page.Record(flushed.Series, flushed.Relayed, ownWhole)
+	p.page.Record(page.Flush{Series: flushed.Series, Relayed: flushed.Relayed, Own: ownWhole})
 	p.deleteObsolete(period.Interval)
 	p.freeNames()
 	if isStop {

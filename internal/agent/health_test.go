@@ -20,8 +20,8 @@ func TestALossIsUnhealthyUntilAnIntervalHasPassedWithout(t *testing.T) {
 		r.send("b:1|c")
 		r.next()
 		same(t, fmt.Sprint(r.health()),
-			"[the kernel has just dropped 3 datagrams 1 samples have just been refused: there are more series than limits.max_series allows]")
-		expect(t, string(accounts.Expose(r.fullStats(), false)), "\nweir_healthy 0\n", "\nweir_datagrams_dropped_total 3\n",
+			"[the kernel has just dropped 3 datagrams 1 sample has just been refused: there are more series than limits.max_series allows]")
+		expect(t, string(accounts.Expose(accounts.Document{Stats: r.fullStats()}, false)), "\nweir_healthy 0\n", "\nweir_datagrams_dropped_total 3\n",
 			`weir_lines_refused_total{reason="series_limit"} 1`, `weir_sink_up{sink="1",type="graphite",address="-"} 1`)
 		r.next()
 		if r.health() != nil {

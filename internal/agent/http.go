@@ -47,14 +47,18 @@ func (a *Agent) api() httpapi.Agent {
 		Token:      func() string { return a.pipeline.config.Load().HTTPToken },
 		Health:     a.pipeline.health,
 		Liveness:   a.pipeline.liveness,
-		Exposition: func() []byte { return accounts.Expose(a.Stats(), a.pipeline.health() == nil) },
+		Exposition: func() []byte { return accounts.Expose(a.document(), a.pipeline.health() == nil) },
 		Page:       a.pipeline.page,
 		Tails:      &a.pipeline.tails,
-		Stats:      func() any { return accounts.Document{Stats: a.Stats(), RemovedSinks: a.pipeline.sinks.Removed()} },
+		Stats:      func() any { return a.document() },
 		Ingest:     a.pipeline.ingest,
 		BodyMemory: a.pipeline.bodyMemory,
 		Views:      a.pipeline.viewReader().Read,
 	}
+}
+
+func (a *Agent) document() accounts.Document {
+	return accounts.Document{Stats: a.Stats(), RemovedSinks: a.pipeline.sinks.Removed()}
 }
 
 // openPage must be called before the first flush.
@@ -62,7 +66,7 @@ func (p *pipeline) openPage() {
 	p.flushing.Lock()
 	defer p.flushing.Unlock()
 	p.page = p.newPage()
-	p.page.SetMemory(p.inputLimits().history)
+	p.page.SetMemory(p.inputLimits().page)
 }
 
 func (p *pipeline) newPage() *page.Page {
@@ -71,16 +75,17 @@ func (p *pipeline) newPage() *page.Page {
 		endpoints = append(endpoints, source.Endpoint())
 	}
 	return page.New(page.Agent{
-		Shards:     p.shards,
-		Config:     p.config.Load,
-		Stats:      p.stats,
-		FullStats:  p.fullStats,
-		Health:     p.health,
-		Refusals:   p.reporter.Refusals,
-		Endpoints:  endpoints,
-		Open:       p.openPeriod,
-		Mappings:   p.mappings.Load,
-		LineCounts: p.lineCounts.Snapshot,
+		Shards:       p.shards,
+		Config:       p.config.Load,
+		Stats:        p.stats,
+		FullStats:    p.fullStats,
+		Health:       p.health,
+		Refusals:     p.reporter.Refusals,
+		Endpoints:    endpoints,
+		Open:         p.openPeriod,
+		Mappings:     p.mappings.Load,
+		LineCounts:   p.lineCounts.Snapshot,
+		RemovedSinks: p.sinks.Removed,
 	})
 }
 

@@ -11,9 +11,9 @@ import (
 
 // inputLimits divide three shares of the memory budget among their users, in bytes.
 type inputLimits struct {
-	spellings, lanes, datagrams, owners          int // of Caches, for all readers
-	streams, http, adminPortCommands, repeaters  int // of Connections
-	history, viewRows, adminPortListing, tailing int // of Inspection
+	spellings, lanes, datagrams, owners         int // of Caches, for all readers
+	streams, http, adminPortCommands, repeaters int // of Connections
+	page, viewRows, adminPortListing, tailing   int // of Inspection
 }
 
 func eighths(share, n int64) int { return int(min(share/8*n, math.MaxInt32)) }
@@ -28,7 +28,7 @@ func inputLimitsOf(cfg config.Config) inputLimits {
 		spellings: eighths(caches/2, 13), lanes: eighths(caches/2, 1), datagrams: eighths(caches/2, 2),
 		streams: eighths(plan.Connections, 2), http: eighths(plan.Connections, 2),
 		adminPortCommands: eighths(plan.Connections, 1), repeaters: eighths(plan.Connections, 3),
-		history: eighths(plan.Inspection, 3), viewRows: eighths(plan.Inspection, 2),
+		page: eighths(plan.Inspection, 3), viewRows: eighths(plan.Inspection, 2),
 		adminPortListing: eighths(plan.Inspection, 2), tailing: eighths(plan.Inspection, 1),
 	}
 	if cfg.Exporter.Names {
@@ -36,7 +36,7 @@ func inputLimitsOf(cfg config.Config) inputLimits {
 		l.spellings -= l.owners
 	}
 	if hasRules(cfg) {
-		l.history = max(l.history-unmapped.MaxBytes, 0)
+		l.page = max(l.page-unmapped.MaxBytes, 0)
 	}
 	return l
 }

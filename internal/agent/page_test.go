@@ -23,7 +23,7 @@ func TestThePageChangesNoSeries(t *testing.T) {
 	withRig(t, "counters.expire = \"0s\"", func(t *testing.T, r *rig) {
 		r.page = r.newPage()
 		r.send("a.hits:30|c", "a.time:5:7|ms", "a.path 4 1700000000", "a.vast:1e308:1e308|c")
-		expect(t, r.browse(t, "/page/search?q=a."), `"id":"a.hits"`, `"median":6`, `"origin":"relayed"`, `"value":null`, `"live":4`)
+		expect(t, r.browse(t, "/page/list?q=a."), `"id":"a.hits"`, `"median":6`, `"origin":"relayed"`, `"value":null`, `"senders":4`)
 		expect(t, r.browse(t, "/page/series?kind=gauge&id=a.path"), `{"name":"a.path","value":"4"}`)
 		expect(t, r.browse(t, "/page/series?kind=timer&id=a.time"), `{"name":"stats.timers.a.time.upper","value":"7"}`, `"at":0`)
 		expect(t, r.browse(t, "/page/series?kind=gauge&id=a.hits"), `"found":false`)
@@ -33,25 +33,9 @@ func TestThePageChangesNoSeries(t *testing.T) {
 			"stats_counts.a.hits 30 1800000010")
 
 		r.next()
-		expect(t, r.browse(t, "/page/search?q=a.hits"), `"open":null`, `"trail":[3]`)
+		expect(t, r.browse(t, "/page/list?q=a.hits"), `"open":null`, `"trail":[3]`)
 		expect(t, r.browse(t, "/page/series?kind=counter&id=a.hits"), `"open":null`, `"value":30,"rate":3`, "stats_counts.a.hits")
-		expect(t, r.browse(t, "/page/search?q=weir+lines.refused"), `"origin":"own"`)
-	})
-}
-
-func TestPageSearchIsBounded(t *testing.T) {
-	withRig(t, "shards = 3", func(t *testing.T, r *rig) {
-		r.page = r.newPage()
-		for i := 399; i >= 0; i-- {
-			r.send(fmt.Sprintf("n:1|g|#user:%03d", i))
-		}
-		found := r.browse(t, "/page/search?q=user")
-		if n := strings.Count(found, `"id"`); n != 100 {
-			t.Errorf("got %d rows", n)
-		}
-		expect(t, found, "user=000", "user=099", `"live":400`, `"full":true`)
-		same(t, r.browse(t, "/page/census"),
-			`{"series":400,"names":[{"name":"n","series":400}],"tags":[{"key":"user","name":"n","values":400}]}`)
+		expect(t, r.browse(t, "/page/list?q=weir+lines.refused"), `"origin":"own"`)
 	})
 }
 
@@ -105,7 +89,7 @@ func TestPageCardinalityIsExactForThousands(t *testing.T) {
 			r.send(fmt.Sprintf("n:1|g|#user:%d", i), fmt.Sprintf("relayed.%d 1 1700000000", i))
 		}
 		same(t, r.browse(t, "/page/census"),
-			`{"series":3000,"names":[{"name":"n","series":3000}],"tags":[{"key":"user","name":"n","values":3000}]}`)
+			`{"series":3000,"names":[{"name":"n","series":3000}],"tags":[{"key":"user","name":"n","values":3000}],"exact_below":4096}`)
 	})
 }
 
@@ -115,7 +99,7 @@ func TestPageOfACentreHasTheHostsSeries(t *testing.T) {
 		r.receive(t, hostFlush(t, "a", "", "hits:30|c", "remote:10|c"))
 		r.send("hits:10|c")
 		r.until(25)
-		expect(t, r.browse(t, "/page/search?q=remote"), `"trail":[1]`)
+		expect(t, r.browse(t, "/page/list?q=remote"), `"trail":[1]`)
 		expect(t, r.browse(t, "/page/series?kind=counter&id=hits"), `{"name":"stats_counts.hits","value":"40"}`)
 		expect(t, r.browse(t, "/page/status"), `"fleet_wait":15000`)
 	})

@@ -12,6 +12,8 @@ import (
 type pageList struct {
 	Senders, Own, Names int
 	IsOwn               bool `json:"is_own"`
+	IsApproximate       bool `json:"is_approximate"`
+	IsPartial           bool `json:"is_partial"`
 	Previous, Next      string
 	Groups              []struct {
 		ID             string
@@ -112,65 +114,6 @@ func TestPagePagesThroughNamesAndSeries(t *testing.T) {
 			same(t, fmt.Sprint(r.list(t, "sort=series").Groups[0]), "{wide 130 [gauge] [user]}")
 			for _, cursor := range []string{"after=x", "before=+", "name=wide&before=x+y", "sort=series&after=-1+z"} {
 				same(t, fmt.Sprint(r.list(t, cursor).Names > 0), "true")
-			}
-		})
-	}
-}
-
-func TestPageFindsFlushedNames(t *testing.T) {
-	const cart, home = "api.time;route=/cart", "api.time;route=/home"
-	for _, sink := range []string{
-		`{type = "prometheus", address = "https://example.com/write", histograms = "classic", buckets = [0.5, 1]}`,
-		`{type = "scrape", address = "127.0.0.1:9102", buckets = [0.5, 1]}`,
-	} {
-		withRig(t, "shards = 2", func(t *testing.T, r *rig) {
-			r.page = r.newPage()
-			r.send("worker.balance:5|g", "worker.balance:1|c", "worker:1|g", "shop.http.requests:1|c|#code:200", "shop.http.requests:1|c|#code:500",
-				"api.time:5|ms|#route:/cart", "api.time:5|ms|#route:/home", "disk:1|g|#unit:KiB,mtype:gauge", "disk:1|g|#unit:s,mtype:gauge")
-			r.next()
-			r.next() // so that the timers are idle
-			cfg := settings(t, `sink = [{type = "graphite", address = "127.0.0.1:2003"}, `+sink+`]`)
-			r.config.Store(&cfg)
-			for query, want := range map[string][]string{
-				"stats.gauges.worker.balance":                     {"worker.balance"},
-				"stats.timers.api.time.upper_90;route=/cart":      {cart},
-				"stats.timers.api.time.upper_90 hom":              {home},
-				"shop_http_requests_total":                        {"shop.http.requests;code=200", "shop.http.requests;code=500"},
-				`shop_http_requests_total{job="weir",code="500"}`: {"shop.http.requests;code=500"},
-				`api_time_seconds_bucket{route="/cart"}`:          {cart},
-				`api_time_seconds_bucket{le="1.0"}`:               {cart, home},
-				"disk_bytes":                                      {"disk;mtype=gauge;unit=KiB"},
-				"stats.timers.worker.balance":                     nil,
-				"stats.timers.api.time.upper_95":                  nil,
-				`api_time_seconds_bucket{le="7"}`:                 nil,
-				`api_time_seconds_count{route="cart"}`:            nil,
-			} {
-				if got := r.list(t, "q="+url.QueryEscape(query)).rowIDs(); !slices.Equal(got, want) {
-					t.Errorf("%s finds %v, want %v, with %s", query, got, want, sink)
-				}
-			}
-		})
-	}
-}
-
-func TestPageFindsEveryGraphiteName(t *testing.T) {
-	for _, sink := range []string{
-		"", `naming = "dotted"`, `naming = "carbon2"`, `host_in_names = "prefix"`, `host_in_names = "tag"`, `legacy_namespace = false`,
-	} {
-		withRig(t, "[[sink]]\ntype = \"graphite\"\naddress = \"-\"\n"+sink, func(t *testing.T, r *rig) {
-			r.page = r.newPage()
-			r.send("zed.time:5:6|ms|#route:/a.b,http.verb:GET", "zed.time:5|ms|#route:/c,http.verb:GET", "zed-Hits:1|c", "zed.users:a|s|#city:東京",
-				"zed.size:3|c|#unit:B,mtype:count", "zed.path 4 1700000000")
-			flushed := slices.DeleteFunc(r.next(), func(line string) bool { return !strings.Contains(line, "zed") })
-			if len(flushed) < 20 {
-				t.Fatalf("%s: flushed only %v", sink, flushed)
-			}
-			for _, line := range flushed {
-				fields := strings.Fields(line)
-				name := strings.Join(fields[:len(fields)-2], " ")
-				if got := r.list(t, "q="+url.QueryEscape(name)).rowIDs(); len(got) != 1 {
-					t.Errorf("%s: %s finds %v", sink, name, got)
-				}
 			}
 		})
 	}

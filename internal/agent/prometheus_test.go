@@ -79,7 +79,7 @@ func TestWhatPrometheusLeavesOutIsReported(t *testing.T) {
 		r.next()
 		expect(t, r.log.Take(), "setting=sink.totals_size", "too far from now")
 		expect(t, strings.Join(r.health(), "\n"), "past its totals_size")
-		expect(t, string(accounts.Expose(r.stats(), true)), `reason="bad_time"} 1`)
+		expect(t, string(accounts.Expose(accounts.Document{Stats: r.stats()}, true)), `reason="bad_time"} 1`)
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 func TestARequestThatWasNotReadIsCountedLoggedAndUnhealthy(t *testing.T) {
 	withRig(t, "", func(t *testing.T, r *rig) {
 		_ = r.ingest(fleet.Origin{}, nil, fmt.Errorf("%w: busy", ingest.ErrNotRead))
-		want := []string{"1 requests have just been refused: the body was not read: busy"}
+		want := []string{"1 request has just been refused: the body was not read: busy"}
 		if got := r.health(); !slices.Equal(got, want) || r.stats().Requests.Refused != 1 {
 			t.Errorf("health is %q, and the accounts %+v", got, r.stats().Requests)
 		}

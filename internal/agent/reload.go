@@ -141,7 +141,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 	p.mappedBy.adopt(cfg, p.config.Load() == nil)
 	p.mappings.Store(next.mappings())
 	p.tails.SetMemory(limits.tailing)
-	p.page.SetMemory(limits.history)
+	p.page.SetMemory(limits.page)
 	p.adoptRepeaters(cfg)
 	p.adoptHealth(cfg)
 	p.views = next.options.Views

@@ -58,8 +58,8 @@ func TestThePageFindsTextAsSent(t *testing.T) {
 	withRig(t, asSent, func(t *testing.T, r *rig) {
 		r.page = r.newPage()
 		r.send("東京:1|g|#name:a\n東京:1|g|#name:b\n大阪:1|g")
-		expect(t, r.browse(t, "/page/search?q="+url.QueryEscape("東京 name:a")), `"live":1`)
+		expect(t, r.browse(t, "/page/list?q="+url.QueryEscape("東京 name:a")), `"senders":1`)
 		same(t, r.browse(t, "/page/census"),
-			`{"series":3,"names":[{"name":"東京","series":2},{"name":"大阪","series":1}],"tags":[{"key":"name","name":"東京","values":2}]}`)
+			`{"series":3,"names":[{"name":"東京","series":2},{"name":"大阪","series":1}],"tags":[{"key":"name","name":"東京","values":2}],"exact_below":4096}`)
 	})
 }

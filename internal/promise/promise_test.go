@@ -60,7 +60,7 @@ func otherNames(t *testing.T) (names []string) {
 		names = append(names, "reason "+reason)
 	}
 	withTotals := accounts.Stats{Sinks: []sinks.Stats{{Totals: new(totals.Stats)}}}
-	find("metrics", `# TYPE (.*)`, string(accounts.Expose(withTotals, true)))
+	find("metrics", `# TYPE (.*)`, string(accounts.Expose(accounts.Document{Stats: withTotals}, true)))
 	return slices.Concat(names, keys("setting ", "toml", reflect.TypeFor[config.Config]()), keys("stats ", "json", reflect.TypeFor[accounts.Stats]()))
 }
 

@@ -20,8 +20,9 @@ type exposition struct {
 
 // Expose returns the accounts as GET /metrics serves them. The names follow those
 // of GET /stats, so that the manual explains each figure once.
-func Expose(s Stats, isHealthy bool) []byte {
+func Expose(d Document, isHealthy bool) []byte {
 	var e exposition
+	s := d.Stats
 	e.begin("healthy", "Whether /healthz answers 200.").add(oneIf(isHealthy))
 	e.input(s)
 	e.begin("series", "Series in memory.").add(s.Series)
@@ -35,6 +36,7 @@ func Expose(s Stats, isHealthy bool) []byte {
 	e.begin("floods_evicted_values_total", "Gauges and running totals that lost their values to make room.").add(s.Floods.EvictedValues)
 	e.begin("memory_budget_bytes", "The memory budget of the process.").add(s.Memory.BudgetBytes, "source", string(s.Memory.Source))
 	e.sinks(s.Sinks)
+	e.removedSinks(d.RemovedSinks)
 	e.begin("runtime_goroutines", "Goroutines in the process.").add(s.Runtime.Goroutines)
 	e.begin("runtime_heap_bytes", "Live heap at the latest collection.").add(s.Runtime.HeapBytes)
 	return e.Bytes()
@@ -92,6 +94,16 @@ func (e *exposition) sinks(all []sinks.Stats) {
 			e.add(reasons[why], labels(i, "reason", why)...)
 		}
 	}
+}
+
+func (e *exposition) removedSinks(r sinks.Removed) {
+	var unclaimed int64
+	for _, spool := range r.Spools {
+		unclaimed += spool.Bytes
+	}
+	e.begin("removed_sinks_queued_points", "Points that removed sinks are still delivering.").add(r.Queued)
+	e.begin("removed_sinks_discarded_points_total", "Points that sinks gave up after their removal.").add(r.Discarded)
+	e.begin("removed_sinks_unclaimed_spool_bytes", "Backlogs on disk that no sink claims.").add(unclaimed)
 }
 
 // begin starts a family, whose name tells its type.

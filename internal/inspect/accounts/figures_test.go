@@ -32,7 +32,7 @@ func TestAClustersNodesAreAddedUpInFiguresAndApartInTheExposition(t *testing.T) 
 		t.Errorf("got %v, want %v", got, want)
 	}
 	var queued string
-	for line := range strings.Lines(string(Expose(now, false))) {
+	for line := range strings.Lines(string(Expose(Document{Stats: now}, false))) {
 		if strings.HasPrefix(line, "weir_sink_queued_points{") {
 			queued += line
 		}
@@ -52,5 +52,22 @@ func TestARepeatersFiguresAreThoseOfTheInterval(t *testing.T) {
 	}
 	if got := figuresOf(of(1, 1), of(5, 2)); got["repeaters.1.sent"] != 4 || got["repeaters.1.dropped"] != 1 {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestTheExpositionHasRemovedSinks(t *testing.T) {
+	removed := sinks.Removed{Queued: 3, Discarded: 4, Spools: []sinks.UnclaimedSpool{{Bytes: 50}, {Bytes: 6}}}
+	var got string
+	for line := range strings.Lines(string(Expose(Document{RemovedSinks: removed}, true))) {
+		if strings.HasPrefix(line, "weir_removed_") {
+			got += line
+		}
+	}
+	const want = `weir_removed_sinks_queued_points 3
+weir_removed_sinks_discarded_points_total 4
+weir_removed_sinks_unclaimed_spool_bytes 56
+`
+	if got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

@@ -90,7 +90,8 @@ func (f *Floods) describeFolds() (folds, remedy string) {
 // problems returns what floods have cost since an earlier account, as sentences.
 func (f *Floods) problems(before *Floods) (problems []string) {
 	if n := f.FoldedSamples - before.FoldedSamples; n > 0 {
-		text := fmt.Sprintf("%d samples have just had a tag folded, for want of room for their series", n)
+		text := countedAs(n, "sample has just had a tag folded, for want of room for its series",
+			"samples have just had a tag folded, for want of room for their series")
 		if len(f.FoldedTags) > 0 {
 			folds, remedy := f.describeFolds()
 			text += fmt.Sprintf(": %s; to drop it, set %s", folds, remedy)
@@ -98,7 +99,8 @@ func (f *Floods) problems(before *Floods) (problems []string) {
 		problems = append(problems, text)
 	}
 	if n := f.EvictedValues - before.EvictedValues; n > 0 {
-		text := fmt.Sprintf("%d idle gauges or running totals have just lost their values to make room", n)
+		text := countedAs(n, "idle gauge or running total has just lost its value to make room",
+			"idle gauges or running totals have just lost their values to make room")
 		if len(f.Patterns) > 0 {
 			text += fmt.Sprintf(", in a flood of %.300s", visible.Text(strings.Join(f.Patterns, ", ")))
 		}

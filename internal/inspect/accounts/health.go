@@ -26,7 +26,7 @@ func (h Health) Problems() (problems []string) {
 		problems = append(problems, h.StateErr.Error())
 	}
 	if loss := h.RemovedSinks.LastLoss; loss.Points > 0 && time.Since(loss.Time) < 2*h.Interval {
-		problems = append(problems, fmt.Sprintf("the removed %s sink %s has just discarded %d points", loss.Type, loss.Address, loss.Points))
+		problems = append(problems, fmt.Sprintf("the removed %s sink %s has just discarded %s", loss.Type, loss.Address, Counted(loss.Points, "point")))
 	}
 	return problems
 }

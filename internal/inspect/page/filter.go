@@ -1,169 +1,125 @@
 package page
 
 import (
-	"slices"
 	"strings"
-	"sync"
-	"time"
 
-	"weir/internal/memory/borrow"
-	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
-	"weir/tags"
 )
 
-// maxShapes bounds the previews for one search.
-const maxShapes = 256
-
-// A filter selects the series that have the words of a query, or are flushed under it.
+// A filter selects the series that have the words of a query, or are flushed under it. If no sender's
+// series has the words, it selects the closest: those with a flushed name that the query matches
+// as a glob, or else in part, or else those whose own name is a part of the query.
 //
 // Only a sink can say what it calls a series, and a preview of each would be too slow. So
-// the candidates are the series whose names have no word that the query lacks. Those that differ
-// only in tag values which the query does not mention have the same shape, and one is previewed for all.
+// series are sorted by their shape, and one is previewed for all of a shape.
 type filter struct {
-	text      string
-	name      flushedName
-	words     wordSet         // of name
-	confirmed map[string]bool // the shapes that are flushed under name
-	isPartial bool            // there were more than maxShapes
+	text       string
+	selector   *selector // nil if the query can only be words
+	vocabulary *vocabulary
+	confirmed  map[string]origins // by shape, or the agent's own by ID
+	closeness  closeness          // of the confirmed
+	isSpeltOut bool               // the confirmed shapes all are
+	isPartial  bool               // there were too many shapes to preview
 }
+
+// origins has a bit for each metric.Origin. Sinks name a relayed series and an aggregated one differently.
+type origins uint8
+
+const anyOrigin = ^origins(0)
+
+func (o origins) has(origin metric.Origin) bool { return o&(1<<origin) != 0 }
 
 // A matcher applies a filter in one goroutine.
 type matcher struct {
-	*filter
-	query, others  *query
-	lowered, shape []byte // scratch
+	filter        *filter
+	query, others *query
+	shaper        shaper
 }
 
 func (f *filter) newMatcher() *matcher {
-	return &matcher{filter: f, query: parseQuery(f.text), others: parseQuery(strings.Join(f.name.others, " "))}
-}
-
-func (m *matcher) matches(kind metric.Kind, id string) bool {
-	isFlushedAs := len(m.confirmed) > 0 && m.isCandidate(id) && m.confirmed[m.shapeOf(kind, id)]
-	return isFlushedAs && m.others.matches(id) || m.query.matches(id)
-}
-
-func (m *matcher) isCandidate(id string) bool {
-	name, _ := tags.Split(id)
-	return m.mentions(name, isSeparator)
-}
-
-// shapeOf returns a string that is valid until the next call.
-func (m *matcher) shapeOf(kind metric.Kind, id string) string {
-	name, list := tags.Split(id)
-	m.shape = append(append(m.shape[:0], byte(kind)), name...)
-	for key, value := range tags.All(list) {
-		m.shape = append(append(m.shape, ';'), key...)
-		changesName := key == tags.Unit || key == tags.MType
-		if changesName || m.mentions(value, isASCIISeparator) {
-			m.shape = append(append(m.shape, '='), value...)
-		}
+	m := &matcher{filter: f, query: parseQuery(f.text)}
+	if f.selector != nil {
+		m.others, m.shaper = parseQuery(f.selector.others), shaper{vocabulary: f.vocabulary, conditions: f.selector.conditions}
 	}
-	return borrow.String(m.shape)
+	return m
 }
 
-func (m *matcher) mentions(part string, separates func(rune) bool) bool {
-	m.lowered = appendLower(m.lowered[:0], tags.Text(part))
-	return m.words.hasAll(borrow.String(m.lowered), separates)
+// matches returns the origins with which a series is selected.
+func (m *matcher) matches(kind metric.Kind, id string) origins {
+	if m.query.matches(id) {
+		return anyOrigin
+	}
+	f := m.filter
+	if own := f.confirmed[id]; own != 0 {
+		return own
+	}
+	if len(f.confirmed) == 0 || f.isSpeltOut && !m.shaper.isSpeltOut(id) || !m.others.matches(id) {
+		return 0
+	}
+	return f.confirmed[m.shaper.shapeOf(kind, id)]
 }
 
 // newFilter runs the previews in the caller's goroutine, so that no shard waits for them.
 func (p *Page) newFilter(text string) *filter {
 	text = text[:min(len(text), maxQuery)]
-	f := &filter{text: text, name: parseFlushedName(text), confirmed: map[string]bool{}}
-	if f.name.path == "" {
+	f := &filter{text: text, selector: parseSelector(text), confirmed: map[string]origins{}}
+	if f.selector == nil {
 		return f
 	}
-	f.words = f.name.words()
-	found := &candidates{open: p.agent.Open(), byShape: map[string]*metric.Block{}}
-	newVisitor := func() *candidateVisitor { return &candidateVisitor{f.newMatcher(), found} }
-	visitBlocks(p.history.kept(), newVisitor())
-	shard.Visit(p.agent.Shards, true, newVisitor)
-	f.isPartial = found.isFull
-
+	f.vocabulary = vocabularyOf(f.selector)
+	found := p.findCandidates(f)
+	hasWords := found.hasWords.Load()
+	if hasWords && f.selector.isGlob {
+		return f
+	}
 	cfg := *p.agent.Config()
 	host, _ := cfg.Host() // it worked when these settings were adopted
 	previewers := sinks.Previewers(cfg, host)
-	for shape, b := range found.byShape {
-		if slices.ContainsFunc(previewers, func(sink sinks.Previewer) bool { return f.name.isWrittenBy(sink, b) }) {
-			f.confirmed[shape] = true
-		}
+	if hasWords {
+		f.closeness = matchesWhole
 	}
+	f.confirm(&found.speltOut, previewers)
+	f.isSpeltOut = hasWords || f.closeness == matchesWhole && !f.selector.isGlob
+	if !f.isSpeltOut {
+		f.confirm(&found.others, previewers)
+	}
+	f.confirm(&found.own, previewers)
 	return f
 }
 
-func (n *flushedName) isWrittenBy(sink sinks.Previewer, b *metric.Block) bool {
-	preview := sink.Preview([]*metric.Block{b})
-	names := preview.Parts
-	for _, row := range preview.Rows {
-		names = append(names, row.Name)
-	}
-	return slices.ContainsFunc(names, func(name string) bool { return n.selects(parseFlushedName(name)) })
-}
-
-// candidates holds one series of each shape.
-type candidates struct {
-	open metric.Period
-
-	mu      sync.Mutex
-	byShape map[string]*metric.Block
-	isFull  bool
-}
-
-type candidateVisitor struct {
-	*matcher
-	found *candidates
-}
-
-func (v *candidateVisitor) Wants(kind metric.Kind, id string) bool {
-	if !v.isCandidate(id) || v.query.matches(id) {
-		return false
-	}
-	shape := v.shapeOf(kind, id)
-	v.found.mu.Lock()
-	defer v.found.mu.Unlock()
-	if _, isKnown := v.found.byShape[shape]; isKnown {
-		return false
-	}
-	if len(v.found.byShape) == maxShapes {
-		v.found.isFull = true
-		return false
-	}
-	v.found.byShape[strings.Clone(shape)] = nil // so that no other shard takes it
-	return true
-}
-
-func (v *candidateVisitor) Take(p *metric.Point, _ uint32) {
-	b := blockOf(withOrdinaryValues(*p), v.found.open)
-	v.found.mu.Lock()
-	defer v.found.mu.Unlock()
-	v.found.byShape[string(v.shape)] = b
-}
-
-// withOrdinaryValues gives a point values for which sinks write all of its names. An idle timer
-// has no percentiles, and that is just when somebody looks for them.
-func withOrdinaryValues(p metric.Point) *metric.Point {
-	const samples = 100
-	p.ID, p.Value, p.Int = strings.Clone(p.ID), 1, 1
-	if p.Origin == metric.Relayed {
-		p.Time = time.Now().UnixNano()
-	}
-	if p.Kind == metric.Timer {
-		p.Summary = &metric.Summary{Weight: samples, Samples: slices.Repeat([]float64{1}, samples), Bounds: p.Summary.Bounds}
-		p.Summary.Settle()
-	}
-	return &p
-}
-
-// visitBlocks shows flushed points to a visitor.
-func visitBlocks(blocks []*metric.Block, v shard.Visitor) {
-	for _, b := range blocks {
-		for p := range b.Points() {
-			if v.Wants(p.Kind, p.ID) {
-				v.Take(p, 0)
+// confirm keeps the closest shapes so far.
+func (f *filter) confirm(set *shapeSet, previewers []sinks.Previewer) {
+	f.isPartial = f.isPartial || set.isFull
+	for shape, c := range set.byShape {
+		for v, b := range c.examples {
+			for p := range b.Points() {
+				closeness := f.selector.closenessOf(p.ID, flushedNames(withOrdinaryValues(*p), b.Period, previewers))
+				if closeness > f.closeness {
+					f.closeness = closeness
+					clear(f.confirmed)
+				}
+				if closeness == f.closeness && closeness != noMatch {
+					f.confirmed[shape] |= 1 << v.origin
+				}
 			}
 		}
 	}
+}
+
+// isApproximate reports whether the series that are selected have only a name like the query's.
+func (f *filter) isApproximate() bool { return noMatch < f.closeness && f.closeness < matchesPart }
+
+func flushedNames(p *metric.Point, period metric.Period, previewers []sinks.Previewer) (names []string) {
+	blocks := []*metric.Block{blockOf(p, period)}
+	for _, sink := range previewers {
+		preview := sink.Preview(blocks)
+		names = append(names, preview.Parts...)
+		for _, row := range preview.Rows {
+			if !strings.HasPrefix(row.Name, "(left out") {
+				names = append(names, row.Name)
+			}
+		}
+	}
+	return names
 }

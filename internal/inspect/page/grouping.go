@@ -11,70 +11,104 @@ import (
 	"weir/tags"
 )
 
-// maxRemembered bounds the series that a walk remembers so as to count them once. It is more
-// than the history holds with IDs of a usual length.
-const maxRemembered = 1 << 18
-
-// grouping is one walk that puts each matching series in a table. The shards share the tables,
-// so that memory does not grow with their number, and hold the lock for one series at a time.
+// grouping is one walk that counts the matching series, and puts either the senders' or the agent's own in a table.
+// The shards share the table, so that memory does not grow with their number, and hold the lock for one series at a time.
 type grouping struct {
 	filter *filter
 	name   string // unless empty, the only name that is wanted
+	isOwn  bool
 
 	mu           sync.Mutex
-	senders, own *groupTable
-	counted      map[uint64]struct{} // hashes of flushed and relayed series
-	isOverstated bool                // counted was full
+	table        *groupTable
+	senders, own int
+	counted      hashSet // flushed and relayed series
+	isOverstated bool    // counted was full
 	ownCounters  []string
 	seed         maphash.Seed
 }
 
-// group visits the kept flushes and the relayed points, in which a series may come many times, and then the live series.
-func (p *Page) group(g *grouping) {
-	g.counted, g.ownCounters, g.seed = map[uint64]struct{}{}, accounts.EtsyCounters(p.agent.Config()), p.seed
-	newVisitor := func(mayRecur bool) *groupingVisitor { return &groupingVisitor{g, g.filter.newMatcher(), mayRecur} }
-	visitBlocks(p.history.kept(), newVisitor(true))
-	shard.VisitRelayed(p.agent.Shards, func() *groupingVisitor { return newVisitor(true) })
-	shard.Visit(p.agent.Shards, false, func() *groupingVisitor { return newVisitor(false) })
-	g.counted = nil
+// group fills a new table.
+func (p *Page) group(g *grouping, table *groupTable) {
+	const lateArrivals = 1024
+	lines := p.agent.Shards.Stats()
+	mayRecur := lines.Routed - lines.Aggregated + lateArrivals // no fewer than the relayed points that await their flush
+	for _, b := range p.history.kept() {
+		mayRecur += uint64(b.Len())
+	}
+	g.table, g.senders, g.own = table, 0, 0
+	g.counted = newHashSet(mayRecur, p.limits().counted)
+	g.ownCounters, g.seed = accounts.EtsyCounters(p.agent.Config()), p.seed
+	p.visitAll(false, func(isLive bool) shard.Visitor {
+		return &groupingVisitor{grouping: g, matcher: g.filter.newMatcher(), isLive: isLive}
+	})
+	g.counted = hashSet{}
+}
+
+// visitAll visits the kept flushes and the relayed points, in which a series may come many times,
+// and then the live series. withUncounted is as for shard.Visit.
+func (p *Page) visitAll(withUncounted bool, newVisitor func(isLive bool) shard.Visitor) {
+	v := newVisitor(false)
+	for _, b := range p.history.kept() {
+		for point := range b.Points() {
+			if v.Wants(point.Kind, point.ID) {
+				v.Take(point, 0)
+			}
+		}
+	}
+	shard.VisitRelayed(p.agent.Shards, func() shard.Visitor { return newVisitor(false) })
+	shard.Visit(p.agent.Shards, withUncounted, func() shard.Visitor { return newVisitor(true) })
+}
+
+// isOwn takes the names of Etsy StatsD's counters, which are aggregated like a sender's.
+func isOwn(k key, origin metric.Origin, ownCounters []string) bool {
+	name, _ := tags.Split(k.id)
+	return origin == metric.Own || k.kind == metric.Counter && slices.Contains(ownCounters, name)
 }
 
 func (g *grouping) add(k key, origin metric.Origin, mayRecur bool) {
-	hash := maphash.String(g.seed, k.id) + uint64(k.kind)
-	name, _ := tags.Split(k.id)
-	table := g.senders
-	if origin == metric.Own || k.kind == metric.Counter && slices.Contains(g.ownCounters, name) {
-		table = g.own
-	}
+	hash, own := maphash.String(g.seed, k.id)+uint64(k.kind), isOwn(k, origin, g.ownCounters)
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if _, isCounted := g.counted[hash]; isCounted {
+	if g.counted.has(hash) {
 		return
 	}
-	if mayRecur && len(g.counted) < maxRemembered {
-		g.counted[hash] = struct{}{}
+	if mayRecur && g.counted.room > 0 {
+		g.counted.add(hash)
 	} else if mayRecur {
 		g.isOverstated = true
 	}
-	table.add(k.kind, k.id)
+	if own {
+		g.own++
+	} else {
+		g.senders++
+	}
+	if own == g.isOwn {
+		g.table.add(k.kind, k.id)
+	}
 }
 
 type groupingVisitor struct {
 	grouping *grouping
 	matcher  *matcher
-	mayRecur bool
+	isLive   bool
+	origins  origins // from Wants, for Take
 }
 
 // Wants counts a live series at once, since reading its values would cost more than all the rest.
 func (v *groupingVisitor) Wants(kind metric.Kind, id string) bool {
 	name, _ := tags.Split(id)
-	if v.grouping.name != "" && name != v.grouping.name || !v.matcher.matches(kind, id) {
+	if v.grouping.name != "" && name != v.grouping.name {
 		return false
 	}
-	if !v.mayRecur {
+	v.origins = v.matcher.matches(kind, id)
+	if v.isLive && v.origins.has(metric.Aggregated) {
 		v.grouping.add(key{id, kind}, metric.Aggregated, false)
 	}
-	return v.mayRecur
+	return !v.isLive && v.origins != 0
 }
 
-func (v *groupingVisitor) Take(p *metric.Point, _ uint32) { v.grouping.add(keyOf(p), p.Origin, true) }
+func (v *groupingVisitor) Take(p *metric.Point, _ uint32) {
+	if v.origins.has(p.Origin) {
+		v.grouping.add(keyOf(p), p.Origin, true)
+	}
+}

@@ -1,9 +1,6 @@
 package page
 
 import (
-	"cmp"
-	"hash/maphash"
-	"maps"
 	"math/bits"
 	"slices"
 	"strings"
@@ -13,11 +10,10 @@ import (
 )
 
 const (
-	// maxGroups is the number of names that a table returns. It holds up to twice as many.
-	maxGroups = 2000
 	// A group describes its first tags, up to these limits.
 	maxGroupTags, maxGroupTagBytes = 16, 512
-	sketchSize                     = 1 << 18
+	// These are the bytes of a group with its place in a table, and of a tag, without their text.
+	groupOverhead, tagOverhead = 160, 56
 )
 
 // A group is the series that share a name.
@@ -32,6 +28,10 @@ type group struct {
 type groupTag struct {
 	key, value string // as the first series with that key has them
 	series     int    // with that value
+}
+
+func (g *group) size() int {
+	return groupOverhead + len(g.name) + cap(g.tags)*tagOverhead + g.tagBytes
 }
 
 func (g *group) add(kind metric.Kind, list string) {
@@ -75,85 +75,4 @@ func (g *group) summary() groupSummary {
 		}
 	}
 	return s
-}
-
-// groupTable groups the series of the first maxGroups names in some order. The order is
-// fixed, so a name that is dropped never comes back, and the groups that remain are exact.
-type groupTable struct {
-	seed    maphash.Seed
-	compare func(a, b string) int
-	from    string // unless empty, names up to this one are left out
-	series  int    // under any name
-	groups  map[string]*group
-	last    *group      // once names have been dropped, the last that was kept
-	sizes   *sizeSketch // of every name, once some have been dropped
-}
-
-func newGroupTable(seed maphash.Seed, compare func(a, b string) int, from string) *groupTable {
-	return &groupTable{seed: seed, compare: compare, from: from, groups: map[string]*group{}}
-}
-
-func (t *groupTable) add(kind metric.Kind, id string) {
-	name, list := tags.Split(id)
-	t.series++
-	if t.sizes != nil {
-		t.sizes.add(name, 1)
-	}
-	g := t.groups[name]
-	if g == nil {
-		if t.from != "" && t.compare(name, t.from) <= 0 || t.last != nil && t.compare(name, t.last.name) > 0 {
-			return
-		}
-		g = &group{name: strings.Clone(name)}
-		t.groups[g.name] = g
-	}
-	g.add(kind, list)
-	if len(t.groups) == 2*maxGroups {
-		t.trim()
-	}
-}
-
-// trim drops all but the first maxGroups, and returns those.
-func (t *groupTable) trim() []*group {
-	all := slices.SortedFunc(maps.Values(t.groups), func(a, b *group) int { return t.compare(a.name, b.name) })
-	if len(all) <= maxGroups {
-		return all
-	}
-	if t.sizes == nil {
-		t.sizes = &sizeSketch{seed: t.seed}
-		for _, g := range all {
-			t.sizes.add(g.name, g.series)
-		}
-	}
-	for _, g := range all[maxGroups:] {
-		delete(t.groups, g.name)
-	}
-	t.last = all[maxGroups-1]
-	return all[:maxGroups]
-}
-
-// sizeSketch is a count-min sketch of the series under each name. Its estimates are never too low.
-type sizeSketch struct {
-	seed   maphash.Seed
-	counts [sketchSize]uint32
-}
-
-func (s *sizeSketch) cells(name string) (first, second *uint32) {
-	hash := maphash.String(s.seed, name)
-	return &s.counts[hash%sketchSize], &s.counts[hash>>32%sketchSize]
-}
-
-func (s *sizeSketch) add(name string, series int) {
-	first, second := s.cells(name)
-	*first += uint32(series)
-	*second += uint32(series)
-}
-
-func (s *sizeSketch) estimate(name string) uint32 {
-	first, second := s.cells(name)
-	return min(*first, *second)
-}
-
-func (s *sizeSketch) largestFirst(a, b string) int {
-	return cmp.Or(cmp.Compare(s.estimate(b), s.estimate(a)), strings.Compare(a, b))
 }

@@ -2,7 +2,6 @@ package page
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 	"sync"
 	"time"
@@ -11,7 +10,6 @@ import (
 )
 
 const (
-	maxHistory = 8 << 20 // bytes of whole flushes
 	maxFlushes = 60
 	maxWatches = 16
 	watchFor   = 10 * time.Minute // after a series was last viewed
@@ -23,16 +21,16 @@ const (
 type history struct {
 	mu       sync.Mutex
 	flushes  []keptFlush // the oldest first
-	bytes    int
-	memory   int       // bounds bytes, unless 0
-	tooLarge time.Time // when a flush last did not fit by itself
-	watches  []*watch  // the one looked at last is last
+	viewed   time.Time   // when the page was last asked for anything
+	tooLarge time.Time   // when a flush last did not fit by itself
+	watches  []*watch    // the one looked at last is last
 	scratch  []byte
 }
 
 type keptFlush struct {
-	blocks []*metric.Block
-	bytes  int
+	blocks    []*metric.Block
+	bytes     int
+	isExcerpt bool
 }
 
 // A watch is the past of one series.
@@ -43,42 +41,53 @@ type watch struct {
 	latest     *metric.Block // its latest point, but for a timer the latest with values
 }
 
-// Record takes the blocks of a flush. A nil page ignores them.
-func (p *Page) Record(blocks ...[]*metric.Block) {
-	if p != nil {
-		p.history.record(slices.Concat(blocks...))
+// record keeps flushes of up to limit bytes in all. Of one that is larger it keeps an excerpt.
+func (h *history) record(blocks []*metric.Block, limit int, excerpt func() []*metric.Block) {
+	f := keptFlush{blocks: blocks, bytes: sizeOf(blocks)}
+	if f.bytes > limit {
+		kept := excerpt()
+		f = keptFlush{kept, sizeOf(kept), true}
 	}
-}
-
-// SetMemory bounds the bytes of the flushes that are kept, from the next on. A nil page ignores it.
-func (p *Page) SetMemory(bytes int) {
-	if p != nil {
-		p.history.mu.Lock()
-		defer p.history.mu.Unlock()
-		p.history.memory = bytes
-	}
-}
-
-func (h *history) record(blocks []*metric.Block) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.watches = slices.DeleteFunc(h.watches, func(w *watch) bool { return time.Since(w.lastViewed) > watchFor })
 	h.feed(blocks, h.watches)
 
-	f := keptFlush{blocks: blocks}
-	for _, b := range blocks {
-		f.bytes += b.Size()
-	}
-	limit := min(cmp.Or(h.memory, maxHistory), maxHistory)
-	if f.bytes > limit {
+	if f.isExcerpt {
 		h.tooLarge = time.Now()
+		// An earlier flush would pass for the latest of the series that the excerpt lacks.
+		h.flushes = slices.DeleteFunc(h.flushes, func(earlier keptFlush) bool { return !earlier.isExcerpt })
 	}
 	h.flushes = append(h.flushes, f)
-	h.bytes += f.bytes
-	for h.bytes > limit || len(h.flushes) > maxFlushes {
-		h.bytes -= h.flushes[0].bytes
+	for h.size() > limit || len(h.flushes) > maxFlushes {
 		h.flushes = slices.Delete(h.flushes, 0, 1)
 	}
+}
+
+func (h *history) size() (bytes int) {
+	for _, f := range h.flushes {
+		bytes += f.bytes
+	}
+	return bytes
+}
+
+func sizeOf(blocks []*metric.Block) (bytes int) {
+	for _, b := range blocks {
+		bytes += b.Size()
+	}
+	return bytes
+}
+
+func (h *history) noteView() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.viewed = time.Now()
+}
+
+func (h *history) isViewed() bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return time.Since(h.viewed) < watchFor
 }
 
 // feed gives watches their points. Unpacking a block sorts its timers, so it
@@ -128,7 +137,7 @@ func (h *history) follow(k key) (readings []reading, latest *metric.Block) {
 	return append([]reading{}, w.readings...), w.latest
 }
 
-// kept returns the blocks of the whole flushes, the oldest first.
+// kept returns the blocks of the flushes, the oldest first.
 func (h *history) kept() (blocks []*metric.Block) {
 	h.mu.Lock()
 	defer h.mu.Unlock()

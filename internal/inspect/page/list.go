@@ -17,7 +17,7 @@ type list struct {
 	Senders int  `json:"senders"`
 	Own     int  `json:"own"`
 	IsOwn   bool `json:"is_own"`
-	// Names counts the names that match. If HasMoreNames, it is the limit that they exceed.
+	// Names counts the names that match. If HasMoreNames, it is a number that they exceed.
 	Names        int  `json:"names"`
 	HasMoreNames bool `json:"has_more_names"`
 
@@ -32,6 +32,8 @@ type list struct {
 	TooLarge     bool `json:"too_large"`
 	IsPartial    bool `json:"is_partial"`
 	IsOverstated bool `json:"is_overstated"`
+	// IsApproximate says that no series has the name in the query, and these have a part of it.
+	IsApproximate bool `json:"is_approximate"`
 }
 
 // A cursor is where a page starts: just after an item, or just before it going backwards. Unlike
@@ -72,50 +74,48 @@ func cutPage[T any](items []T, c cursor, spell func(T) string) (page []T, previo
 // getList takes q, own, sort=series, name, and after or before.
 func (p *Page) getList(r *http.Request) any {
 	at := parseCursor(r)
-	g := &grouping{
-		filter: p.newFilter(r.FormValue("q")), name: r.FormValue("name"),
-		senders: newGroupTable(p.seed, strings.Compare, ""), own: newGroupTable(p.seed, strings.Compare, ""),
+	g := &grouping{filter: p.newFilter(r.FormValue("q")), name: r.FormValue("name"), isOwn: r.FormValue("own") != ""}
+	p.group(g, p.newFirstTable())
+	if !g.isOwn && g.senders == 0 && g.own > 0 && g.filter.text+g.name != "" {
+		g.isOwn = true
+		p.group(g, p.newFirstTable())
 	}
-	p.group(g)
+	groups := g.table.sorted()
 	l := list{
-		Senders: g.senders.series, Own: g.own.series, Groups: []groupSummary{}, Rows: []*row{},
-		TooLarge: p.history.isTooLarge(), IsPartial: g.filter.isPartial, IsOverstated: g.isOverstated,
+		Senders: g.senders, Own: g.own, IsOwn: g.isOwn, Names: len(groups), HasMoreNames: g.table.last != nil,
+		Groups: []groupSummary{}, Rows: []*row{},
+		TooLarge: p.history.isTooLarge(), IsPartial: g.filter.isPartial, IsOverstated: g.isOverstated, IsApproximate: g.filter.isApproximate(),
 	}
-	l.IsOwn = r.FormValue("own") != "" || l.Senders == 0 && l.Own > 0 && g.filter.text+g.name != ""
-	table := g.table(l.IsOwn)
-	groups := table.trim()
-	l.Names, l.HasMoreNames = len(groups), table.last != nil
-
 	if len(groups) == 1 && (g.name != "" || g.filter.text != "" && at.id == "") {
 		p.listSeries(&l, g.filter, groups[0], at)
 		return l
 	}
 	bySize := r.FormValue("sort") == "series"
 	if l.HasMoreNames && (bySize || at.id != "") {
-		groups = p.regroup(g, l.IsOwn, bySize, at)
+		groups = p.regroup(g, bySize, at)
 	}
 	p.listGroups(&l, g.filter, groupsBeyond(groups, bySize, at), at)
 	return l
 }
 
-func (g *grouping) table(isOwn bool) *groupTable {
-	if isOwn {
-		return g.own
-	}
-	return g.senders
+// newFirstTable returns a table for the first names, which estimates the sizes of the rest.
+func (p *Page) newFirstTable() *groupTable {
+	limits := p.limits()
+	table := newGroupTable(limits.groups, strings.Compare, "")
+	table.sizes = &sizeSketch{seed: p.seed, bytes: limits.sketch}
+	return table
 }
 
 // regroup walks again when a table could not hold every name, for the largest or for those beyond a cursor.
-func (p *Page) regroup(g *grouping, isOwn, bySize bool, at cursor) []*group {
+func (p *Page) regroup(g *grouping, bySize bool, at cursor) []*group {
 	compare, from := strings.Compare, at.id
 	if bySize {
-		compare, from = g.table(isOwn).sizes.largestFirst, ""
+		compare, from = g.table.sizes.largestFirst, ""
 	} else if at.isBackwards {
 		compare = func(a, b string) int { return strings.Compare(b, a) }
 	}
-	g.senders, g.own = newGroupTable(p.seed, compare, from), newGroupTable(p.seed, compare, from)
-	p.group(g)
-	return g.table(isOwn).trim()
+	p.group(g, newGroupTable(p.limits().groups, compare, from))
+	return g.table.sorted()
 }
 
 // groupsBeyond returns the groups beyond a cursor, the nearest first.
@@ -150,13 +150,13 @@ func (p *Page) listGroups(l *list, f *filter, groups []*group, at cursor) {
 		}
 	}
 	if len(alone) > 0 {
-		l.Rows, _ = p.findRows(rowRequest{filter: f, names: alone, limit: maxRows})
+		l.Rows = p.findRows(rowRequest{filter: f, names: alone, limit: 2 * pageSize}) // a name may have gained series meanwhile
 	}
 }
 
 func (p *Page) listSeries(l *list, f *filter, g *group, at cursor) {
 	from, _ := parseKey(at.head, at.id) // the start, if it is no key
-	rows, _ := p.findRows(rowRequest{filter: f, names: map[string]bool{g.name: true}, from: from, isBackwards: at.isBackwards, limit: pageSize + 1})
+	rows := p.findRows(rowRequest{filter: f, names: map[string]bool{g.name: true}, from: from, isBackwards: at.isBackwards, limit: pageSize + 1})
 	l.IsOpen, l.Groups = true, []groupSummary{g.summary()}
 	l.Rows, l.Previous, l.Next = cutPage(rows, at, func(r *row) string { return r.Kind + " " + r.ID })
 }

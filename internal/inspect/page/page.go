@@ -10,12 +10,14 @@ import (
 	"net/http"
 	"path"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"weir/internal/config"
 	"weir/internal/inspect/accounts"
 	"weir/internal/series/linecounts"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/listener"
 	"weir/metric"
 )
@@ -36,8 +38,9 @@ type Agent struct {
 	// Open returns the open interval, so far.
 	Open func() metric.Period
 	// Mappings returns nil if no setting renames series.
-	Mappings   func() *Mappings
-	LineCounts func() linecounts.Snapshot
+	Mappings     func() *Mappings
+	LineCounts   func() linecounts.Snapshot
+	RemovedSinks func() sinks.Removed
 }
 
 // Page serves the status page.
@@ -48,15 +51,16 @@ type Page struct {
 	seed    maphash.Seed // the same for every cardinality report, so that its estimates are stable
 	trend   trend
 	history history
+	memory  atomic.Int64 // bytes
 }
 
 // New returns a page. Call Run for its charts, and Record at each flush.
 func New(agent Agent) *Page {
 	p := &Page{agent: agent, mux: http.NewServeMux(), started: time.Now(), seed: maphash.MakeSeed()}
+	p.SetMemory(math.MaxInt32)
 	p.mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, "index.html") })
 	p.mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, r.PathValue("name")) })
 	p.mux.HandleFunc("GET /page/status", p.getStatus)
-	p.mux.HandleFunc("GET /page/search", p.serialised(p.getSearch))
 	p.mux.HandleFunc("GET /page/list", p.serialised(p.getList))
 	p.mux.HandleFunc("GET /page/census", p.serialised(p.getCensus))
 	p.mux.HandleFunc("GET /page/series", p.serialised(p.getSeries))
@@ -67,6 +71,7 @@ func New(agent Agent) *Page {
 func (p *Page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
+	p.history.noteView()
 	p.mux.ServeHTTP(w, r)
 }
 

@@ -115,28 +115,29 @@ func pastOf(h *history, i int) (values []number) {
 func TestHistoryKeepsToItsLimits(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var h history
+		record := func(blocks []*metric.Block) { h.record(blocks, maxHistory, func() []*metric.Block { return nil }) }
 		expect := func(series int, want ...number) {
 			t.Helper()
-			if got := pastOf(&h, series); !slices.Equal(got, want) || h.bytes > maxHistory {
-				t.Errorf("series %d has %v, want %v, in %d bytes", series, got, want, h.bytes)
+			if got := pastOf(&h, series); !slices.Equal(got, want) || h.size() > maxHistory {
+				t.Errorf("series %d has %v, want %v, in %d bytes", series, got, want, h.size())
 			}
 		}
 		for value := range 4 {
-			h.record(gauges(3000, float64(value))) // two fit
+			record(gauges(3000, float64(value))) // two fit
 		}
 		expect(1, 2, 3)
-		h.record(gauges(9000, 4)) // none fits
+		record(gauges(9000, 4)) // none fits
 		expect(1, 2, 3, 4)
 		expect(2)
 		if !h.isTooLarge() {
 			t.Error("the page is not told that the flushes are too large")
 		}
 		time.Sleep(watchFor + time.Second)
-		h.record(gauges(9000, 5))
+		record(gauges(9000, 5))
 		expect(1)
 
 		for value := range 2 * maxFlushes {
-			h.record(gauges(2, float64(value)))
+			record(gauges(2, float64(value)))
 			pastOf(&h, 1+value%2*value)
 		}
 		if n := len(pastOf(&h, 1)); n != maxFlushes || len(h.flushes) != maxFlushes || len(h.watches) != maxWatches {

@@ -6,9 +6,9 @@ func sinkReasons() map[string]string {
 		// discarded_by_reason
 		"queue_full":   "the backlog outgrew queue_size",
 		"spool_full":   "the backlog outgrew spool_size",
-		"damaged":      "they could not be read back from the spool",
-		"rejected":     "the store refused them for good; the log has its answer",
-		"server_error": "the store kept answering their request with status 500",
+		"damaged":      "the spool could not be read back",
+		"rejected":     "the store refused the request for good; the log has its answer",
+		"server_error": "the store kept answering the request with status 500",
 
 		// totals.left_out
 		"text":            "the value is a string, and this sink takes only numbers",
@@ -20,9 +20,9 @@ func sinkReasons() map[string]string {
 		"label_too_long":  "the name or a label is longer than max_label_length",
 
 		"overflowed":      "the value was infinite or not a number",
-		"damaged_records": "they are skipped, and the rest of the spool is sent",
+		"damaged_records": "the damage is skipped, and the rest of the spool is sent",
 		"coarsened":       "the totals were short of room; raise totals_size or limits.memory",
 		"failed":          "the scraper hung up or timed out, or the page could not be finished",
-		"left_out":        "the format that the scraper chose cannot show them, such as x_created beside a histogram x in OpenMetrics",
+		"left_out":        "the format that the scraper chose cannot show every name, such as x_created beside a histogram x in OpenMetrics",
 	}
 }

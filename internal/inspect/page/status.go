@@ -16,7 +16,7 @@ type agentStatus struct {
 	FleetWait    int64              `json:"fleet_wait"` // likewise; 0 unless it is a centre
 	Listeners    []listenAddress    `json:"listeners"`
 	Problems     []string           `json:"problems"`
-	Stats        accounts.Stats     `json:"stats"`
+	Stats        accounts.Document  `json:"stats"`
 	SinkIDs      []string           `json:"sink_ids"` // for each of Stats.Sinks
 	Refusals     []accounts.Refusal `json:"refusals"`
 	Explanations map[string]string  `json:"explanations"` // of the reasons for refusal
@@ -46,7 +46,7 @@ func (p *Page) status() agentStatus {
 	host, _ := cfg.Host() // it worked when these settings were adopted
 	s := agentStatus{
 		Host: host, Interval: time.Duration(cfg.Interval).Milliseconds(), FleetWait: time.Duration(cfg.Fleet.Wait).Milliseconds(),
-		Listeners: p.listeners(), Stats: p.agent.FullStats(),
+		Listeners: p.listeners(), Stats: accounts.Document{Stats: p.agent.FullStats(), RemovedSinks: p.agent.RemovedSinks()},
 		Problems: append([]string{}, p.agent.Health()...), Refusals: append([]accounts.Refusal{}, p.agent.Refusals()...),
 		Explanations: accounts.Explanations(), HasMappings: p.agent.Mappings() != nil,
 		SinkReasons: sinkReasons(), OnceKinds: onceKinds(cfg),

@@ -6,7 +6,7 @@ import {counted, whole} from './format.js';
 import {breakable, columns, note, panel, searchLink, table} from './parts.js';
 
 // From exactBelow series on, a report is made from a sample.
-const held = {titles: ['Names with the most series', 'Tags with the most values'], tone: 'accent', exactBelow: 4096};
+const held = {titles: ['Names with the most series', 'Tags with the most values'], tone: 'accent'};
 const turnedAway = {titles: ['Names that found no room', 'Tags that found no room'], tone: 'bad', exactBelow: 512};
 
 function report({series, names, tags}, {titles, tone, exactBelow}) {
@@ -45,7 +45,7 @@ export const cardinality = {
           limits.evicted > 0 && ` ${counted(limits.evicted, 'idle one has', 'idle ones have')} made room for others.`)),
       ...flooding(floods),
       limits.refused && report(limits.refused, turnedAway),
-      data ? report(data, held) : note('Counting…'),
+      data ? report(data, {...held, exactBelow: data.exact_below}) : note('Counting…'),
     ];
   },
 };

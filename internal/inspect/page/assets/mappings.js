@@ -3,19 +3,20 @@
 import {meter} from './chart.js';
 import {h} from './dom.js';
 import {counted, whole} from './format.js';
-import {badge, note, panel, table} from './parts.js';
+import {badge, breakable, note, panel, table} from './parts.js';
 
 const mostConflicts = 20;
 
-const code = (text, tone) => h('code', {class: tone}, text);
+const code = (text, tone) => h('code', {class: tone}, breakable(text));
 
 function unmappedNames({groups, series, is_estimate: isEstimate}) {
   const figure = (n) => isEstimate ? `≈ ${whole(Number(n.toPrecision(2)))}` : whole(n);
   const row = (g) => ({cells: [
-    code(g.glob), (g.examples ?? []).map((name) => h('div', {}, code(name, 'quiet'))), meter(g.series / series, 'accent'), figure(g.series),
+    [code(g.glob), g.examples && h('div', {class: 'sub'}, 'such as ', g.examples.map((name, i) => [i > 0 && ', ', code(name)]))],
+    meter(g.series / series, 'accent'), figure(g.series),
   ]});
   return panel('Unmapped names with the most series', `of ${figure(series)} series since the settings were read`,
-    groups?.length ? table(['A glob for them', 'Such as', '|trail wide', 'Series|number'], groups.map(row)) : note('No name has gone unmapped.'));
+    groups?.length ? table(['Name, or a glob for several', '|trail wide', 'Series|number'], groups.map(row)) : note('No name has gone unmapped.'));
 }
 
 function conflicts(all) {
@@ -29,7 +30,7 @@ function rulesOf(file, rules, most) {
   const row = (r) => ({cells: [
     code(file ? `${file.split(/[/\\]/).at(-1)}:${r.line}` : `#${r.line}`, 'quiet clipped'),
     [code(r.match), r.type && h('span', {class: 'sub'}, ` ${r.type} only`), r.dead && h('div', {class: 'sub bad'}, r.dead[0].toUpperCase() + r.dead.slice(1))],
-    r.drop ? h('span', {class: 'quiet'}, 'Dropped') : code(r.name),
+    r.name && !r.drop ? code(r.name) : h('span', {class: 'quiet'}, r.drop ? 'Dropped' : '–'),
     r.matches > 0 && meter(r.matches / most, 'accent'),
     count(r),
   ]});
@@ -40,7 +41,7 @@ function rulesOf(file, rules, most) {
 function summary(rules) {
   if (!rules.length) return note('There are no rules, so each name is only escaped.');
   const dead = rules.filter((r) => r.dead).length;
-  return note(`${whole(rules.filter((r) => r.matches).length)} of ${counted(rules.length, 'rule has', 'rules have')} matched.`,
+  return note(`Lines have matched ${whole(rules.filter((r) => r.matches).length)} of ${counted(rules.length, 'rule')}.`,
     dead > 0 && ` ${whole(dead)} cannot match.`);
 }
 

@@ -2,7 +2,7 @@
 
 import {meter, sparkline, timeChart} from './chart.js';
 import {h} from './dom.js';
-import {bytes, counted, duration, perSecond, plain, scaled, whole} from './format.js';
+import {bytes, clock, counted, duration, perSecond, plain, scaled, whole} from './format.js';
 import {badge, breakable, note, panel, rates, sinkAddress, table} from './parts.js';
 import {latestOf} from './refused.js';
 
@@ -113,6 +113,17 @@ const repeaterRow = (r) => ({cells: [
   [counted(r.queued, 'packet'), h('span', {class: 'narrow'}, ' queued')], whole(r.sent), loss(r.dropped, 'dropped'),
 ]});
 
+/** Accounts for the sinks that a reload took out of the settings. */
+function removedSinks({queued, discarded, unclaimed_spools: spools = [], last_loss: last}) {
+  const item = (...text) => h('li', {}, text);
+  return (queued > 0 || discarded > 0 || spools.length > 0) && panel('Removed sinks', 'no longer in the settings', h('ul', {},
+    queued > 0 && item(`${counted(queued, 'point is', 'points are')} still being delivered.`),
+    discarded > 0 && item(h('span', {class: 'bad'}, `${counted(discarded, 'point')} discarded`),
+      `, most recently by the ${last.type} sink `, h('code', {}, sinkAddress(last.address)), ` at ${clock(Date.parse(last.time))}.`),
+    spools.map((s) => item(h('span', {class: 'warn'}, `${scaled(s.bytes, bytes)} unclaimed`), ' in ', h('code', {}, breakable(s.directory)),
+      '. Add a sink of its type to deliver it, or delete it.'))));
+}
+
 /** @type {import('./parts.js').View} */
 export const overview = {
   section: '#/',
@@ -132,6 +143,7 @@ export const overview = {
       panel('Sinks', '', h('div', {class: 'sinks'},
         table(['Sink', 'State|tight', 'Recent backlog|trail wide', 'Backlog|number', 'Delivered|number wide', 'Discarded|number'],
           stats.sinks.map((sink, i) => sinkRow(sink, agent.sink_ids[i], state))))),
+      removedSinks(stats.removed_sinks),
       stats.repeaters && panel('Repeaters', '', h('div', {class: 'sinks'},
         table(['Target', 'State|tight', 'Backlog|number', 'Sent|number wide', 'Dropped|number'], stats.repeaters.map(repeaterRow)))),
       !isEmpty && panel('Latest refused lines', stats.lines.refused > 0 && h('a', {href: '#/refused'}, 'All, by reason'),

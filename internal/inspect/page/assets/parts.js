@@ -7,7 +7,7 @@ import {h} from './dom.js';
  * @typedef {object} State
  * @property {URLSearchParams} params of the address
  * @property {number} now by the agent's clock, in Unix milliseconds
- * @property {object} agent pageStatus in internal/agent/page.go
+ * @property {object} agent agentStatus in status.go
  * @property {object[]} samples of the totals, the oldest first
  * @property {?object} data the answer to the view's own request, once it has come
  */

@@ -7,9 +7,9 @@ import {breakable, chips, note, panel, seriesLink, splitID, table} from './parts
 import {refusalTable} from './refused.js';
 import {activity} from './series.js';
 
-/** Returns the latest flushed value, or else that of the open interval. */
+/** Returns the latest flushed value, or else that of the open interval. A timer may have samples only there. */
 function value({kind, scale, flushed, open}) {
-  const r = flushed ?? open;
+  const r = kind === 'timer' && !flushed?.value && open ? open : flushed ?? open;
   const unfinished = !flushed && kind !== 'gauge' && kind !== 'text' && h('span', {class: 'quiet'}, ' so far');
   if (kind === 'text') return h('span', {class: 'clipped'}, r.text);
   if (kind === 'timer') return r.value ? [h('span', {class: 'quiet'}, 'median '), scaled(r.median, scale)] : '–';
@@ -61,7 +61,7 @@ function controls({params, data}) {
   return h('div', {class: 'controls', 'data-key': 'controls'},
     choice('Whose series', [
       [['From senders', count(data.senders)], address(params, {own: ''}), !data.is_own],
-      [['Weir’s own', !data.too_large && count(data.own)], address(params, {own: '1'}), data.is_own]]),
+      [['Weir’s own', count(data.own)], address(params, {own: '1'}), data.is_own]]),
     data.names > 1 && choice('Order', [
       ['By name', address(params, {sort: ''}), !bySize], ['Most series', address(params, {sort: 'series'}), bySize]]));
 }
@@ -93,14 +93,13 @@ function refusalsLike(query, refusals) {
   return words.length ? refusals.filter((r) => words.every((word) => loosely(r.line).includes(word))) : [];
 }
 
-function nothing({lines, datagrams, limits}, {too_large: isTooLarge}) {
+function nothing({lines, datagrams, limits}, {too_large: isTooLarge, is_approximate: isApproximate}) {
   const cause = (...text) => h('li', {}, text);
-  return panel('No series matches', '', note('If you sent one, it may be that:'), h('ul', {},
+  return panel(isApproximate ? 'If you meant another series' : 'No series matches', '', note(isApproximate ? 'It may be that:' : 'If you sent one, it may be that:'), h('ul', {},
     lines.refused > 0 && cause('its line was among the ', h('a', {href: '#/refused'}, `${whole(lines.refused)} refused`), ';'),
     limits.refused && cause('it found ', h('a', {href: '#/cardinality'}, 'no room'), ' within the limits;'),
-    datagrams.dropped > 0 && cause(`it was in one of the ${counted(datagrams.dropped, 'datagram')} that the kernel dropped;`),
-    isTooLarge && cause('it is relayed, rolled up or from another host, and the flushes are too large to keep for searching;'),
-    cause('this is only a part of the name that it is flushed under: give all of that name, or words of the name as sent;'),
+    datagrams.dropped > 0 && cause(`the kernel dropped it, as it has ${counted(datagrams.dropped, 'datagram')};`),
+    isTooLarge && cause('it is from another host or is no longer held, and the flushes are too large to keep whole for searching;'),
     cause('it was idle for long enough to expire;'),
     cause('a rule or a view renamed it: ', h('code', {}, 'weir explain LINE'), ' shows what becomes of a line;'),
     cause('it never arrived: ', h('code', {}, 'weir tail'), ' shows lines as they come.')));
@@ -113,7 +112,8 @@ function summary(data, params) {
   return [
     `${data.is_overstated ? 'At most ' : ''}${whole(found(data))} found${found(data) > data.names ? `, under ${names}` : ''}. `,
     data.has_more_names && params.get('sort') === 'series' && 'Only the largest are listed, chosen by an estimate. ',
-    data.is_partial && 'Too many series could be flushed under this name to check them all. ',
+    data.is_approximate && h('span', {class: 'warn'}, 'No sink writes quite that name. Open a series to see what each sink calls it. '),
+    data.is_partial && 'Some may be missing, since too many could be flushed under such a name. ',
     params.has('name') && h('a', {href: address(params, {name: ''})}, params.get('q') ? 'All names that match' : 'All names'),
   ];
 }
@@ -135,7 +135,7 @@ export const search = {
       data && !isEmpty && results(state),
       isEmpty && data.is_own && note('Weir’s own figures are listed from the flushes that the page keeps, and none there matches. ',
         h('a', {href: 'stats'}, 'The totals'), ' are always there.'),
-      isEmpty && !data.is_own && refusals.length === 0 && nothing(agent.stats, data),
+      (isEmpty || data?.is_approximate) && !data.is_own && refusals.length === 0 && nothing(agent.stats, data),
     ];
   },
 };

@@ -118,7 +118,6 @@ export const series = {
     if (!data.found) {
       return [top, panel('The agent has no such series', '',
         note('It has expired, or has not been sent since the start. ',
-          data.too_large && 'One that is flushed only with samples, such as a service check, shows here at its next sample. ',
           h('a', {href: searchLink(id.name)}, 'Search for its name'), '.'))];
     }
     const figures = figuresOf(kind, data);

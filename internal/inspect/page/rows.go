@@ -1,20 +1,17 @@
 package page
 
 import (
-	"net/http"
 	"slices"
 	"strings"
+	"sync"
 
 	"weir/internal/shard"
 	"weir/metric"
 	"weir/tags"
 )
 
-const (
-	maxRows = 100
-	// maxSparkline is the number of flushed values that a row charts.
-	maxSparkline = 30
-)
+// maxSparkline is the number of flushed values that a row charts.
+const maxSparkline = 30
 
 // row is a series in a list.
 type row struct {
@@ -39,8 +36,8 @@ type liveState struct {
 // rowRequest asks for the first rows by ID or, going backwards, for the last.
 type rowRequest struct {
 	filter      *filter
-	names       map[string]bool // nil for any
-	from        key             // unless empty, the rows start beyond it
+	names       map[string]bool
+	from        key // unless empty, the rows start beyond it
 	isBackwards bool
 	limit       int
 }
@@ -52,27 +49,48 @@ func (r *rowRequest) compare(a, b key) int {
 	return a.compare(b)
 }
 
-// finder keeps the rows that are asked for.
+// finder keeps the rows that are asked for. The shards share it, so that memory does not grow with their number.
 type finder struct {
 	rowRequest
-	matcher *matcher
-	open    metric.Period
-	rows    []*row
-	matched int
+	open metric.Period
+
+	mu   sync.Mutex
+	rows []*row
 }
 
-func (f *finder) Wants(kind metric.Kind, id string) bool {
-	name, _ := tags.Split(id)
-	k := key{id, kind}
-	if f.names != nil && !f.names[name] || f.from.id != "" && f.compare(k, f.from) <= 0 || !f.matcher.matches(kind, id) {
-		return false
-	}
-	f.matched++
+func (f *finder) hasRoomFor(k key) bool {
 	return len(f.rows) < f.limit || f.compare(k, f.rows[f.limit-1].key) <= 0
 }
 
-func (f *finder) Take(p *metric.Point, idle uint32) {
-	f.rowOf(p).liveState = liveStateOf(p, idle, f.open)
+type rowVisitor struct {
+	*finder
+	matcher *matcher
+	origins origins // from Wants, for Take
+}
+
+func (v *rowVisitor) Wants(kind metric.Kind, id string) bool {
+	name, _ := tags.Split(id)
+	k := key{id, kind}
+	if !v.names[name] || v.from.id != "" && v.compare(k, v.from) <= 0 {
+		return false
+	}
+	v.mu.Lock()
+	hasRoom := v.hasRoomFor(k)
+	v.mu.Unlock()
+	v.origins = 0
+	if hasRoom {
+		v.origins = v.matcher.matches(kind, id)
+	}
+	return v.origins != 0
+}
+
+func (v *rowVisitor) Take(p *metric.Point, idle uint32) {
+	state := liveStateOf(p, idle, v.open)
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if v.origins.has(p.Origin) && v.hasRoomFor(keyOf(p)) { // another shard may have taken the room
+		v.rowOf(p).liveState = state
+	}
 }
 
 func liveStateOf(p *metric.Point, idle uint32, open metric.Period) liveState {
@@ -108,11 +126,11 @@ func (f *finder) rowOf(p *metric.Point) *row {
 
 // addFlushed gives rows their past. It also finds what no shard holds: relayed
 // points, roll-ups, the agent's own figures, and series that have just expired.
-func (f *finder) addFlushed(blocks []*metric.Block) {
+func (v *rowVisitor) addFlushed(blocks []*metric.Block) {
 	for _, b := range blocks {
 		for p := range b.Points() {
-			if f.Wants(p.Kind, p.ID) {
-				r := f.rowOf(p)
+			if v.Wants(p.Kind, p.ID) && v.origins.has(p.Origin) {
+				r := v.rowOf(p)
 				r.Flushed = new(read(p, b.Period))
 				r.Trail = appendBounded(r.Trail, r.Flushed.headline(p.Kind), maxSparkline)
 			}
@@ -120,28 +138,13 @@ func (f *finder) addFlushed(blocks []*metric.Block) {
 	}
 }
 
-// findRows also returns the number of live series that match.
-func (p *Page) findRows(request rowRequest) (rows []*row, live int) {
-	open := p.agent.Open()
-	newFinder := func() *finder {
-		return &finder{rowRequest: request, matcher: request.filter.newMatcher(), open: open, rows: []*row{}}
-	}
-	all := newFinder()
-	for _, f := range shard.Visit(p.agent.Shards, true, newFinder) {
-		all.rows = append(all.rows, f.rows...)
-		live += f.matched
-	}
-	slices.SortFunc(all.rows, func(a, b *row) int { return request.compare(a.key, b.key) })
-	all.rows = all.rows[:min(len(all.rows), request.limit)]
-	all.addFlushed(p.history.kept())
-	for _, r := range all.rows {
+func (p *Page) findRows(request rowRequest) []*row {
+	f := &finder{rowRequest: request, open: p.agent.Open(), rows: []*row{}}
+	newVisitor := func() *rowVisitor { return &rowVisitor{finder: f, matcher: request.filter.newMatcher()} }
+	shard.Visit(p.agent.Shards, true, newVisitor)
+	newVisitor().addFlushed(p.history.kept())
+	for _, r := range f.rows {
 		r.Scale = scaleOf(r.unit)
 	}
-	return all.rows, live
-}
-
-// getSearch lists the first series that match, without groups.
-func (p *Page) getSearch(r *http.Request) any {
-	rows, live := p.findRows(rowRequest{filter: p.newFilter(r.FormValue("q")), limit: maxRows})
-	return map[string]any{"rows": rows, "live": live, "full": len(rows) == maxRows, "too_large": p.history.isTooLarge()}
+	return f.rows
 }

@@ -1,0 +1,53 @@
+package page
+
+import (
+	"slices"
+
+	"weir/internal/inspect/accounts"
+	"weir/metric"
+)
+
+// excerptsKept is how many excerpts fit in the history at least.
+const excerptsKept = 8
+
+// A Flush is the blocks that the sinks got for an interval.
+type Flush struct{ Series, Relayed, Own []*metric.Block }
+
+// Record takes a flush. A nil page ignores it.
+func (p *Page) Record(f Flush) {
+	if p == nil {
+		return
+	}
+	limit := p.limits().history
+	p.history.record(slices.Concat(f.Series, f.Relayed, f.Own), limit, func() []*metric.Block {
+		return p.excerpt(f, limit/excerptsKept)
+	})
+}
+
+// excerpt copies, from a flush that is too large to keep, the points that a search would not find
+// in the shards: the agent's own, service checks and the like, roll-ups, and relayed points.
+func (p *Page) excerpt(f Flush, bytes int) []*metric.Block {
+	all := slices.Concat(f.Own, f.Series, f.Relayed)
+	period, ownCounters := all[0].Period, accounts.EtsyCounters(p.agent.Config())
+	// Unpacking the series sorts their timers, which an agent should not pay for in vain. Unless
+	// somebody is looking, that is done only if more were flushed than the shards still hold.
+	flushed := 0
+	for _, b := range f.Series {
+		flushed += b.Len()
+	}
+	if !p.history.isViewed() && flushed <= p.agent.Shards.Stats().Series+len(ownCounters) {
+		all = slices.Concat(f.Own, f.Relayed)
+	}
+	var kept metric.Snapshot
+	for _, b := range all {
+		for point := range b.Points() {
+			if kept.Size() >= bytes {
+				return kept.Blocks(period)
+			}
+			if point.Flags&metric.Once != 0 || originOf(point) != "aggregated" || isOwn(keyOf(point), point.Origin, ownCounters) {
+				kept.Add(point)
+			}
+		}
+	}
+	return kept.Blocks(period)
+}
