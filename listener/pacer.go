@@ -6,6 +6,8 @@ const (
 	// A nap under minNap saves too few wake-ups to be worth the risk.
 	minNap = time.Millisecond
 	maxNap = 4 * time.Millisecond
+	// maxSafeNap applies instead to a buffer that holds a burst of that length.
+	maxSafeNap = 2 * maxNap
 	// The nap grows by at most 1/napGrowth of the time that passes.
 	napGrowth = 32
 	// overhead is about what Linux charges for a datagram beside its payload
@@ -63,7 +65,7 @@ func (p *pacer) next(now time.Time) time.Duration {
 	if elapsed >= minNap || filled >= p.budget {
 		fits := float64(elapsed) * float64(p.budget) / float64(filled)
 		// A long window is a stalled reader, who has not seen what was dropped.
-		grown := min(p.nap+min(elapsed, maxNap)/napGrowth, maxNap)
+		grown := min(p.nap+min(elapsed, maxNap)/napGrowth, p.longestNap())
 		p.nap = time.Duration(min(fits, float64(grown)))
 		p.start, p.estimate, p.measured = now, 0, 0
 	}
@@ -73,8 +75,12 @@ func (p *pacer) next(now time.Time) time.Duration {
 	return p.nap
 }
 
+// burstTime returns how long a burst takes to fill a quarter of the buffer.
+func (p *pacer) burstTime() time.Duration { return time.Duration(p.budget) * time.Second / burstRate }
+
+func (p *pacer) longestNap() time.Duration { return min(max(4*p.burstTime(), maxNap), maxSafeNap) }
+
 // reset starts again from the nap that is safe in a burst.
 func (p *pacer) reset(now time.Time) {
-	safe := time.Duration(p.budget) * time.Second / burstRate
-	*p = pacer{budget: p.budget, nap: min(safe, maxNap), start: now}
+	*p = pacer{budget: p.budget, nap: min(p.burstTime(), maxNap), start: now}
 }

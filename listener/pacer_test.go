@@ -53,8 +53,9 @@ func TestPacer(t *testing.T) {
 		phases      []phase
 		least, most time.Duration
 	}{
-		{"a large buffer takes the longest nap", largeBuffer, []phase{lines(time.Second, 50e3)}, maxNap, maxNap},
-		{"so does a small one when calm", stockBuffer, []phase{calm}, maxNap, maxNap},
+		{"a large buffer takes the longest nap", largeBuffer, []phase{lines(time.Second, 50e3)}, maxSafeNap, maxSafeNap},
+		{"a burst fits in the buffer", 6e6, []phase{calm}, 6 * ms, 6 * ms},
+		{"a small one takes a shorter nap when calm", stockBuffer, []phase{calm}, maxNap, maxNap},
 		{"a nap fills a quarter", stockBuffer, []phase{lines(time.Second, 50e3)}, 2200 * us, 2600 * us},
 		{"long datagrams fill it sooner", stockBuffer, []phase{{time.Second, 20e3, 1432, 0}}, 1500 * us, 2400 * us},
 		{"so does a wasteful network card", stockBuffer, []phase{{time.Second, 10e3, 40, 4352}}, 2200 * us, 2600 * us},
