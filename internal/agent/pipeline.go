@@ -85,14 +85,9 @@ func (p *pipeline) run(ctx context.Context) {
 		p.flush(p.clock.advance(), false)
 		// On a short CPU a flush can take the whole interval, and the next would discard it
 		// undelivered. This delays nothing while a flush takes under half of the interval.
-		p.letSinksCatchUp(ctx, time.Since(began))
+		took := time.Since(began)
+		p.sinks.CatchUp(ctx, took, took)
 	}
-}
-
-func (p *pipeline) letSinksCatchUp(ctx context.Context, limit time.Duration) {
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	p.sinks.CatchUp(ctx)
 }
 
 // stop flushes for the last time, and gives the sinks until the shutdown
@@ -102,9 +97,8 @@ func (p *pipeline) stop() {
 	p.stopReleasing()
 	p.shards.Seal() // or a request could be accepted and never flushed
 	last := p.clock.cutShort()
-	timeout, began := time.Duration(p.config.Load().ShutdownTimeout), time.Now()
-	p.letSinksCatchUp(context.Background(), timeout/2)
-	timeout -= time.Since(began)
+	timeout := time.Duration(p.config.Load().ShutdownTimeout)
+	p.sinks.CatchUp(context.Background(), timeout/2, min(timeout/5, time.Second))
 	p.flush(last, true)
 	p.shards.Stop()
 	p.stopSinks(timeout)

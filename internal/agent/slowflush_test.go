@@ -103,3 +103,17 @@ func TestASlowSinkDoesNotDelayQuickFlushes(t *testing.T) {
 		time.Sleep(r.writeTime) // for the write that the stop left behind
 	})
 }
+
+func TestAStopWaitsOnlyASecondForASinkThatHangs(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := startSlowRig(t, 0, time.Hour)
+		r.runFor(11 * time.Second)
+		if got, want := *r.flushedAt.Load(), time.Unix(1_800_000_012, 0); !got.Equal(want) {
+			t.Errorf("the last flush began at %v, want %v", got, want)
+		}
+		if got, want := time.Now(), time.Unix(1_800_000_017, 0); !got.Equal(want) {
+			t.Errorf("the stop ended at %v, want %v", got, want)
+		}
+		time.Sleep(r.writeTime) // for the write that the stop left behind
+	})
+}
