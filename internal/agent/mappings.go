@@ -66,7 +66,7 @@ func (p *pipeline) deleteReplaced() {
 	if p.owners == nil || !p.owners.TakeReplaced() {
 		return
 	}
-	p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor, _ uint32) bool {
+	p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor, _ bool) bool {
 		return resolve.IsExported(d) && p.owners.HasLost(nameOfID(id), resolve.FamilyType(kind, d.Mapping))
 	})
 }

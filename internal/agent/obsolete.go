@@ -24,7 +24,7 @@ const mixedMappings = "mixed"
 type mappingHistory struct {
 	digest        string // of the latest mappings; "" without any
 	hasDigest     bool
-	hasReloaded   bool // with other mappings
+	isMixed       bool // after a reload
 	awaitsSamples bool // for the restored series, which are deleted without any
 	flushes       uint32
 }
@@ -51,14 +51,16 @@ func (h *mappingHistory) adopt(cfg config.Config, isStart bool) {
 	h.digest, h.hasDigest = next, true
 	if isStart {
 		h.awaitsSamples = hasChanged
-	} else if hasChanged {
-		h.hasReloaded = true
+		return
 	}
+	// A reload makes every series stale, so the decision is left to the next start.
+	h.isMixed = h.isMixed || hasChanged || h.awaitsSamples
+	h.awaitsSamples = false
 }
 
 // saved returns the digest for the restart state.
 func (h *mappingHistory) saved() string {
-	if h.awaitsSamples || h.hasReloaded {
+	if h.awaitsSamples || h.isMixed {
 		return mixedMappings
 	}
 	return h.digest
@@ -71,12 +73,12 @@ func (p *pipeline) deleteObsolete(interval time.Duration) {
 		return
 	}
 	h.flushes++
-	// The first interval does not count, since it may have samples from before the restart.
+	// The first interval does not count, since it may be short.
 	if time.Duration(h.flushes-1)*interval < obsoleteAfter {
 		return
 	}
 	h.awaitsSamples = false
-	p.shards.DeleteFunc(func(_ metric.Kind, _ string, d *metric.Descriptor, idle uint32) bool {
-		return resolve.IsExported(d) && d.Mapping.TTL <= 0 && idle >= h.flushes
+	p.shards.DeleteFunc(func(_ metric.Kind, _ string, d *metric.Descriptor, isStale bool) bool {
+		return resolve.IsExported(d) && d.Mapping.TTL <= 0 && isStale
 	})
 }

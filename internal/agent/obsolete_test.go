@@ -30,8 +30,8 @@ func TestARestartForgetsTheSeriesOfOldMappings(t *testing.T) {
 					r.stop()
 					r.start(t, next)
 				}
+				r.send("b:+1|g") // once, in the first interval
 				r.next()
-				r.send("b:+1|g")
 				for end := time.Now().Add(obsoleteAfter); time.Now().Before(end); {
 					r.next()
 				}

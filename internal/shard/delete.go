@@ -33,12 +33,12 @@ func (g *Group) Delete(kind metric.Kind, patterns []string, maxBytes int) []Dele
 }
 
 // DeleteFunc is Delete for the series that pass a test, which several goroutines call. A descriptor may be nil.
-// idle counts the flushes since the latest sample.
-func (g *Group) DeleteFunc(isGone func(kind metric.Kind, id string, d *metric.Descriptor, idle uint32) bool) {
+// A stale series has had no sample since it was restored, or since the latest Reconfigure.
+func (g *Group) DeleteFunc(isGone func(kind metric.Kind, id string, d *metric.Descriptor, isStale bool) bool) {
 	g.inspect(func(_ int, s *shard) {
 		s.scan(func(e *entry) bool {
 			kind, id := splitKey(e.Key())
-			if e.Value.traits&isOwn == 0 && isGone(kind, id, s.descriptorOf(&e.Value), e.Value.idle) {
+			if e.Value.traits&isOwn == 0 && isGone(kind, id, s.descriptorOf(&e.Value), e.Value.traits&isStale != 0) {
 				s.remove(e)
 			}
 			return true
