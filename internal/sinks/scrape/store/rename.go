@@ -22,7 +22,7 @@ func (s *Store) SkipOpen(peek []*metric.Block, now time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for e := range s.series.All() {
-		if v := &e.Value; v.pass == s.passes-1 && v.typ != exposition.Gauge {
+		if v := &e.Value; v.typ != exposition.Gauge {
 			v.keptUntil = max(v.keptUntil, uint32(now.Add(keepRenamed).Unix()))
 		}
 	}

@@ -45,7 +45,7 @@ func TestRenamedRunningTotalsAddOnlyWhatTheyGain(t *testing.T) {
 	r.peek(total("busy", 15, 5))
 	r.skip(total("busy2", 15, 5))
 	r.flush(total("busy2", 17, 7), total("idle2", 35, 5))
-	r.expect("busy2_total 2", "busy_total 15", "idle2_total 5")
+	r.expect("busy2_total 2", "busy_total 15", "idle2_total 5", "idle_total 30")
 }
 
 func TestARenamingLeavesRelayedPointsAlone(t *testing.T) {
