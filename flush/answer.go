@@ -39,9 +39,12 @@ func (e answerError) Error() string {
 }
 
 // describeRedirect says where an answer points, or where it came from after a redirect.
-// It leaves out the login and the query of that URL.
+// It leaves out that URL's login, query and path parameters, which may hold a session's token.
 func (p *poster) describeRedirect(response *http.Response) string {
-	place := func(u *url.URL) string { return shorten(p.secrets.redact(u.Scheme + "://" + u.Host + u.EscapedPath())) }
+	place := func(u *url.URL) string {
+		path, _, _ := strings.Cut(u.EscapedPath(), ";")
+		return shorten(p.secrets.redact(u.Scheme + "://" + u.Host + path))
+	}
 	target, err := response.Location()
 	if err == nil && response.StatusCode/100 == 3 {
 		return fmt.Sprintf(" (a redirect to %q, which is not followed)", place(target))

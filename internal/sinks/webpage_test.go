@@ -22,6 +22,7 @@ func TestAWebPageIsNoDeliveryToAStore(t *testing.T) {
 		{"application/octet-stream", "\n<html>It works</html>", true},
 		{"text/html", "", false},
 		{"text/html", "OK", false},
+		{"text/html", "<p>OK</p>", false},
 		{"text/plain", "OK", false},
 		{"application/json", `{"partialSuccess":{}}`, false},
 		{"application/x-protobuf", "\x0a\x00", false},

@@ -39,7 +39,7 @@ func store(t *testing.T) http.HandlerFunc {
 			w.WriteHeader(http.StatusBadRequest)
 			fmt.Fprintf(w, "<html>\r\n<head><title>400 %s</title></head>", title[r.URL.Path])
 		case "/moved":
-			http.Redirect(w, r, "/write?key=hunter2", http.StatusMovedPermanently)
+			http.Redirect(w, r, "/write;session=hunter2?key=hunter2", http.StatusMovedPermanently)
 		case "/loop":
 			http.Redirect(w, r, "/loop", http.StatusTemporaryRedirect)
 		case "/busy":

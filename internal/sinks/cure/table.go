@@ -53,7 +53,7 @@ func rows() []row {
 		{anyHTTP, TLS, `^400 <[^>]*> (Client sent an HTTP request to an HTTPS server|<html>\s*<head><title>400 The plain HTTP request was sent to HTTPS port)`,
 			"this port needs TLS; start the URL with https://", holds},
 		{anyHTTP, TLS, `^400 <[^>]*> <html>\s*<head><title>400 (No required SSL certificate|The SSL certificate error)`, clientCertificate, holds},
-		{stores, Server, `^400 <text/html[^>]*> \s*<(?i:!doctype html|html)`, "a proxy or a web server answered in place of the store; see its log", holds},
+		{stores, Server, `^400 <text/html[^>]*> \s*<(?i:!doctype html|html)`, "a proxy or a web server answered in place of the store; see its log", asStatusSays},
 		{anyHTTP, Path, `^30[78] `, "the redirects do not end; use the store's final URL", asStatusSays},
 		{anyHTTP, Connection, `^415 <application/grpc`, grpcPort, holds},
 		{stores, Path, `^404 .*--web.enable-remote-write-receiver`, "start Prometheus with --web.enable-remote-write-receiver", asStatusSays},

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"net/http"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"weir/internal/sinks/cure"
@@ -43,11 +44,13 @@ type Answer struct {
 // IsSuccess is true for 2xx.
 func (a Answer) IsSuccess() bool { return a.Status/100 == 2 }
 
-// IsWebPage reports whether the body is HTML. The type alone does not show it, since
-// web frameworks give that type to any text, such as a receiver's "OK".
+// IsWebPage reports whether the body is an HTML document. The type does not show that, since
+// web frameworks give it to any text, such as a receiver's "OK" or "<p>OK</p>".
 func (a Answer) IsWebPage() bool {
-	hasMarkup := strings.Contains(strings.ToLower(a.ContentType), "html") && bytes.ContainsRune(a.Body, '<')
-	return hasMarkup || strings.HasPrefix(http.DetectContentType(a.Body), "text/html")
+	const headSize = 1 << 10
+	head := bytes.ToLower(bytes.TrimLeft(a.Body[:min(len(a.Body), headSize)], "\ufeff \t\r\n"))
+	hasTag := func(tag string) bool { return bytes.Contains(head, []byte("<"+tag)) }
+	return bytes.HasPrefix(head, []byte("<")) && slices.ContainsFunc([]string{"!doctype html", "html", "head", "title", "meta", "script", "form"}, hasTag)
 }
 
 // An Action is what a sink does with a request, once it has the answer.
