@@ -58,7 +58,9 @@ func TestANameChangesItsTypeAtARestartOrWithItsRule(t *testing.T) {
 
 func TestSamplesWithoutRoomAreAmongTheExportersErrors(t *testing.T) {
 	withRig(t, exporterSettings+"limits.max_series = 1", func(t *testing.T, r *rig) {
-		r.send("a:1|g", "b:1|g", "b:2|g")
+		r.send("a:1|g")
+		r.shards.Sync() // or another shard might take the one place
+		r.send("b:1|g", "b:2|g")
 		r.shards.Sync()
 		if got := r.exporterCounts().NoRoom; got != 2 {
 			t.Errorf("got %d, want 2", got)

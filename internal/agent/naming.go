@@ -74,6 +74,10 @@ func (p *pipeline) adoptNaming(o parser.Options) {
 	if isGuess {
 		before.options = &parser.Options{AddTags: p.guessAddedTags()}
 	}
+	if !isGuess && before.options.AsSent != o.AsSent {
+		p.log.Warn("names.as_sent has changed, so series with text that carbon cannot take start anew under other names; its default follows the kinds of sink",
+			"as_sent", o.AsSent)
+	}
 	p.ingester.Rekey(*before.options, o)
 	var renamed shard.Renamed
 	p.sinks.Rename(func() []*metric.Block { return p.openInterval(time.Now()) }, func() {

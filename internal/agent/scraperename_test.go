@@ -17,3 +17,11 @@ func TestAScrapeCountsEachLineOnceAcrossARenaming(t *testing.T) {
 	r.flush(r.clock.advance(), false)
 	r.expectPage(t, address+"/metrics", "xnew_c_total 1", "xold_c_total 7", "xsame_total 3")
 }
+
+func TestAReloadWarnsWhenItsSinksChangeTheDefaultOfAsSent(t *testing.T) {
+	const scrape = "{type = 'scrape', address = '127.0.0.1:0'}"
+	r, _ := startScraped(t, "sink = ["+scrape+"]")
+	defer r.stop()
+	r.mustReload(t, "sink = ["+scrape+", {type = 'json'}]")
+	expect(t, r.log.Take(), `level=WARN msg="names.as_sent has changed`, "as_sent=false")
+}

@@ -83,15 +83,20 @@ func readArgs(args []string, usage io.Writer, kinds SinkKinds) (Config, Outline,
 }
 
 func applyFlags(cfg Config, given map[string][]string, kinds SinkKinds) (Config, error) {
-	for _, o := range overrides(kinds) {
+	all := overrides(kinds)
+	for i, o := range all {
 		if given[o.name] == nil {
 			continue
 		}
 		if err := o.apply(&cfg, given[o.name]); err != nil {
 			return Config{}, fmt.Errorf("-%s: %w", o.name, err)
 		}
-		// The settings were sound before this flag, so any fault is its own.
-		if found := check(&cfg, nil, kinds); len(found) > 0 {
+		// The settings were sound before this flag, so any fault is its own, or in an address that completeSinks has taken from a later one.
+		found := slices.DeleteFunc(check(&cfg, nil, kinds), func(p problem) bool {
+			name := cfg.flagOfAddress(p.where)
+			return given[name] != nil && slices.ContainsFunc(all[i+1:], func(later override) bool { return later.name == name })
+		})
+		if len(found) > 0 {
 			return Config{}, fmt.Errorf("-%s: %s", o.name, found[0].text)
 		}
 	}
@@ -203,6 +208,16 @@ func completeSinks(cfg *Config, tree table, flags map[string][]string) (filled [
 		}
 	}
 	return filled
+}
+
+// flagOfAddress is AddressFlag for the sink whose address is at a path, and "" for any other path.
+func (c Config) flagOfAddress(p path) string {
+	for i := range c.Sinks {
+		if slices.Equal(p, at("sink", i, "address")) {
+			return c.AddressFlag(i)
+		}
+	}
+	return ""
 }
 
 // AddressFlag returns the name that a flag for the address of a sink would have:
