@@ -179,3 +179,8 @@ func TestMalformedHeadersAreNotRepeated(t *testing.T) {
 		}
 	}
 }
+
+func TestAMisplacedTableIsNotSentToAKeyOfItsName(t *testing.T) {
+	_, err := parseFile([]byte(graphiteSink + "names.as_sent = true"))
+	equal(t, err.Error(), "f:3: sink.names: unknown table here; it belongs at the top of the file")
+}

@@ -10,9 +10,10 @@ import (
 
 // A setting is a valid key or table.
 type setting struct {
-	table  string // dotted; empty at the top of the file
-	header string // the table as it is written: [log] or [[sink]]
-	key    string
+	table   string // dotted; empty at the top of the file
+	header  string // the table as it is written: [log] or [[sink]]
+	key     string
+	isTable bool
 }
 
 // settings lists every key and table of Config.
@@ -25,7 +26,7 @@ func settings() []setting {
 				continue
 			}
 			key := field.Tag.Get("toml")
-			all = append(all, setting{p.String(), header, key})
+			all = append(all, setting{p.String(), header, key, field.Type.Kind() == reflect.Struct})
 			switch inner, p := field.Type, p.to(key); {
 			case inner.Kind() == reflect.Struct:
 				walk(inner, p, fmt.Sprintf("[%v]", p))
@@ -53,6 +54,10 @@ func unknownKey(p path, key string, value any) string {
 		}
 		anywhere = append(anywhere, s.key)
 		homes[s.key] = append(homes[s.key], s.home())
+	}
+	isItsTable := func(s setting) bool { return s.key == key && s.isTable }
+	if _, isTable := value.(table); isTable && slices.ContainsFunc(settings(), isItsTable) {
+		return "unknown table here; it belongs at the top of the file" // not where a plain key has its name
 	}
 	if homes[key] != nil {
 		return fmt.Sprintf("%s here; it belongs %s", what, suggest.OneOf(homes[key]))
