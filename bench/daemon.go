@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"weir/internal/testkit/ports"
 )
 
 // A daemon is a program to measure. Its argv and config may hold placeholders.
@@ -71,7 +69,6 @@ func (p placement) address(offset int) string {
 type site struct {
 	dir                string
 	udp, carbon, spare int
-	reserved           []ports.Reservation
 }
 
 func address(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }

@@ -27,7 +27,7 @@ func measure(ctx context.Context, d daemon, s scenario, l *load, on placement) (
 		return trial{}, err
 	}
 	defer at.close()
-	argv, err := d.prepare(s, at)
+	argv, err := d.prepare(s, at.site)
 	if err != nil {
 		return trial{}, err
 	}
@@ -40,7 +40,7 @@ func measure(ctx context.Context, d daemon, s scenario, l *load, on placement) (
 	if err != nil {
 		return trial{}, err
 	}
-	run := trialRun{process: p, daemon: d, scenario: s, at: at, carbon: carbon}
+	run := trialRun{process: p, daemon: d, scenario: s, at: at.site, carbon: carbon}
 	sent, used, err := run.drive(l, start, stop)
 	if err != nil {
 		// A daemon's death explains more than the refused send that comes first.

@@ -41,7 +41,7 @@ func (r rig) measurePage(ctx context.Context, d daemon, l pageLoad) error {
 	defer at.close()
 	d.argv = slices.Clone(d.argv)
 	d.argv[slices.Index(d.argv, "--statsd.listen-tcp=")] += "127.0.0.1:{carbon}"
-	argv, err := d.prepare(scenario{}, at)
+	argv, err := d.prepare(scenario{}, at.site)
 	if err != nil {
 		return err
 	}
@@ -49,7 +49,7 @@ func (r rig) measurePage(ctx context.Context, d daemon, l pageLoad) error {
 	if err != nil {
 		return err
 	}
-	run := trialRun{process: p, daemon: d, at: at}
+	run := trialRun{process: p, daemon: d, at: at.site}
 	cells, err := run.timePages(l)
 	p.stop()
 	if err != nil {

@@ -10,9 +10,15 @@ import (
 	"weir/internal/testkit/ports"
 )
 
+// A reservedSite keeps its ports and its directory until it is closed.
+type reservedSite struct {
+	site
+	reserved []ports.Reservation
+}
+
 // newSite finds the daemon's ports, and one for carbon too if carbonPort is 0.
-func newSite(on placement, carbonPort int) (site, error) {
-	at := site{carbon: carbonPort}
+func newSite(on placement, carbonPort int) (reservedSite, error) {
+	at := reservedSite{site: site{carbon: carbonPort}}
 	var udpErr, carbonErr, spareErr, dirErr error
 	at.udp, udpErr = at.freePort(on, udpOffset)
 	if carbonPort == 0 {
@@ -28,7 +34,7 @@ func newSite(on placement, carbonPort int) (site, error) {
 }
 
 // freePort reserves a port, or checks the one that the placement names.
-func (at *site) freePort(on placement, offset int) (int, error) {
+func (at *reservedSite) freePort(on placement, offset int) (int, error) {
 	if on.firstPort != 0 {
 		return on.firstPort + offset, checkFree(on, offset)
 	}
@@ -58,7 +64,7 @@ func checkFree(on placement, offset int) error {
 	return socket.Close()
 }
 
-func (at *site) close() {
+func (at *reservedSite) close() {
 	_ = os.RemoveAll(at.dir)
 	for _, reservation := range at.reserved {
 		_ = reservation.Close()

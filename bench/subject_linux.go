@@ -19,7 +19,7 @@ const waitLimit = 30 * time.Second
 // A subject is a running Weir under a check.
 type subject struct {
 	*process
-	at     site // the spare port serves HTTP
+	at     reservedSite // the spare port serves HTTP
 	carbon *meter
 	udp    net.Conn
 
@@ -62,7 +62,7 @@ func (r rig) with(ctx context.Context, interval time.Duration, config string, ar
 	defer s.at.close()
 	d := weirDaemon(r.binary)
 	d.config, d.argv = config, slices.Concat(d.argv, []string{"-config", "{config}", "-http", "127.0.0.1:{spare}"}, args)
-	s.argv, err = d.prepare(scenario{timing: timing{interval: interval}}, s.at)
+	s.argv, err = d.prepare(scenario{timing: timing{interval: interval}}, s.at.site)
 	if err != nil {
 		return err
 	}
