@@ -81,7 +81,7 @@
 // These run Weir alone, in place of the scenarios. Each prints a table, and the
 // exit status is 1 if one fails:
 //
-//	go run ./bench -budget 64,256,1024
+//	go run ./bench -budget 32,64,256,1024
 //	go run ./bench -scale 100000
 //	go run ./bench -fleet 1000
 //	go run ./bench -soak 10m
@@ -96,7 +96,8 @@
 // and as tag values with three roll-ups, each kind of sink dead beside a live carbon, and
 // -state with a kill and a restart halfway. A flood lasts four intervals of 1 to 4 s, as fast
 // as Weir reads. It fails if peak memory passes the budget, or if a steady counter, gauge,
-// timer or set is not exact. The three budgets above take about six minutes.
+// timer or set is not exact. A live carbon that only lags gets two minutes.
+// The four budgets above take about eight minutes.
 //
 // -scale gives that many series one line every 10 s, and then ten times as many.
 // It takes the mean CPU time of four intervals after two of warm-up, and the peak

@@ -40,12 +40,15 @@ type accounts struct {
 		Late    int `json:"values_late"`
 		Refused int `json:"values_refused"`
 	}
+	Sinks   []sinkAccounts // the first is the live carbon
 	Series  int
 	Runtime struct {
 		Goroutines int
 		HeapBytes  float64 `json:"heap_bytes"`
 	}
 }
+
+type sinkAccounts struct{ Queued, Discarded int }
 
 // with runs a check against a fresh Weir. Its config and args may hold placeholders.
 func (r rig) with(ctx context.Context, interval time.Duration, config string, args []string, check func(*subject) error) (err error) {
@@ -185,8 +188,18 @@ func (s *subject) await(done func() bool) error {
 
 // settle waits for carbon to have the steady series, and fails if anything was lost.
 func (s *subject) settle() (accounts, error) {
-	lost := s.await(func() bool { return s.carbon.total() >= float64(s.steady) })
-	a, err := s.accounts()
+	const mostWaits = 4
+	var a accounts
+	var lost, err error
+	for range mostWaits {
+		lost = s.await(func() bool { return s.carbon.total() >= float64(s.steady) })
+		a, err = s.accounts()
+		// Millions of points a flush can keep one core behind for long, which is no loss.
+		isBehind := err == nil && a.Sinks[0].Queued > 0 && a.Sinks[0].Discarded == 0
+		if lost == nil || !isBehind {
+			break
+		}
+	}
 	switch total := s.carbon.total(); {
 	case err != nil:
 		return a, err
@@ -195,7 +208,7 @@ func (s *subject) settle() (accounts, error) {
 	case a.Requests.Late+a.Requests.Refused > 0:
 		return a, fmt.Errorf("%d values were late, and %d refused", a.Requests.Late, a.Requests.Refused)
 	case lost != nil || total != float64(s.steady):
-		return a, fmt.Errorf("the steady series counted %.0f of %d", total, s.steady)
+		return a, fmt.Errorf("the steady series counted %.0f of %d, with the sinks at %+v", total, s.steady, a.Sinks)
 	}
 	return a, nil
 }
