@@ -24,6 +24,7 @@ func TestThePageChangesNoSeries(t *testing.T) {
 		r.page = r.newPage()
 		r.send("a.hits:30|c", "a.time:5:7|ms", "a.path 4 1700000000", "a.vast:1e308:1e308|c")
 		expect(t, r.browse(t, "/page/list?q=a."), `"id":"a.hits"`, `"median":6`, `"origin":"relayed"`, `"value":null`, `"senders":4`)
+		expect(t, r.browse(t, "/page/search?q=a."), `"id":"a.hits"`, `"median":6`, `"origin":"relayed"`, `"full":false`, `"live":4,`)
 		expect(t, r.browse(t, "/page/series?kind=gauge&id=a.path"), `{"name":"a.path","value":"4"}`)
 		expect(t, r.browse(t, "/page/series?kind=timer&id=a.time"), `{"name":"stats.timers.a.time.upper","value":"7"}`, `"at":0`)
 		expect(t, r.browse(t, "/page/series?kind=gauge&id=a.hits"), `"found":false`)

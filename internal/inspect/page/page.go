@@ -61,6 +61,7 @@ func New(agent Agent) *Page {
 	p.mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, "index.html") })
 	p.mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, r.PathValue("name")) })
 	p.mux.HandleFunc("GET /page/status", p.getStatus)
+	p.mux.HandleFunc("GET /page/search", p.serialised(p.getSearch))
 	p.mux.HandleFunc("GET /page/list", p.serialised(p.getList))
 	p.mux.HandleFunc("GET /page/census", p.serialised(p.getCensus))
 	p.mux.HandleFunc("GET /page/series", p.serialised(p.getSeries))

@@ -36,8 +36,8 @@ type liveState struct {
 // rowRequest asks for the first rows by ID or, going backwards, for the last.
 type rowRequest struct {
 	filter      *filter
-	names       map[string]bool
-	from        key // unless empty, the rows start beyond it
+	names       map[string]bool // nil for all
+	from        key             // unless empty, the rows start beyond it
 	isBackwards bool
 	limit       int
 }
@@ -71,7 +71,7 @@ type rowVisitor struct {
 func (v *rowVisitor) Wants(kind metric.Kind, id string) bool {
 	name, _ := tags.Split(id)
 	k := key{id, kind}
-	if !v.names[name] || v.from.id != "" && v.compare(k, v.from) <= 0 {
+	if v.names != nil && !v.names[name] || v.from.id != "" && v.compare(k, v.from) <= 0 {
 		return false
 	}
 	v.mu.Lock()
