@@ -43,9 +43,8 @@ func expand(cfg *Config) (found problems) {
 		s.Password = fill(wary, at("sink", i, passwordKey), s.Password, cfg.Hostname)
 		s.PasswordFile = fill(wary, at("sink", i, "password_file"), s.PasswordFile, cfg.Hostname)
 		s.TokenFile = fill(wary, at("sink", i, "token_file"), s.TokenFile, cfg.Hostname)
-		nodes := s.pathNodes()
-		for _, key := range slices.Sorted(maps.Keys(nodes)) {
-			*nodes[key] = fill(anywhere, at("sink", i, key), *nodes[key], cfg.Hostname)
+		for _, piece := range s.pathPieces() {
+			*piece.value = fill(anywhere, at("sink", i, piece.key), *piece.value, cfg.Hostname)
 		}
 		for j, address := range s.Addresses {
 			s.Addresses[j] = fill(wary, at("sink", i, "addresses", j), address, cfg.Hostname)
@@ -58,14 +57,6 @@ func expand(cfg *Config) (found problems) {
 		}
 	}
 	return found
-}
-
-// pathNodes returns the settings that are pieces of Graphite paths, by key.
-func (s *Sink) pathNodes() map[string]*string {
-	return map[string]*string{
-		"global_prefix": &s.GlobalPrefix, "global_suffix": &s.GlobalSuffix,
-		"prefix_counter": &s.PrefixCounter, "prefix_timer": &s.PrefixTimer, "prefix_gauge": &s.PrefixGauge, "prefix_set": &s.PrefixSet,
-	}
 }
 
 // getenv leaves out the line end that a value brings from a file, such as a

@@ -24,6 +24,19 @@ const CarbonCH = "carbon_ch"
 // IsCluster reports whether the sink has Addresses in place of an Address.
 func (s Sink) IsCluster() bool { return s.Route == CarbonCH }
 
+// A pathPiece is a setting that becomes a part of Graphite paths.
+type pathPiece struct {
+	key   string
+	value *string
+}
+
+func (s *Sink) pathPieces() []pathPiece {
+	return []pathPiece{
+		{"global_prefix", &s.GlobalPrefix}, {"global_suffix", &s.GlobalSuffix},
+		{"prefix_counter", &s.PrefixCounter}, {"prefix_timer", &s.PrefixTimer}, {"prefix_gauge", &s.PrefixGauge}, {"prefix_set", &s.PrefixSet},
+	}
+}
+
 const maxSinks = 256
 
 func (c *checker) sinks(sinks []Sink, tree table) {

@@ -49,8 +49,12 @@ func (c SinkChecker) Word(key, word string, choices ...string) bool {
 // Size checks that a key is "auto" or at least low.
 func (c SinkChecker) Size(key string, size, low AutoSize) { c.Add(key, autoOrAtLeast(size, low)) }
 
-// PathNodes checks a piece of a dotted name, and trims the dots around it.
-func (c SinkChecker) PathNodes(key string, nodes *string) { c.Add(key, tidyNodes(nodes)) }
+// PathPieces checks the prefixes and the suffix of Graphite paths, and trims the dots around each.
+func (c SinkChecker) PathPieces(s *Sink) {
+	for _, piece := range s.pathPieces() {
+		c.Add(piece.key, tidyNodes(piece.value))
+	}
+}
 
 // FileOrURL checks that the address is a file's path, an http(s) URL or Stdout.
 func (c SinkChecker) FileOrURL(s *Sink) { c.Add("address", tidyFileOrURL(&s.Address)) }

@@ -32,7 +32,7 @@ func (f *ownFilter) filterFor(s kind.Setup, blocks []*metric.Block) []*metric.Bl
 		return blocks
 	}
 	if f.filtered == nil {
-		f.counters, f.filtered = etsyCounters(s.Agent), map[*metric.Block][]*metric.Block{}
+		f.counters, f.filtered = EtsyCounters(&s.Agent), map[*metric.Block][]*metric.Block{}
 	}
 	kept := make([]*metric.Block, 0, len(blocks))
 	for _, b := range blocks {
@@ -51,7 +51,8 @@ func (f *ownFilter) flushFor(g *sinkGroup, all Flush) Flush {
 	return all
 }
 
-func etsyCounters(cfg config.Config) []string {
+// EtsyCounters returns the names of the agent's own metrics that are aggregated like a sender's counters.
+func EtsyCounters(cfg *config.Config) []string {
 	if cfg.Exporter.Names { // the agent makes none, so these names are senders'
 		return nil
 	}

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"weir/internal/config"
 	"weir/internal/shard"
 	"weir/internal/sinks"
 	"weir/metric"
@@ -17,15 +16,6 @@ const (
 	packetsName  = sinks.EtsyPackets
 	linesName    = sinks.EtsyMetrics
 )
-
-// EtsyCounters returns the names of the agent's figures that are flushed as a sender's counters are.
-func EtsyCounters(cfg *config.Config) []string {
-	if cfg.Exporter.Names {
-		return nil
-	}
-	prefix := strings.TrimPrefix(cfg.Etsy.PrefixStats+".", ".")
-	return []string{prefix + badLinesName, prefix + packetsName, prefix + linesName}
-}
 
 // etsyFigures are the self-metrics of Etsy StatsD, which dashboards and alerts rely on.
 type etsyFigures struct {

@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"weir/internal/inspect/accounts"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/internal/sinks/prometheus/naming"
 	"weir/metric"
 )
@@ -54,7 +54,7 @@ type variant struct {
 func (p *Page) findCandidates(f *filter) *candidates {
 	newSet := func() shapeSet { return shapeSet{byShape: map[string]*candidate{}, room: p.limits().shapes} }
 	found := &candidates{open: p.agent.Open(), speltOut: newSet(), others: newSet(), own: newSet()}
-	found.ownCounters = accounts.EtsyCounters(p.agent.Config())
+	found.ownCounters = sinks.EtsyCounters(p.agent.Config())
 	p.visitAll(true, func(isLive bool) shard.Visitor {
 		return &candidateVisitor{matcher: f.newMatcher(), found: found, isLive: isLive}
 	})

@@ -22,8 +22,11 @@ type flushedName struct {
 // A label has the operator "=" in a name. In a query it may also have "!=", "=~" or "!~".
 type label struct{ key, operator, value string }
 
-// termsOf splits a name into its path and labels. A quoted value may contain separators.
-func termsOf(text string) []string {
+// termsOf splits a name into its path and labels.
+func termsOf(text string) []string { return splitOutsideQuotes(text, " \t\n{},;") }
+
+// splitOutsideQuotes splits at each of the separators that is not in a quoted value. It leaves out empty pieces.
+func splitOutsideQuotes(text, separators string) []string {
 	var isQuoted, isEscaped bool
 	var terms []string
 	start := 0
@@ -35,7 +38,7 @@ func termsOf(text string) []string {
 			isEscaped = true
 		case c == '"':
 			isQuoted = !isQuoted
-		case !isQuoted && strings.IndexByte(" \t\n{},;", c) >= 0:
+		case !isQuoted && strings.IndexByte(separators, c) >= 0:
 			terms, start = append(terms, text[start:i]), i+1
 		}
 	}

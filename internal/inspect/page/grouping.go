@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"weir/internal/inspect/accounts"
 	"weir/internal/shard"
+	"weir/internal/sinks"
 	"weir/metric"
 	"weir/tags"
 )
@@ -37,7 +37,7 @@ func (p *Page) group(g *grouping, table *groupTable) {
 	}
 	g.table, g.senders, g.own = table, 0, 0
 	g.counted = newHashSet(mayRecur, p.limits().counted)
-	g.ownCounters, g.seed = accounts.EtsyCounters(p.agent.Config()), p.seed
+	g.ownCounters, g.seed = sinks.EtsyCounters(p.agent.Config()), p.seed
 	p.visitAll(false, func(isLive bool) shard.Visitor {
 		return &groupingVisitor{grouping: g, matcher: g.filter.newMatcher(), isLive: isLive}
 	})

@@ -32,32 +32,13 @@ func splitName(name string) nameParts {
 	path, list := name[:at], name[at+1:]
 	switch {
 	case name[at] == '{':
-		return nameParts{path, splitLabels(strings.TrimSuffix(list, "}")), ','}
+		return nameParts{path, splitOutsideQuotes(strings.TrimSuffix(list, "}"), ","), ','}
 	case name[at] == ';':
 		return nameParts{path, strings.Split(list, ";"), ';'}
 	case strings.Contains(path, "="):
 		return nameParts{"", strings.Fields(name), ' '}
 	}
 	return nameParts{path, strings.Fields(list), ' '}
-}
-
-// splitLabels splits at the commas that are outside quotes.
-func splitLabels(list string) (labels []string) {
-	start, isQuoted := 0, false
-	for i := 0; i < len(list); i++ {
-		switch {
-		case list[i] == '\\' && isQuoted:
-			i++
-		case list[i] == '"':
-			isQuoted = !isQuoted
-		case list[i] == ',' && !isQuoted:
-			labels, start = append(labels, list[start:i]), i+1
-		}
-	}
-	if start < len(list) {
-		labels = append(labels, list[start:])
-	}
-	return labels
 }
 
 // joinTags spells some tags as they would follow a path.

@@ -3,7 +3,7 @@ package page
 import (
 	"slices"
 
-	"weir/internal/inspect/accounts"
+	"weir/internal/sinks"
 	"weir/metric"
 )
 
@@ -28,7 +28,7 @@ func (p *Page) Record(f Flush) {
 // in the shards: the agent's own, service checks and the like, roll-ups, and relayed points.
 func (p *Page) excerpt(f Flush, bytes int) []*metric.Block {
 	all := slices.Concat(f.Own, f.Series, f.Relayed)
-	period, ownCounters := all[0].Period, accounts.EtsyCounters(p.agent.Config())
+	period, ownCounters := all[0].Period, sinks.EtsyCounters(p.agent.Config())
 	// Unpacking the series sorts their timers, which an agent should not pay for in vain. Unless
 	// somebody is looking, that is done only if more were flushed than the shards still hold.
 	flushed := 0

@@ -56,12 +56,7 @@ func (Kind) Check(c config.SinkChecker, s *config.Sink) {
 	if s.Replay < 0 || s.Replay > config.Duration(24*time.Hour) {
 		c.Addf("replay", `must be from "0s" to "24h"`)
 	}
-	c.PathNodes("global_prefix", &s.GlobalPrefix)
-	c.PathNodes("global_suffix", &s.GlobalSuffix)
-	c.PathNodes("prefix_counter", &s.PrefixCounter)
-	c.PathNodes("prefix_timer", &s.PrefixTimer)
-	c.PathNodes("prefix_gauge", &s.PrefixGauge)
-	c.PathNodes("prefix_set", &s.PrefixSet)
+	c.PathPieces(s)
 }
 
 func checkAddress(address string) error {
