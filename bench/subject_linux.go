@@ -194,7 +194,7 @@ func (s *subject) settle() (accounts, error) {
 	for range mostWaits {
 		lost = s.await(func() bool { return s.carbon.total() >= float64(s.steady) })
 		a, err = s.accounts()
-		// Millions of points a flush can keep one core behind for long, which is no loss.
+		// With millions of points a flush, the live carbon can lag past one wait without losing any.
 		isBehind := err == nil && a.Sinks[0].Queued > 0 && a.Sinks[0].Discarded == 0
 		if lost == nil || !isBehind {
 			break

@@ -6,7 +6,7 @@ const (
 	// A nap under minNap saves too few wake-ups to be worth the risk.
 	minNap = time.Millisecond
 	maxNap = 4 * time.Millisecond
-	// maxSafeNap applies instead to a buffer that holds a burst of that length.
+	// maxSafeNap replaces maxNap if the whole buffer holds a burst that lasts so long.
 	maxSafeNap = 2 * maxNap
 	// The nap grows by at most 1/napGrowth of the time that passes.
 	napGrowth = 32

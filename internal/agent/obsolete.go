@@ -24,9 +24,9 @@ const mixedMappings = "mixed"
 type mappingHistory struct {
 	digest        string // of the latest mappings; "" without any
 	hasDigest     bool
-	isMixed       bool // after a reload
-	awaitsSamples bool // for the restored series, which are deleted without any
-	flushes       uint32
+	isMixed       bool   // a reload may have left series of other mappings
+	awaitsSamples bool   // restored series that get no sample in time are still to be deleted
+	flushes       uint32 // since the start, while awaitsSamples
 }
 
 // digestOf covers what decides the names and labels of series.

@@ -83,8 +83,8 @@ func (p *pipeline) run(ctx context.Context) {
 		}
 		began := time.Now()
 		p.flush(p.clock.advance(), false)
-		// On a short CPU a flush can take the whole interval, and the next would discard it
-		// undelivered. This delays nothing while a flush takes under half of the interval.
+		// When CPU time is scarce, a flush can take the whole interval, and the next would discard
+		// it undelivered. This delays nothing while a flush takes under half of the interval.
 		took := time.Since(began)
 		p.sinks.CatchUp(ctx, took, took)
 	}
@@ -98,7 +98,9 @@ func (p *pipeline) stop() {
 	p.shards.Seal() // or a request could be accepted and never flushed
 	last := p.clock.cutShort()
 	timeout := time.Duration(p.config.Load().ShutdownTimeout)
-	p.sinks.CatchUp(context.Background(), timeout/2, min(timeout/5, time.Second))
+	// The last flush would discard what is left of a large one before it.
+	limit, stallLimit := timeout/2, min(timeout/5, time.Second)
+	p.sinks.CatchUp(context.Background(), limit, stallLimit)
 	p.flush(last, true)
 	p.shards.Stop()
 	p.stopSinks(timeout)

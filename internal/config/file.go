@@ -30,7 +30,7 @@ func (kinds SinkKinds) finisherFor(name string, flags map[string][]string) finis
 	return func(cfg *Config, tree table) problems {
 		found := expand(cfg)
 		if !written(tree, at("names", "as_sent")) {
-			cfg.Names.AsSent = takesAnyText(cfg, flags, kinds)
+			cfg.Names.AsSent = defaultAsSent(cfg, flags, kinds)
 		}
 		fromFlags := completeSinks(cfg, tree, flags)
 		found = append(found, check(cfg, tree, kinds)...)

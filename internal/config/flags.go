@@ -76,7 +76,7 @@ func readArgs(args []string, usage io.Writer, kinds SinkKinds) (Config, Outline,
 		return Config{}, outline, err
 	}
 	if given["config"] == nil {
-		cfg.Names.AsSent = takesAnyText(&cfg, given, kinds)
+		cfg.Names.AsSent = defaultAsSent(&cfg, given, kinds)
 	}
 	cfg, err = applyFlags(cfg, given, kinds)
 	return cfg, outline, err
@@ -91,7 +91,8 @@ func applyFlags(cfg Config, given map[string][]string, kinds SinkKinds) (Config,
 		if err := o.apply(&cfg, given[o.name]); err != nil {
 			return Config{}, fmt.Errorf("-%s: %w", o.name, err)
 		}
-		// The settings were sound before this flag, so any fault is its own, or in an address that completeSinks has taken from a later one.
+		// Any fault is this flag's, except one in an address that completeSinks has copied from a
+		// later flag. That one is reported when its own flag is applied.
 		found := slices.DeleteFunc(check(&cfg, nil, kinds), func(p problem) bool {
 			name := cfg.flagOfAddress(p.where)
 			return given[name] != nil && slices.ContainsFunc(all[i+1:], func(later override) bool { return later.name == name })
@@ -196,8 +197,8 @@ func sinkFlag(name string, kinds SinkKinds) override {
 	}}
 }
 
-// completeSinks gives a file's sinks without an address that of their flag, so that the
-// file's check finds them whole. It returns the places that it filled.
+// completeSinks copies a flag's address into a sink that the file leaves without one, so that
+// the check of the file does not refuse that sink. It returns the paths of the addresses that it set.
 func completeSinks(cfg *Config, tree table, flags map[string][]string) (filled []path) {
 	for i := range cfg.Sinks {
 		s, address := &cfg.Sinks[i], at("sink", i, "address")

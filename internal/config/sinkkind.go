@@ -27,18 +27,18 @@ type SinkKind interface {
 	MemoryNeeds(s Sink) memory.SinkSettings
 }
 
-// A verbatimKind is a SinkKind whose receivers expect names and tags as they were sent.
-type verbatimKind interface{ WantsTextAsSent() }
+// An asSentKind is a SinkKind whose receivers expect names and tags as they were sent.
+type asSentKind interface{ WantsTextAsSent() }
 
-// takesAnyText is the default of names.as_sent: whether every sink, of the settings and of the
-// flags, is of a verbatimKind. A centre is left out, since it must agree with its hosts.
-func takesAnyText(cfg *Config, flags map[string][]string, kinds SinkKinds) bool {
+// defaultAsSent is the default of names.as_sent: whether every sink, of the settings and of the
+// flags, is of an asSentKind. A centre is left out, since it must agree with its hosts.
+func defaultAsSent(cfg *Config, flags map[string][]string, kinds SinkKinds) bool {
 	used := slices.DeleteFunc(slices.Clone(kinds), func(k SinkKind) bool {
 		return flags[k.Name()] == nil && !slices.ContainsFunc(cfg.Sinks, func(s Sink) bool { return s.Type == k.Name() })
 	})
 	needsSafeText := func(k SinkKind) bool {
-		_, isVerbatim := k.(verbatimKind)
-		return !isVerbatim
+		_, wantsAsSent := k.(asSentKind)
+		return !wantsAsSent
 	}
 	return len(used) > 0 && !slices.ContainsFunc(used, needsSafeText) && cfg.Fleet.Wait == 0
 }

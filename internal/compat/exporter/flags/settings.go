@@ -78,7 +78,7 @@ func (s *Settings) addListen(f *Flags) {
 	s.table("listen")
 	s.add("statsd.listen-udp", "udp = "+list(f.udp))
 	s.add("statsd.listen-tcp", "tcp = "+list(f.tcp))
-	s.add("", "max_connections = 0") // the exporter has no limit
+	s.add("", "max_connections = 0") // as many as the memory budget holds, since the exporter has no limit
 	if f.unixgram != "" {
 		s.add("statsd.listen-unixgram", "unixgram = "+list(f.unixgram))
 		s.addText("statsd.unixsocket-mode", "socket_mode", s.socketMode(f.socketMode))
