@@ -36,6 +36,7 @@ func (set *Set) filterPartials(p plan, dir string) flush.Encoder {
 }
 
 func (f partialFilter) Append(dst []byte, b *metric.Block) ([]byte, int) {
+	f.intervals.awaitScan()
 	// A single carbon's own backlog is in order, unless a reload moved its address to another spool.
 	if f.address != "" && !isRouted(b) {
 		if isPartial(b.Period) && f.intervals.isSuperseded(b.Period, f.address, f.dir) {

@@ -166,7 +166,6 @@ func (l *splitIntervals) earlierRings(stamp time.Time, groups []*sinkGroup) (rin
 
 // replacedStamps returns the stamps, in Unix seconds, for which a block of a period is out of date.
 func (l *splitIntervals) replacedStamps(p metric.Period) (stamps []int64) {
-	l.scan.Do(l.scanSpools)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, in := range l.stored.Intervals {
@@ -189,6 +188,10 @@ func (l *splitIntervals) isSuperseded(p metric.Period, address, dir string) bool
 	latest := in.Carbons[digest([]byte(address))]
 	return p.End.Before(latest.End) && latest.Spool != filepath.Base(dir)
 }
+
+// awaitScan returns once the spools have been scanned. Every sink calls it before it
+// sends, since a block that has been delivered may be deleted before the scan finds it.
+func (l *splitIntervals) awaitScan() { l.scan.Do(l.scanSpools) }
 
 // scanSpools finds the split intervals in spools from before they were stored.
 func (l *splitIntervals) scanSpools() {

@@ -12,19 +12,27 @@ import (
 
 // listSegments reads only the files' headers, so that a start is quick whatever
 // the backlog. The last segment's end is left open.
-func listSegments(dir string) (segments []*segment, err error) {
+func listSegments(dir string) ([]*segment, error) {
 	entries, err := os.ReadDir(dir)
 	if isAbsent(err) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
+	return readHeaders(dir, entries)
+}
+
+// readHeaders returns the segments among a directory's entries.
+func readHeaders(dir string, entries []fs.DirEntry) (segments []*segment, err error) {
 	for _, entry := range entries {
 		if !entry.Type().IsRegular() {
 			continue
 		}
 		path := filepath.Join(dir, entry.Name())
 		start, size, err := readStart(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue // an open spool has renamed or removed it since the listing
+		}
 		if err != nil {
 			return nil, err
 		}
