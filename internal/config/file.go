@@ -40,8 +40,7 @@ func (kinds SinkKinds) finisherFor(name string, flags map[string][]string) finis
 		})
 		folder := filepath.Dir(name)
 		for i := range cfg.Sinks {
-			s := &cfg.Sinks[i]
-			s.PasswordFile, s.TokenFile = inFolder(folder, s.PasswordFile), inFolder(folder, s.TokenFile)
+			cfg.Sinks[i].locateFiles(folder)
 		}
 		return append(found, cfg.Mapping.load(folder)...)
 	}

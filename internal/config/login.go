@@ -3,6 +3,7 @@ package config
 import (
 	"maps"
 	"net/url"
+	"os"
 	"slices"
 	"strings"
 	"unicode"
@@ -53,4 +54,21 @@ func (c SinkChecker) login(s *Sink) {
 	c.Add(sinkTokenKey, checkToken(s.Token))
 	c.Add("password_file", checkPath(s.PasswordFile))
 	c.Add("token_file", checkPath(s.TokenFile))
+}
+
+// locateFiles starts the relative paths of a sink's secrets and TLS files from a folder.
+func (s *Sink) locateFiles(folder string) {
+	s.PasswordFile = inFolder(folder, s.PasswordFile)
+	s.TokenFile = inFolder(folder, s.TokenFile)
+	// The first release looked for these only in the working directory, so that comes first.
+	for _, name := range []*string{&s.CAFile, &s.CertFile, &s.KeyFile} {
+		if !exists(*name) && exists(inFolder(folder, *name)) {
+			*name = inFolder(folder, *name)
+		}
+	}
+}
+
+func exists(name string) bool {
+	_, err := os.Stat(name)
+	return err == nil
 }

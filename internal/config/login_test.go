@@ -1,8 +1,11 @@
 package config_test
 
 import (
+	"errors"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
 	"testing"
 
 	"weir/internal/config"
@@ -47,5 +50,28 @@ func TestTheFlagPrometheusAddsASink(t *testing.T) {
 	cfg, err := config.FromArgs([]string{"-prometheus", address}, io.Discard, registry.Kinds())
 	if err != nil || len(cfg.Sinks) != 1 || cfg.Sinks[0].Type != "prometheus" || cfg.Sinks[0].Address != address {
 		t.Errorf("got %+v and %v", cfg.Sinks, err)
+	}
+}
+
+func TestRelativePathsStartFromTheSettingsFolder(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const settings = `sink = [{type = 'json', address = 'https://127.0.0.1:1/in', token_file = 'token',
+		ca_file = 'only-in-folder', cert_file = 'in-both', key_file = 'nowhere'}]`
+	err := os.Mkdir("etc", 0o700)
+	for _, name := range []string{"etc/agent.toml", "etc/only-in-folder", "etc/in-both", "in-both", "token"} {
+		err = errors.Join(err, os.WriteFile(name, []byte(settings), 0o600))
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	cfg, err := config.FromArgs([]string{"-config", "etc/agent.toml"}, io.Discard, registry.Kinds())
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := cfg.Sinks[0]
+	got := []string{s.TokenFile, s.CAFile, s.CertFile, s.KeyFile}
+	want := []string{filepath.Join("etc", "token"), filepath.Join("etc", "only-in-folder"), "in-both", "nowhere"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
