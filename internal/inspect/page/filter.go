@@ -1,8 +1,6 @@
 package page
 
 import (
-	"strings"
-
 	"weir/internal/sinks"
 	"weir/metric"
 )
@@ -116,7 +114,7 @@ func flushedNames(p *metric.Point, period metric.Period, previewers []sinks.Prev
 		preview := sink.Preview(blocks)
 		names = append(names, preview.Parts...)
 		for _, row := range preview.Rows {
-			if !strings.HasPrefix(row.Name, "(left out") {
+			if !row.IsLeftOut {
 				names = append(names, row.Name)
 			}
 		}

@@ -33,7 +33,7 @@ func (p *Page) outputs(b *metric.Block) (all []Output) {
 			if sink.Traits().Input == kind.RunningTotals {
 				row.Value = "" // only the running sink knows it
 			}
-			o.Lines = append(o.Lines, Line(row))
+			o.Lines = append(o.Lines, Line{row.Name, row.Value, row.Nodes})
 		}
 		o.Pattern = patternOf(o.Lines)
 		all = append(all, o)

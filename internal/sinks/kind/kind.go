@@ -104,6 +104,7 @@ type Preview struct {
 type Row struct {
 	Name, Value string
 	Nodes       []string // that get it, in a cluster
+	IsLeftOut   bool     // the receiver gets nothing, and Name says why
 }
 
 // Of returns the kind of a sink from checked settings.

@@ -111,11 +111,11 @@ func (k Kind) Preview(s kind.Setup, blocks []*metric.Block) (preview kind.Previe
 	}
 	switch leftOut := fresh.Stats().LeftOut; {
 	case leftOut.BadTime > 0:
-		preview.Rows = append(preview.Rows, kind.Row{Name: "(left out: its time is too far from now)"})
+		preview.Rows = append(preview.Rows, kind.Row{Name: "(left out: its time is too far from now)", IsLeftOut: true})
 	case leftOut.Negative > 0:
-		preview.Rows = append(preview.Rows, kind.Row{Name: "(left out: a monotonic sum cannot fall)"})
+		preview.Rows = append(preview.Rows, kind.Row{Name: "(left out: a monotonic sum cannot fall)", IsLeftOut: true})
 	case leftOut.Explain() != "":
-		preview.Rows = append(preview.Rows, kind.Row{Name: leftOut.Explain()})
+		preview.Rows = append(preview.Rows, kind.Row{Name: leftOut.Explain(), IsLeftOut: true})
 	}
 	return preview
 }

@@ -83,13 +83,13 @@ func (k Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
 	}
 	switch leftOut := fresh.Stats().LeftOut; {
 	case leftOut.BadTime > 0:
-		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its time is too far from now)"})
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its time is too far from now)", IsLeftOut: true})
 	case leftOut.Explain() != "":
-		p.Rows = append(p.Rows, kind.Row{Name: leftOut.Explain()})
+		p.Rows = append(p.Rows, kind.Row{Name: leftOut.Explain(), IsLeftOut: true})
 	case leftOut.Clash > 0:
-		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name belongs to another type)"})
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name belongs to another type)", IsLeftOut: true})
 	case leftOut.Negative > 0:
-		p.Rows = append(p.Rows, kind.Row{Name: "(left out: a counter cannot fall)"})
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: a counter cannot fall)", IsLeftOut: true})
 	}
 	return p
 }

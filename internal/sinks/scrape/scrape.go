@@ -53,11 +53,11 @@ func (Kind) Preview(s kind.Setup, blocks []*metric.Block) (p kind.Preview) {
 	}
 	switch leftOut := fresh.Stats().LeftOut; {
 	case leftOut.Text > 0:
-		p.Rows = append(p.Rows, kind.Row{Name: "(left out: Prometheus has no texts)"})
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: Prometheus has no texts)", IsLeftOut: true})
 	case leftOut.Negative > 0:
-		p.Rows = append(p.Rows, kind.Row{Name: "(left out: a counter cannot fall)"})
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: a counter cannot fall)", IsLeftOut: true})
 	case leftOut.Clash > 0:
-		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name clashes with another's)"})
+		p.Rows = append(p.Rows, kind.Row{Name: "(left out: its name clashes with another's)", IsLeftOut: true})
 	}
 	return p
 }

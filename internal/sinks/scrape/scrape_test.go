@@ -39,7 +39,8 @@ func TestPreview(t *testing.T) {
 	snapshot.Add(&metric.Point{Kind: metric.Text, ID: "version"})
 	setup := kind.Setup{Sink: kind.Table(Kind{}).DefaultSink("scrape"), Log: slog.New(slog.DiscardHandler)}
 	want := []kind.Row{
-		{Name: `shop_hits_total{name="a"}`, Value: "2"}, {Name: "t_seconds", Value: "histogram of 1, sum 0.25"}, {Name: "(left out: Prometheus has no texts)"},
+		{Name: `shop_hits_total{name="a"}`, Value: "2"}, {Name: "t_seconds", Value: "histogram of 1, sum 0.25"},
+		{Name: "(left out: Prometheus has no texts)", IsLeftOut: true},
 	}
 	if got := (Kind{}).Preview(setup, snapshot.Blocks(metric.Period{})).Rows; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
