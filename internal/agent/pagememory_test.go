@@ -32,6 +32,20 @@ func TestPageFindsWhatNoShardHoldsAfterALargeFlush(t *testing.T) {
 	})
 }
 
+// The shards hold running totals that are not flushed, so they have more series than the flush has points.
+func TestPageFindsAServiceCheckWhateverTheShardsHold(t *testing.T) {
+	withLargeFlushes(t, func(t *testing.T, r *rig) {
+		for i := range 10 {
+			r.send(fmt.Sprintf("metric=total%d unit=B mtype=counter  5 1800000001", i))
+		}
+		r.next()
+		r.send("_sc|db.up|0")
+		r.next()
+		same(t, r.search(t, "db.up"), "db.up")
+		expect(t, r.browse(t, "/page/list?q=db.up"), `"too_large":true`, `"once":true`)
+	})
+}
+
 func TestPagePagesWithLittleMemory(t *testing.T) {
 	withLargeFlushes(t, func(t *testing.T, r *rig) {
 		for i := range 300 {

@@ -29,15 +29,6 @@ func (p *Page) Record(f Flush) {
 func (p *Page) excerpt(f Flush, bytes int) []*metric.Block {
 	all := slices.Concat(f.Own, f.Series, f.Relayed)
 	period, ownCounters := all[0].Period, sinks.EtsyCounters(p.agent.Config())
-	// Unpacking the series sorts their timers, which an agent should not pay for in vain. Unless
-	// somebody is looking, that is done only if more were flushed than the shards still hold.
-	flushed := 0
-	for _, b := range f.Series {
-		flushed += b.Len()
-	}
-	if !p.history.isViewed() && flushed <= p.agent.Shards.Stats().Series+len(ownCounters) {
-		all = slices.Concat(f.Own, f.Relayed)
-	}
 	var kept metric.Snapshot
 	for _, b := range all {
 		for point := range b.Points() {
