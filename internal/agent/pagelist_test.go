@@ -73,6 +73,17 @@ func TestPageGroupsByName(t *testing.T) {
 	})
 }
 
+func TestPageListsARelayedCounterWithEtsysNameAsASenders(t *testing.T) {
+	withRig(t, "", func(t *testing.T, r *rig) {
+		r.page = r.newPage()
+		r.send("statsd.bad_lines_seen:7|c|T1700000000", "statsd.bad_lines_seen:8|c|#from:relay|T1700000000")
+		r.next()
+		senders, own := r.list(t, "name=statsd.bad_lines_seen"), r.list(t, "name=statsd.bad_lines_seen&own=1")
+		same(t, fmt.Sprint(senders.Senders, senders.Rows), "2 [{statsd.bad_lines_seen} {statsd.bad_lines_seen;from=relay}]")
+		same(t, fmt.Sprint(own.Own, own.Rows), "1 [{statsd.bad_lines_seen}]")
+	})
+}
+
 // expectPages follows the cursors through want, and back to the first page.
 func (r *rig) expectPages(t *testing.T, query string, items func(pageList) []string, want []string) (last pageList) {
 	t.Helper()

@@ -17,10 +17,33 @@ const (
 	EtsyMetrics  = "metrics_received"
 )
 
-// An ownFilter removes the agent's own figures from one flush, for the sinks with own_metrics = false.
-type ownFilter struct {
+// OwnMetrics tells the agent's own metrics from its senders'.
+type OwnMetrics struct {
 	// Etsy's counters are aggregated, rolled up and merged like a sender's, so only their names tell them apart.
 	counters []string
+}
+
+// OwnMetricsOf returns those of an agent with these settings.
+func OwnMetricsOf(cfg *config.Config) OwnMetrics {
+	if cfg.Exporter.Names { // the agent makes no such counters, so these names are senders'
+		return OwnMetrics{}
+	}
+	prefix := strings.TrimPrefix(cfg.Etsy.PrefixStats+".", ".")
+	return OwnMetrics{[]string{prefix + EtsyBadLines, prefix + EtsyPackets, prefix + EtsyMetrics}}
+}
+
+// Has reports whether a series is the agent's own. A relayed point never is.
+func (o OwnMetrics) Has(seriesKind metric.Kind, id string, origin metric.Origin) bool {
+	if origin == metric.Aggregated && seriesKind == metric.Counter {
+		name, _ := tags.Split(id)
+		return slices.Contains(o.counters, name)
+	}
+	return origin == metric.Own
+}
+
+// An ownFilter removes the agent's own figures from one flush, for the sinks with own_metrics = false.
+type ownFilter struct {
+	own OwnMetrics
 	// filtered lets sinks share the work and the memory.
 	filtered map[*metric.Block][]*metric.Block
 }
@@ -32,7 +55,7 @@ func (f *ownFilter) filterFor(s kind.Setup, blocks []*metric.Block) []*metric.Bl
 		return blocks
 	}
 	if f.filtered == nil {
-		f.counters, f.filtered = EtsyCounters(&s.Agent), map[*metric.Block][]*metric.Block{}
+		f.own, f.filtered = OwnMetricsOf(&s.Agent), map[*metric.Block][]*metric.Block{}
 	}
 	kept := make([]*metric.Block, 0, len(blocks))
 	for _, b := range blocks {
@@ -51,22 +74,13 @@ func (f *ownFilter) flushFor(g *sinkGroup, all Flush) Flush {
 	return all
 }
 
-// EtsyCounters returns the names of the agent's own metrics that are aggregated like a sender's counters.
-func EtsyCounters(cfg *config.Config) []string {
-	if cfg.Exporter.Names { // the agent makes none, so these names are senders'
-		return nil
-	}
-	prefix := strings.TrimPrefix(cfg.Etsy.PrefixStats+".", ".")
-	return []string{prefix + EtsyBadLines, prefix + EtsyPackets, prefix + EtsyMetrics}
-}
-
 func (f *ownFilter) withoutOwn(b *metric.Block) []*metric.Block {
 	if !f.hasOwn(b) {
 		return []*metric.Block{b}
 	}
 	var kept metric.Snapshot
 	for p := range b.Points() {
-		if !f.isOwn(p) {
+		if !f.own.Has(p.Kind, p.ID, p.Origin) {
 			kept.Add(p)
 		}
 	}
@@ -78,17 +92,9 @@ func (f *ownFilter) withoutOwn(b *metric.Block) []*metric.Block {
 
 func (f *ownFilter) hasOwn(b *metric.Block) bool {
 	for p := range b.Points() {
-		if f.isOwn(p) {
+		if f.own.Has(p.Kind, p.ID, p.Origin) {
 			return true
 		}
 	}
 	return false
-}
-
-func (f *ownFilter) isOwn(p *metric.Point) bool {
-	if p.Origin == metric.Aggregated && p.Kind == metric.Counter {
-		name, _ := tags.Split(p.ID)
-		return slices.Contains(f.counters, name)
-	}
-	return p.Origin == metric.Own
 }

@@ -25,9 +25,9 @@ const (
 // candidates holds examples of the shapes of the series that lack a query's words. The shapes whose names are
 // spelt out have a set of their own, so that a whole name is found however many other shapes there are.
 type candidates struct {
-	open        metric.Period
-	hasWords    atomic.Bool // some sender's series has the words
-	ownCounters []string
+	open       metric.Period
+	hasWords   atomic.Bool // some sender's series has the words
+	ownMetrics sinks.OwnMetrics
 
 	mu               sync.Mutex
 	speltOut, others shapeSet
@@ -54,7 +54,7 @@ type variant struct {
 func (p *Page) findCandidates(f *filter) *candidates {
 	newSet := func() shapeSet { return shapeSet{byShape: map[string]*candidate{}, room: p.limits().shapes} }
 	found := &candidates{open: p.agent.Open(), speltOut: newSet(), others: newSet(), own: newSet()}
-	found.ownCounters = sinks.EtsyCounters(p.agent.Config())
+	found.ownMetrics = sinks.OwnMetricsOf(p.agent.Config())
 	p.visitAll(true, func(isLive bool) shard.Visitor {
 		return &candidateVisitor{matcher: f.newMatcher(), found: found, isLive: isLive}
 	})
@@ -103,7 +103,7 @@ func (v *candidateVisitor) Take(p *metric.Point, _ uint32) {
 	v.found.mu.Lock()
 	defer v.found.mu.Unlock()
 	switch {
-	case v.set == nil && !isOwn(keyOf(p), p.Origin, v.found.ownCounters):
+	case v.set == nil && !v.found.ownMetrics.Has(p.Kind, p.ID, p.Origin):
 		v.found.hasWords.Store(true)
 	case v.set == nil:
 	case p.Origin == metric.Own:

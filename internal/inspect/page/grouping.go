@@ -2,7 +2,6 @@ package page
 
 import (
 	"hash/maphash"
-	"slices"
 	"sync"
 
 	"weir/internal/shard"
@@ -23,7 +22,7 @@ type grouping struct {
 	senders, own int
 	counted      hashSet // flushed and relayed series
 	isOverstated bool    // counted was full
-	ownCounters  []string
+	ownMetrics   sinks.OwnMetrics
 	seed         maphash.Seed
 }
 
@@ -37,7 +36,7 @@ func (p *Page) group(g *grouping, table *groupTable) {
 	}
 	g.table, g.senders, g.own = table, 0, 0
 	g.counted = newHashSet(mayRecur, p.limits().counted)
-	g.ownCounters, g.seed = sinks.EtsyCounters(p.agent.Config()), p.seed
+	g.ownMetrics, g.seed = sinks.OwnMetricsOf(p.agent.Config()), p.seed
 	p.visitAll(false, func(isLive bool) shard.Visitor {
 		return &groupingVisitor{grouping: g, matcher: g.filter.newMatcher(), isLive: isLive}
 	})
@@ -59,14 +58,14 @@ func (p *Page) visitAll(withUncounted bool, newVisitor func(isLive bool) shard.V
 	shard.Visit(p.agent.Shards, withUncounted, func() shard.Visitor { return newVisitor(true) })
 }
 
-// isOwn takes the names of Etsy StatsD's counters, which are aggregated like a sender's.
-func isOwn(k key, origin metric.Origin, ownCounters []string) bool {
-	name, _ := tags.Split(k.id)
-	return origin == metric.Own || k.kind == metric.Counter && slices.Contains(ownCounters, name)
+// lists reports whether a series is on the side that is listed: the senders', or the agent's own.
+func (g *grouping) lists(p *metric.Point) bool {
+	return g.ownMetrics.Has(p.Kind, p.ID, p.Origin) == g.isOwn
 }
 
 func (g *grouping) add(k key, origin metric.Origin, mayRecur bool) {
-	hash, own := maphash.String(g.seed, k.id)+uint64(k.kind), isOwn(k, origin, g.ownCounters)
+	own := g.ownMetrics.Has(k.kind, k.id, origin)
+	hash := maphash.String(g.seed, k.id) + 2*uint64(k.kind) + uint64(bit(own)) // a sender may relay the ID of one of the agent's own
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.counted.has(hash) {

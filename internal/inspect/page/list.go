@@ -87,14 +87,14 @@ func (p *Page) getList(r *http.Request) any {
 		TooLarge: p.history.isTooLarge(), IsPartial: g.filter.isPartial, IsOverstated: g.isOverstated, IsApproximate: g.filter.isApproximate(),
 	}
 	if len(groups) == 1 && (g.name != "" || g.filter.text != "" && at.id == "") {
-		p.listSeries(&l, g.filter, groups[0], at)
+		p.listSeries(&l, g, groups[0], at)
 		return l
 	}
 	bySize := r.FormValue("sort") == "series"
 	if l.HasMoreNames && (bySize || at.id != "") {
 		groups = p.regroup(g, bySize, at)
 	}
-	p.listGroups(&l, g.filter, groupsBeyond(groups, bySize, at), at)
+	p.listGroups(&l, g, groupsBeyond(groups, bySize, at), at)
 	return l
 }
 
@@ -140,7 +140,7 @@ func groupsBeyond(groups []*group, bySize bool, at cursor) []*group {
 	return groups
 }
 
-func (p *Page) listGroups(l *list, f *filter, groups []*group, at cursor) {
+func (p *Page) listGroups(l *list, walk *grouping, groups []*group, at cursor) {
 	groups, l.Previous, l.Next = cutPage(groups, at, func(g *group) string { return fmt.Sprint(g.series, " ", g.name) })
 	alone := map[string]bool{}
 	for _, g := range groups {
@@ -150,13 +150,15 @@ func (p *Page) listGroups(l *list, f *filter, groups []*group, at cursor) {
 		}
 	}
 	if len(alone) > 0 {
-		l.Rows = p.findRows(rowRequest{filter: f, names: alone, limit: 2 * pageSize}) // a name may have gained series meanwhile
+		l.Rows = p.findRows(rowRequest{filter: walk.filter, keeps: walk.lists, names: alone, limit: 2 * pageSize}) // a name may have gained series meanwhile
 	}
 }
 
-func (p *Page) listSeries(l *list, f *filter, g *group, at cursor) {
+func (p *Page) listSeries(l *list, walk *grouping, g *group, at cursor) {
 	from, _ := parseKey(at.head, at.id) // the start, if it is no key
-	rows := p.findRows(rowRequest{filter: f, names: map[string]bool{g.name: true}, from: from, isBackwards: at.isBackwards, limit: pageSize + 1})
+	rows := p.findRows(rowRequest{
+		filter: walk.filter, keeps: walk.lists, names: map[string]bool{g.name: true}, from: from, isBackwards: at.isBackwards, limit: pageSize + 1,
+	})
 	l.IsOpen, l.Groups = true, []groupSummary{g.summary()}
 	l.Rows, l.Previous, l.Next = cutPage(rows, at, func(r *row) string { return r.Kind + " " + r.ID })
 }

@@ -28,14 +28,14 @@ func (p *Page) Record(f Flush) {
 // in the shards: the agent's own, service checks and the like, roll-ups, and relayed points.
 func (p *Page) excerpt(f Flush, bytes int) []*metric.Block {
 	all := slices.Concat(f.Own, f.Series, f.Relayed)
-	period, ownCounters := all[0].Period, sinks.EtsyCounters(p.agent.Config())
+	period, own := all[0].Period, sinks.OwnMetricsOf(p.agent.Config())
 	var kept metric.Snapshot
 	for _, b := range all {
 		for point := range b.Points() {
 			if kept.Size() >= bytes {
 				return kept.Blocks(period)
 			}
-			if point.Flags&metric.Once != 0 || originOf(point) != "aggregated" || isOwn(keyOf(point), point.Origin, ownCounters) {
+			if point.Flags&metric.Once != 0 || originOf(point) != "aggregated" || own.Has(point.Kind, point.ID, point.Origin) {
 				kept.Add(point)
 			}
 		}

@@ -36,8 +36,9 @@ type liveState struct {
 // rowRequest asks for the first rows by ID or, going backwards, for the last.
 type rowRequest struct {
 	filter      *filter
-	names       map[string]bool // nil for all
-	from        key             // unless empty, the rows start beyond it
+	names       map[string]bool          // nil for all
+	keeps       func(*metric.Point) bool // nil for all
+	from        key                      // unless empty, the rows start beyond it
 	isBackwards bool
 	limit       int
 }
@@ -84,11 +85,16 @@ func (v *rowVisitor) Wants(kind metric.Kind, id string) bool {
 	return v.origins != 0
 }
 
+// takes tests what the ID of a wanted point does not tell.
+func (v *rowVisitor) takes(p *metric.Point) bool {
+	return v.origins.has(p.Origin) && (v.keeps == nil || v.keeps(p))
+}
+
 func (v *rowVisitor) Take(p *metric.Point, idle uint32) {
 	state := liveStateOf(p, idle, v.open)
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	if v.origins.has(p.Origin) && v.hasRoomFor(keyOf(p)) { // another shard may have taken the room
+	if v.takes(p) && v.hasRoomFor(keyOf(p)) { // another shard may have taken the room
 		v.rowOf(p).liveState = state
 	}
 }
@@ -129,7 +135,7 @@ func (f *finder) rowOf(p *metric.Point) *row {
 func (v *rowVisitor) addFlushed(blocks []*metric.Block) {
 	for _, b := range blocks {
 		for p := range b.Points() {
-			if v.Wants(p.Kind, p.ID) && v.origins.has(p.Origin) {
+			if v.Wants(p.Kind, p.ID) && v.takes(p) {
 				r := v.rowOf(p)
 				r.Flushed = new(read(p, b.Period))
 				r.Trail = appendBounded(r.Trail, r.Flushed.headline(p.Kind), maxSparkline)
