@@ -72,7 +72,8 @@ func TestPageFindsGraphiteQueries(t *testing.T) {
 		"stats.*;code=200":                                              requests200,
 		"stats.gauges.worker.*":                                         "worker.balance",
 		"stats.timers.*.*.upper_{90,99}":                                allTimes,
-		"stats_counts.{shop,worker}.[a-z]*":                             allRequests + " worker.balance",
+		"stats_counts.{shop,worker}.[a-z]*":                             "worker.balance",
+		"stats_counts.{shop,worker}.**":                                 allRequests + " worker.balance",
 		"stats.timers.$service.tim?.mean":                               allTimes,
 		`alias(asPercent(100, stats_counts.${app}.http.*), "requests")`: allRequests,
 		"seriesByTag('name=stats.shop.http.requests', 'code=~5')":       requests500,
@@ -83,6 +84,34 @@ func TestPageFindsGraphiteQueries(t *testing.T) {
 		"stats.timers.*.upper_95":           "",
 		"stats.gauges.queue.depth":          "",
 		"stats.timers.api.time;route=/none": "",
+	})
+}
+
+func TestPageTakesAStarInAPathForOneNode(t *testing.T) {
+	withRig(t, "shards = 2", func(t *testing.T, r *rig) {
+		r.page = r.newPage()
+		r.send("shop.foo:1|c", "shop.eu-west.foo:1|c", "shop.eu.west.foo:1|c", "shop.eu.west.a.foo:1|c", "shop.eu.west.time:1|ms")
+		const all = "shop.eu-west.foo shop.eu.west.a.foo shop.eu.west.foo shop.eu.west.time shop.foo"
+		for query, want := range map[string]string{
+			"stats.*.foo":                "shop.foo",
+			"stats.*.*.foo":              "shop.eu-west.foo",
+			"sumSeries(stats.*.*.*.foo)": "shop.eu.west.foo",
+			"stats.shop.*":               "shop.foo",
+			"stats.shop.eu.????.foo":     "shop.eu.west.foo",
+			"shop.*.foo":                 "shop.eu-west.foo",
+			"stats.shop.$place.foo":      "shop.eu-west.foo shop.eu.west.a.foo shop.eu.west.foo",
+			"stats.**.west.*.foo":        "shop.eu.west.a.foo",
+			"stats.timers.*":             "shop.eu.west.time", // the start of a path
+			"stats.timers.*.mean":        "~ shop.eu.west.time",
+			"shop*":                      all,
+			"shop.*":                     all,
+			"stats*":                     all,
+			"shop*time":                  "shop.eu.west.time",
+		} {
+			if got := r.search(t, query); got != want {
+				t.Errorf("%s finds %q, want %q", query, got, want)
+			}
+		}
 	})
 }
 
@@ -152,9 +181,13 @@ func TestPageSearchAgreesWithTheFlush(t *testing.T) {
 			path, _, _ := strings.Cut(flushed[random.IntN(len(flushed))], ";")
 			from := len("stats") + random.IntN(len(path)-len("stats"))
 			to := from + random.IntN(len(path)-from+1)
-			pattern := regexp.MustCompile("(?m)^" + regexp.QuoteMeta(path[:from]) + "[^;\n]*" + regexp.QuoteMeta(path[to:]) + `;id=\d+`)
+			wildcard, text := "*", "[^.;\n]*"
+			if strings.Contains(path[from:to], ".") {
+				wildcard, text = "**", "[^;\n]*"
+			}
+			pattern := regexp.MustCompile("(?m)^" + regexp.QuoteMeta(path[:from]) + text + regexp.QuoteMeta(path[to:]) + `;id=\d+`)
 			want := ids.FindAllString(strings.Join(pattern.FindAllString(strings.Join(flushed, "\n"), -1), " "), -1)
-			query := path[:from] + "*" + path[to:]
+			query := path[:from] + wildcard + path[to:]
 			got := ids.FindAllString(r.search(t, query), -1)
 			slices.Sort(got)
 			slices.Sort(want)
@@ -206,6 +239,6 @@ func TestPageSearchKeepsTheAgentsOwnApart(t *testing.T) {
 		r.next()
 		r.next()
 		same(t, r.search(t, "stats*"), "depth jobs") // though statsd.packets_received has the word
-		same(t, fmt.Sprint(r.list(t, "own=1&q=stats.gauges.*").groupIDs()), "[statsd.timestamp_lag]")
+		same(t, fmt.Sprint(r.list(t, "own=1&q=stats.gauges.**").groupIDs()), "[statsd.timestamp_lag]")
 	})
 }

@@ -7,7 +7,7 @@ import (
 
 // A filter selects the series that have the words of a query, or are flushed under it. If no sender's
 // series has the words, it selects the closest: those with a flushed name that the query matches
-// as a glob, or else in part, or else those whose own name is a part of the query.
+// as a glob, or else in part, or else loosely, or else those whose own name is a part of the query.
 //
 // Only a sink can say what it calls a series, and a preview of each would be too slow. So
 // series are sorted by their shape, and one is previewed for all of a shape.

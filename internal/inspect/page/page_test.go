@@ -38,10 +38,12 @@ func TestAssets(t *testing.T) {
 }
 
 func TestQuery(t *testing.T) {
-	const id = "Shop.cart-add.time;host=db:1;route=/cart"
+	const id = "Shop.cart-add.time;host=db:1.a.eu;route=/cart"
 	for text, want := range map[string]bool{
 		"": true, "SHOP": true, "time shop": true, "shop*time": true, "time*shop": false, "shop other": false,
 		"route=/cart": true, "route:/cart": true, "host:db:1": true, "route:/home": false, "cart/add": true, "*": true,
+		"shop.*": true, "*.time": true, "shop.*.time": true, "shop.*me": false, "shop.**me": true, "t*.x": false, "t*e;host=*.eu": true,
+		"p.c*.time;host=*eu": true, "shop.*.*.time": false,
 	} {
 		if got := parseQuery(text).matches(id); got != want {
 			t.Errorf("%q matches: %v", text, got)

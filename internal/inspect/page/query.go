@@ -18,7 +18,19 @@ type query struct {
 }
 
 // A spelling is one form of a word of the query, split at each "*". The pieces must match in order.
-type spelling []string
+type spelling struct {
+	pieces []string
+	inNode int // how many wildcards, from the first, match no dot: those in a name with dots
+}
+
+func parseSpelling(word string) spelling {
+	s := spelling{pieces: strings.Split(word, "*")}
+	name := word[:strings.IndexAny(word+";", ";=:")]
+	if strings.Contains(name, ".") && !strings.Contains(name, "**") {
+		s.inNode = strings.Count(name, "*")
+	}
+	return s
+}
 
 func parseQuery(text string) *query {
 	// People search for what they sent, in which "k:v" is a tag and "/" became "-".
@@ -28,10 +40,10 @@ func parseQuery(text string) *query {
 		if len(q.words) == maxWords {
 			break
 		}
-		spellings := []spelling{strings.Split(word, "*")}
+		spellings := []spelling{parseSpelling(word)}
 		for _, other := range []string{strings.Replace(word, ":", "=", 1), asStored.Replace(word)} {
 			if other != word {
-				spellings = append(spellings, strings.Split(other, "*"))
+				spellings = append(spellings, parseSpelling(other))
 			}
 		}
 		q.words = append(q.words, spellings)
@@ -56,14 +68,34 @@ words:
 	return true
 }
 
-func (s spelling) isIn(text string) (found bool) {
-	for _, piece := range s {
-		_, text, found = strings.Cut(text, piece)
-		if !found {
-			break
+// isIn tries each node in which the first piece could start. Within a node, the earliest place is the best.
+func (s spelling) isIn(text string) bool {
+	for {
+		start := strings.Index(text, s.pieces[0])
+		if start < 0 {
+			return false
+		}
+		if s.continuesIn(text[start+len(s.pieces[0]):]) {
+			return true
+		}
+		var hasDot bool
+		_, text, hasDot = strings.Cut(text[start:], ".")
+		if !hasDot || s.inNode == 0 {
+			return false
 		}
 	}
-	return found
+}
+
+// continuesIn takes the text after the first piece.
+func (s spelling) continuesIn(text string) bool {
+	for i, piece := range s.pieces[1:] {
+		skipped, rest, found := strings.Cut(text, piece)
+		if !found || i < s.inNode && strings.Contains(skipped, ".") {
+			return false
+		}
+		text = rest
+	}
+	return true
 }
 
 func appendLower(dst []byte, text string) []byte {

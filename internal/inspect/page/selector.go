@@ -15,10 +15,7 @@ const maxGlobs, maxConditions, maxInstructions = 32, 16, 500
 
 // A selector is a query read as a flushed name, a Graphite glob or a Prometheus selector.
 type selector struct {
-	globs      []string // whose only wildcard is "*"
-	isGlob     bool
-	whole      *regexp.Regexp
-	part       *regexp.Regexp // matches anywhere in a path, and takes any separator for any other
+	pathGlob
 	conditions []condition
 	hasBraces  bool
 	others     string // words that the series' ID must have
@@ -52,60 +49,8 @@ func parseSelector(text string) *selector {
 	if name.path == "" {
 		return nil
 	}
-	s.setPath(strings.ToValidUTF8(name.path, "*"))
+	s.pathGlob = parsePathGlob(strings.ToValidUTF8(name.path, "*"))
 	return s
-}
-
-// globOf covers the regular expressions that people write for names.
-func globOf(pattern string) string {
-	glob := strings.NewReplacer(".*", "*", ".+", "*", `\.`, ".", "(?:", "(", "^", "", "$", "").Replace(pattern)
-	if strings.Contains(glob, "|") && !strings.Contains(glob, "(") {
-		return "(" + glob + ")"
-	}
-	return glob
-}
-
-// setPath makes "*" of a wildcard of any kind, and of a run of them. That may find too much,
-// but shapes do not tell how many words are in a run.
-func (s *selector) setPath(path string) {
-	path = replaceAll(path, `\?|\[[^\]]*\]|\.\.\.|…|`+variable, "*")
-	if path[0] == '_' || path[0] == '.' { // a suffix, such as _count
-		path = "*" + path
-	}
-	var whole, part []string
-	for _, glob := range expand(path) {
-		glob = replaceAll(glob, `\*(?:[._*-]*\*)`, "*")
-		s.globs = append(s.globs, glob)
-		s.isGlob = s.isGlob || strings.Contains(glob, "*")
-		whole = append(whole, globPattern(glob))
-		part = append(part, globPattern(replaceAll(glob, `[^a-z0-9*[:^ascii:]]+`, "_")))
-	}
-	s.whole = regexp.MustCompile("^(?:" + strings.Join(whole, "|") + ")$")
-	s.part = regexp.MustCompile(strings.ReplaceAll(strings.Join(part, "|"), "_", "[[:^alnum:]]+"))
-}
-
-func globPattern(glob string) string { return strings.ReplaceAll(regexp.QuoteMeta(glob), `\*`, ".*") }
-
-// expand returns a glob for each way to choose among alternatives. A choice that would make too many becomes "*".
-func expand(glob string) []string {
-	globs, done := []string{""}, 0
-	for _, at := range regexp.MustCompile(`\(([^()]*\|[^()]*|\w+)\)`).FindAllStringSubmatchIndex(glob, -1) {
-		options := strings.Split(glob[at[2]:at[3]], "|")
-		if len(globs)*len(options) > maxGlobs {
-			options = []string{"*"}
-		}
-		var longer []string
-		for _, start := range globs {
-			for _, option := range options {
-				longer = append(longer, start+glob[done:at[0]]+option)
-			}
-		}
-		globs, done = longer, at[1]
-	}
-	for i := range globs {
-		globs[i] += glob[done:]
-	}
-	return globs
 }
 
 // addCondition leaves out a regular expression that is invalid, as it is while being typed, or too costly.
@@ -145,14 +90,15 @@ func (c *condition) holdsFor(value string) bool {
 	return (value == c.value) != isNegated
 }
 
-// A closeness says how well a series fits a selector. Between noMatch and matchesPart are
+// A closeness says how well a series fits a selector. Between noMatch and matchesLoosely are
 // the series whose own name is a part of the selector's, by the number of its words.
 type closeness int
 
 const (
-	noMatch      closeness = 0
-	matchesPart  closeness = maxQuery
-	matchesWhole closeness = maxQuery + 1
+	noMatch        closeness = 0
+	matchesLoosely closeness = maxQuery // only if a wildcard takes several nodes
+	matchesPart    closeness = maxQuery + 1
+	matchesWhole   closeness = maxQuery + 2
 )
 
 // closenessOf takes the ID of a series, and the names that it is flushed under.
@@ -170,6 +116,8 @@ func (s *selector) closenessOf(id string, names []string) (best closeness) {
 			return matchesWhole
 		case s.part.MatchString(flushed.path):
 			best = matchesPart
+		case s.loose.MatchString(flushed.path):
+			best = max(best, matchesLoosely)
 		}
 	}
 	if best == noMatch && !s.isGlob && s.allHold(own, func(string) bool { return true }) {

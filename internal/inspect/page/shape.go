@@ -59,6 +59,7 @@ type vocabulary struct {
 	words     map[string]bool
 	initials  [256]bool // of the words; this spares most look-ups
 	fragments []fragment
+	hasNodes  bool // as in pathGlob
 }
 
 // A fragment is a word beside a wildcard or at an end of the selector, so it may be part of a longer one.
@@ -68,7 +69,7 @@ type fragment struct {
 }
 
 func vocabularyOf(s *selector) *vocabulary {
-	v := &vocabulary{words: map[string]bool{}}
+	v := &vocabulary{words: map[string]bool{}, hasNodes: s.hasNodes}
 	for _, glob := range s.globs {
 		for piece := range strings.SplitSeq(glob, "*") {
 			v.addPiece(piece)
@@ -129,7 +130,7 @@ func (s *shaper) lower(part string) string {
 	return borrow.String(s.lowered)
 }
 
-// addName writes a run of words that are not mentioned as one byte, their class.
+// addName writes a run of words that are not mentioned as one byte, their class. If nodes matter, a dot ends a run.
 func (s *shaper) addName(rest string) {
 	var runClass byte
 	for rest != "" {
@@ -144,10 +145,11 @@ func (s *shaper) addName(rest string) {
 		class := classOf(word[0])
 		s.shape = append(s.shape, class)
 		hasFragments := s.addFragments(word)
+		startsNode := s.hasNodes && strings.Contains(before, ".")
 		switch {
 		case hasFragments:
 			runClass = separator
-		case runClass == class:
+		case runClass == class && !startsNode:
 			s.shape = s.shape[:start]
 		default:
 			runClass = class
