@@ -57,3 +57,31 @@ func TestPageGroupsSortsAndPages(t *testing.T) {
 	b.see("2 found", "No sink writes quite that name", "route=/r02", "If you meant another series")
 	b.survey("approximate")
 }
+
+// A timer that was idle at the latest flush has its new samples only in the open interval. That lasts
+// too briefly to wait for, so the agent has a day's interval, and the test gives its row each kind of flush.
+func TestPageListsTheMedianOfAnActiveTimer(t *testing.T) {
+	b := startBrowser(t)
+	agent := startAgent(t, ports.TCP(t), 24*time.Hour, "")
+	b.do(agent.page("#/search"))
+	send(t, agent.udp, "api.time:5:7|ms")
+	b.see("1 found", "median 6 ms")
+	for change, want := range map[string]string{
+		"{flushed: {value: 0}}":                   "median 6 ms",
+		"{flushed: {value: 3, median: 9}}":        "median 9 ms",
+		"{flushed: {value: 0}, open: {value: 0}}": "–",
+		"{flushed: {value: 0}, open: null}":       "–",
+	} {
+		got := b.run(fmt.Sprintf(`(async () => {
+			const get = async (path) => (await fetch(path)).json();
+			const [{search}, {h}, status, data] = await Promise.all([import('/assets/search.js'), import('/assets/dom.js'), get('page/status'), get('page/list')]);
+			Object.assign(data.rows[0], %s);
+			const cell = h('div', {}, search.draw({...status, data, params: new URLSearchParams()})).querySelector('td.number');
+			cell.querySelector('.narrow').remove();
+			return cell.textContent;
+		})()`, change))
+		if got != want {
+			t.Errorf("with %s the list shows %q, want %q", change, got, want)
+		}
+	}
+}
