@@ -2,6 +2,7 @@ package interop
 
 import (
 	"fmt"
+	"net"
 	"net/url"
 	"os"
 	"strings"
@@ -73,4 +74,25 @@ func TestPageShowsTheSpoolOfARemovedSink(t *testing.T) {
 	agent.signal(t, syscall.SIGHUP)
 	b.see("Removed sinks", "unclaimed in", "Add a sink of its type")
 	b.survey("removed")
+}
+
+func TestPageSaysWhatToDoAboutAReceiver(t *testing.T) {
+	silent, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer silent.Close()
+	b := startBrowser(t)
+	agent := startAgent(t, ports.TCP(t), time.Second, fmt.Sprintf(`
+		repeater = [{address = "%s", protocol = "tcp"}]
+		sink = [{type = "graphite"}, {type = "json", address = "http://%s", timeout = "1s"}]`, ports.TCP(t), silent.Addr()))
+	send(t, agent.udp, "hits:1|c")
+	b.do(agent.page(""))
+	for receiver, cure := range map[string]string{
+		"graphite": "nothing listens there; check the port, and that the receiver runs",
+		"tcp":      "nothing listens there; check the port, and that the receiver runs",
+		"json":     "check the address, any firewall on the way and the server's load, or raise timeout",
+	} {
+		b.await(fmt.Sprintf("[...document.querySelectorAll('td')].some(({innerText: text}) => text.startsWith(%q) && text.endsWith(%q))",
+			receiver, "What to do: "+cure))
+	}
+	b.survey("cures")
 }

@@ -18,6 +18,7 @@ import (
 	"weir/internal/series/linecounts"
 	"weir/internal/shard"
 	"weir/internal/sinks"
+	"weir/internal/sinks/cure"
 	"weir/listener"
 	"weir/metric"
 )
@@ -49,6 +50,7 @@ type Page struct {
 	mux     *http.ServeMux
 	started time.Time
 	seed    maphash.Seed // the same for every cardinality report, so that its estimates are stable
+	cures   cure.Table
 	trend   trend
 	history history
 	memory  atomic.Int64 // bytes
@@ -56,7 +58,7 @@ type Page struct {
 
 // New returns a page. Call Run for its charts, and Record at each flush.
 func New(agent Agent) *Page {
-	p := &Page{agent: agent, mux: http.NewServeMux(), started: time.Now(), seed: maphash.MakeSeed()}
+	p := &Page{agent: agent, mux: http.NewServeMux(), started: time.Now(), seed: maphash.MakeSeed(), cures: cure.For(cure.Carbon)}
 	p.SetMemory(math.MaxInt32)
 	p.mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, "index.html") })
 	p.mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) { serveAsset(w, r, r.PathValue("name")) })

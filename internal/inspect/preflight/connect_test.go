@@ -106,7 +106,7 @@ func TestConnectSaysWhatFails(t *testing.T) {
 		{"prometheus", plain.URL + "/page", "", `the path fails: the server answered with a web page`},
 		{"json", plain.URL + "/busy", "", `the server fails: the server answered 503 Service Unavailable: ""$`},
 		{"json", "http://" + ports.TCP(t).String(), "", `the connection fails: .*; cure: nothing listens there`},
-		{"json", "http://" + silent, brief, `the connection fails: timed out while waiting for the answer$`},
+		{"json", "http://" + silent, brief, `the connection fails: timed out while waiting for the answer; cure: .*or raise timeout$`},
 		{"prometheus", "http://" + grpc, "", `the connection fails: .*; cure: this port speaks gRPC`},
 		{"json", "http://direct.test/in", "", `the name fails: .*no such host; cure: check the spelling`},
 

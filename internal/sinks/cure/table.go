@@ -46,8 +46,11 @@ func rows() []row {
 		{anyHTTP, Connection, `^error .*malformed HTTP response "\\x00\\x00`, grpcPort, asStatusSays},
 		{OTLP, Connection, `^error .*(read|write) tcp \S+->\S+:4317: `, grpcPort, asStatusSays},
 		{anyHTTP, Connection, `^error EOF$`, "the server closed the connection without an answer; if that goes on, check the port, and whether it needs https://", asStatusSays},
-		{anything, Connection, `^error .*dial tcp .*refused`, "nothing listens there; check the port, and that the receiver runs", asStatusSays},
+		{anything, Connection, `^error .*(dial tcp|write udp) .*refused`, "nothing listens there; check the port, and that the receiver runs", asStatusSays},
 		{anything, Connection, `^error .*(dial tcp |while connecting)`, "check the address, and any firewall on the way", asStatusSays},
+		{anyHTTP, Connection, `^error (context deadline exceeded|timed out while waiting for the answer)`,
+			"check the address, any firewall on the way and the server's load, or raise timeout", asStatusSays},
+		{Carbon, Connection, `^error (write tcp .*i/o timeout|the receiver has not read to the end)`, "check that the receiver is not frozen or overloaded", asStatusSays},
 
 		// The address or the login is wrong.
 		{anyHTTP, TLS, `^400 <[^>]*> (Client sent an HTTP request to an HTTPS server|<html>\s*<head><title>400 The plain HTTP request was sent to HTTPS port)`,

@@ -76,7 +76,7 @@ function losses(sink, words) {
   ];
 }
 
-/** Shows a sink's error, and each cure on a line of its own. */
+/** Shows the error of a sink or a repeater, and each cure on a line of its own. */
 function troubles(sink, tone) {
   const [error, ...cures] = (sink.last_error || sink.spool_error || '').split('; cure: ');
   const advice = (text) => h('div', {class: 'sub'}, h('b', {}, 'What to do: '), text);
@@ -108,7 +108,7 @@ function sinkRow(sink, id, {samples, now, agent}) {
 const loss = (n, what) => h('span', {class: n > 0 ? 'bad' : 'wide'}, whole(n), h('span', {class: 'narrow'}, ` ${what}`));
 
 const repeaterRow = (r) => ({cells: [
-  [h('b', {}, r.protocol), ' ', h('code', {}, r.address), r.last_error && h('div', {class: 'sub bad'}, r.last_error)],
+  [h('b', {}, r.protocol), ' ', h('code', {}, r.address), troubles(r, 'bad')],
   r.last_error ? badge('bad', 'Failing') : r.sent ? badge('good', 'Sending') : badge('quiet', 'Waiting'),
   [counted(r.queued, 'packet'), h('span', {class: 'narrow'}, ' queued')], whole(r.sent), loss(r.dropped, 'dropped'),
 ]});
