@@ -61,6 +61,7 @@ func (p *pipeline) assemble(cfg config.Config, saved []state.Section, stdout io.
 	p.restore(saved)
 	p.shards.Start()
 	p.adopt(cfg, host, parsers)
+	p.sinks.AddRestored(p.peeker(&cfg, p.shards.PeekWithIdle))
 	p.startReleasing()
 	p.recoverJournal()
 	p.onFleetDue() // sets the timer for the intervals restored

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
-	"time"
 
+	"weir/internal/config"
 	"weir/internal/resolve"
 	"weir/internal/series/origin"
 	"weir/internal/shard"
@@ -63,8 +63,8 @@ func (p *pipeline) restoreNaming(data []byte) error {
 }
 
 // adoptNaming carries the series over to the identities that new options give them.
-// Readers and requests must be paused.
-func (p *pipeline) adoptNaming(o parser.Options) {
+// Readers and requests must be paused. The open interval began under the settings running.
+func (p *pipeline) adoptNaming(o parser.Options, running *config.Config) {
 	before, after := p.naming, namingOf(o)
 	p.naming = after
 	if bytes.Equal(before.encode(), after.encode()) {
@@ -80,7 +80,7 @@ func (p *pipeline) adoptNaming(o parser.Options) {
 	}
 	p.ingester.Rekey(*before.options, o)
 	var renamed shard.Renamed
-	p.sinks.Rename(func() []*metric.Block { return p.openInterval(time.Now()) }, func() {
+	p.sinks.Rename(p.peeker(running, p.shards.Peek), p.peeker(running, p.shards.PeekWithIdle), func() {
 		renamed = p.shards.Rename(func() (senders, own origin.Renamer) {
 			// Parsers have been made of both options, so there is no error.
 			senders, _ = parser.NewRenamer(*before.options, *after.options, isGuess)

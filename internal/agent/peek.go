@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"weir/internal/config"
 	"weir/internal/sinks/kind"
 	"weir/metric"
 )
@@ -49,21 +50,20 @@ func (p *pipeline) peek(done chan<- struct{}) {
 	defer close(done)
 	p.flushing.Lock()
 	defer p.flushing.Unlock()
-	now := time.Now()
 	p.lastPeek.mu.Lock()
-	p.lastPeek.began = now
+	p.lastPeek.began = time.Now()
 	p.lastPeek.mu.Unlock()
-	p.sinks.AddOpen(p.openInterval(now))
+	p.sinks.AddOpen(p.peeker(p.config.Load(), p.shards.Peek)())
 }
 
-// openInterval returns the samples so far, if the pulled sinks may have them. A centre's series are
-// merged with its hosts' first, so they must wait for their flush.
-func (p *pipeline) openInterval(now time.Time) []*metric.Block {
-	cfg := p.config.Load() // nil during the start
-	if cfg == nil || p.stopped || cfg.Fleet.Wait > 0 {
-		return nil
+// peeker returns a function that describes the open interval so far, if the pulled sinks may have it. A centre's
+// series are merged with its hosts' first, so they must wait for their flush.
+func (p *pipeline) peeker(cfg *config.Config, peek func(metric.Period) []*metric.Block) func() []*metric.Block {
+	return func() []*metric.Block {
+		if p.stopped || cfg.Fleet.Wait > 0 {
+			return nil
+		}
+		interval := time.Duration(cfg.Interval)
+		return peek(metric.Period{Start: p.opened, End: time.Now().Round(0), Stamp: p.clock.boundaryAfter(p.opened), Interval: interval})
 	}
-	interval := time.Duration(cfg.Interval)
-	period := metric.Period{Start: p.opened, End: now.Round(0), Stamp: p.clock.boundaryAfter(p.opened), Interval: interval}
-	return p.shards.Peek(period)
 }

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"errors"
 	"reflect"
 	"time"
@@ -134,7 +135,7 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.ingester.Configure(next.documents, next.options, cfg.Limits.MaxSeries)
 		p.centre.Configure(time.Duration(cfg.Fleet.Wait), hosts)
 		p.shards.Reconfigure(own)
-		p.adoptNaming(next.options)
+		p.adoptNaming(next.options, cmp.Or(p.config.Load(), &cfg))
 		p.reopenObservers(cfg)
 		p.adoptOwners(next.shared.Owners, limits.owners)
 	})

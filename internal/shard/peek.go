@@ -16,7 +16,12 @@ import (
 // flush, so drop them before the next.
 //
 // At a flush, origin.IsRepeated tells which gauges a peek would have left out: see Options.MarksRepeats.
-func (g *Group) Peek(period metric.Period) []*metric.Block {
+func (g *Group) Peek(period metric.Period) []*metric.Block { return g.peek(period, false) }
+
+// PeekWithIdle is Peek with the idle gauges and running totals that a flush would repeat.
+func (g *Group) PeekWithIdle(period metric.Period) []*metric.Block { return g.peek(period, true) }
+
+func (g *Group) peek(period metric.Period, withIdle bool) []*metric.Block {
 	g.exclusive.Lock()
 	defer g.exclusive.Unlock()
 	if g.stopped {
@@ -26,20 +31,21 @@ func (g *Group) Peek(period metric.Period) []*metric.Block {
 	blocks, rollups := make([][]*metric.Block, len(g.shards)), make([]*rollup.Table, len(g.shards))
 	g.each(func(i int, s *shard) {
 		rollups[i] = g.newRollups()
-		blocks[i] = s.peek(period, rollups[i])
+		blocks[i] = s.peek(period, rollups[i], withIdle)
 	})
-	hasSamples := func(p *metric.Point) bool { return !origin.IsRepeated(p) }
-	return append(slices.Concat(blocks...), merged(rollups).Blocks(period, hasSamples)...)
+	isWanted := func(p *metric.Point) bool { return !origin.IsRepeated(p) || withIdle && p.Kind == metric.Gauge }
+	return append(slices.Concat(blocks...), merged(rollups).Blocks(period, isWanted)...)
 }
 
-func (s *shard) peek(period metric.Period, rollups *rollup.Table) []*metric.Block {
+func (s *shard) peek(period metric.Period, rollups *rollup.Table, withIdle bool) []*metric.Block {
 	w := &sweeper{end: period.End.UnixNano(), rollups: rollups}
 	if s.group.options.OutlivesBlocks {
 		w.snapshot.Borrow(s.table.Chunks())
 	}
 	for e := range s.walk {
-		if e.Value.idle == 0 || e.Value.traits&isRolledUp != 0 {
-			s.peekSeries(e, w)
+		isWanted := e.Value.idle == 0 || withIdle && s.keepsValue(e)
+		if isWanted || e.Value.traits&isRolledUp != 0 {
+			s.peekSeries(e, w, isWanted)
 		}
 	}
 	blocks := w.snapshot.Blocks(period)
@@ -50,21 +56,22 @@ func (s *shard) peek(period metric.Period, rollups *rollup.Table) []*metric.Bloc
 	return blocks
 }
 
-func (s *shard) peekSeries(e *entry, w *sweeper) {
+// peekSeries adds a series to its roll-ups even if it is not wanted, since it counts in a sum of levels and in an average.
+func (s *shard) peekSeries(e *entry, w *sweeper, isWanted bool) {
 	v, p := &e.Value, &w.point
-	if v.idle == 0 {
-		s.readPart(e, w)
-		w.snapshot.Add(p)
-		s.rollUp(w.rollups, v, p, w.end)
-		return
-	}
-	// An idle series still counts in a sum of levels, and in an average.
-	if repeat, _ := s.idleLimits(e, w.end); v.idle > repeat {
-		s.rollUpSilent(e, w)
-		return
+	if v.idle > 0 {
+		if repeat, _ := s.idleLimits(e, w.end); v.idle > repeat {
+			s.rollUpSilent(e, w)
+			return
+		}
 	}
 	s.readPart(e, w)
-	p.Flags |= origin.Repeated
+	if isWanted {
+		s.markRepeat(v, p)
+		w.snapshot.Add(p)
+	} else {
+		p.Flags |= origin.Repeated
+	}
 	s.rollUp(w.rollups, v, p, w.end)
 }
 

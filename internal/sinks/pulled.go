@@ -48,16 +48,24 @@ func (set *Set) servePulled(all []pulledSink) {
 // AddOpen gives the pulled sinks the open interval so far.
 func (set *Set) AddOpen(blocks []*metric.Block) { set.giveOpen(blocks, kind.Endpoint.AddOpen) }
 
+// AddRestored gives the pulled sinks what a start has restored, so that gauges need not wait for a flush.
+func (set *Set) AddRestored(peekWithIdle func() []*metric.Block) {
+	if len(set.pulled()) > 0 {
+		set.AddOpen(peekWithIdle())
+	}
+}
+
 // Rename calls rename, which moves series to other names with their values. The pulled sinks count the open
-// interval so far under the old names, and the rest under the new. No sample may come meanwhile.
-func (set *Set) Rename(peek func() []*metric.Block, rename func()) {
+// interval so far under the old names, and the rest under the new. Idle running totals move too, so the sinks
+// must skip those as well. No sample may come meanwhile.
+func (set *Set) Rename(peek, peekWithIdle func() []*metric.Block, rename func()) {
 	if len(set.pulled()) == 0 {
 		rename()
 		return
 	}
 	set.AddOpen(peek())
 	rename()
-	set.giveOpen(peek(), kind.Endpoint.SkipOpen)
+	set.giveOpen(peekWithIdle(), kind.Endpoint.SkipOpen)
 }
 
 func (set *Set) giveOpen(blocks []*metric.Block, give func(kind.Endpoint, []*metric.Block, time.Time)) {

@@ -45,8 +45,3 @@ func (s *Store) forgetRenamable(now time.Time) {
 		e.Value.taken, e.Value.isLevelTaken = 0, false
 	}
 }
-
-// wasRenamed reports whether a running total that is new to the store has come from another name, where it was counted.
-func (s *Store) wasRenamed(u *update) bool {
-	return u.Origin == metric.Aggregated && u.Start != 0 && u.Start < s.renamedAt
-}

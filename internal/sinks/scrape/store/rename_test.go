@@ -48,6 +48,22 @@ func TestRenamedRunningTotalsAddOnlyWhatTheyGain(t *testing.T) {
 	r.expect("busy2_total 2", "busy_total 15", "idle2_total 5", "idle_total 30")
 }
 
+// A centre has no peeks.
+func TestARenamedRunningTimerThatNoPeekHadLeavesItsTotalBehind(t *testing.T) {
+	r, d := newRig(t), mappedAs(mapped.Histogram)
+	d.Cumulative = true
+	start := r.now.UnixNano()
+	total := func(id string, values ...float64) metric.Point {
+		return with(timerOf(id, d, 1, values...), func(p *metric.Point) { p.Start = start })
+	}
+	r.flush(total("a", 1, 1, 1))
+	r.skip()
+	r.flush(total("b", 1, 1, 1))
+	r.wait(keepRenamed)
+	r.flush(total("b", 1, 1, 1, 2))
+	r.expect(`b_bucket{le="1.5"} 0`, `b_bucket{le="3"} 1`, `b_bucket{le="+Inf"} 1`, "b_sum 2", "b_count 1")
+}
+
 func TestARenamingLeavesRelayedPointsAlone(t *testing.T) {
 	r := newRig(t)
 	late := with(counter("late", 3), func(p *metric.Point) { p.Origin, p.Time = metric.Relayed, r.now.Add(-time.Minute).UnixNano() })

@@ -129,7 +129,7 @@ func (s *Store) takeTimer(u *update) (was *observed, isTaken bool) {
 		if u.Start > src.start {
 			s.setObserved(src, nil)
 		}
-		src.start, isTaken = u.Start, !isNew || !s.predates(u)
+		src.start, isTaken = u.Start, !isNew || !s.mayBeCounted(u)
 	case u.Origin == metric.Relayed:
 		return was, true
 	default:

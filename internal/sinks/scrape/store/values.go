@@ -85,7 +85,7 @@ func (s *Store) addRunningTotal(u *update) {
 	switch {
 	case u.isSkipped && !isReading:
 		src.value = value
-	case isNew && !isReading && (s.predates(u) || s.wasRenamed(u)):
+	case isNew && !isReading && s.mayBeCounted(u):
 		src.value = value - max(u.scale.Of(u.Rate*u.interval.Seconds()), 0)
 	case !isReading && u.Start > src.start:
 		src.value = 0
@@ -107,10 +107,10 @@ func (s *Store) addRunningTotal(u *update) {
 	src.value = value
 }
 
-// predates reports whether a running total is older than the store. A scraper may then have seen more
-// of it than the shards have restored after a crash, so only what it gains from now on is counted.
-func (s *Store) predates(u *update) bool {
-	return u.Origin == metric.Aggregated && u.Start != 0 && u.Start < s.began
+// mayBeCounted reports whether a running total that is new to the store is older than the store or the latest
+// renaming. A scraper may have seen it before a crash or under another name, so only what it gains is counted.
+func (s *Store) mayBeCounted(u *update) bool {
+	return u.Origin == metric.Aggregated && u.Start != 0 && u.Start < max(s.began, s.renamedAt)
 }
 
 // addGauge sets a level. Of several sources, the one that was last seen to get a sample wins.
