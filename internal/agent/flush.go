@@ -42,7 +42,7 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		Revived: flushed.Revived,
 	})
 	p.page.Record(page.Flush{Series: flushed.Series, Relayed: flushed.Relayed, Own: ownWhole})
-	p.deleteObsolete(period.Interval)
+	p.deleteDoubtful(period.Interval)
 	p.freeNames()
 	if isStop {
 		p.saveFleetAsFlushed(&saved, fleetChunks)

@@ -30,11 +30,14 @@ func TestMappedSeriesAndTheirNamesOutlastNewSettings(t *testing.T) {
 		r.send("a.x:7|g", "my.old:1|c")
 		expectMine("my_new 14, my_old;part=x%20y 5, my_old;part=x_y 6")
 
+		r.mustReload(t, next+"tags.drop = ['part']\n")
+		expectMine("my_new 14, my_old;part=x%20y 5, my_old;part=x_y 6")
+
 		r.stop()
 		r.stdout.Take()
-		r.start(t, next+"tags.drop = ['part']\n")
+		r.start(t, next)
 		r.send("a.x:+1|g", "my.new:1|ms", "a.x:4|g|T1700000000")
-		expectMine("my_new 16, my_new 8, my_old;part=x%20y 5, my_old;part=x_y 6")
+		expectMine("my_new 16, my_new 8")
 	})
 }
 

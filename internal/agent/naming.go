@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"weir/internal/agent/obsolete"
 	"weir/internal/config"
 	"weir/internal/resolve"
 	"weir/internal/series/origin"
@@ -41,11 +42,11 @@ func (n naming) encode() []byte {
 // savedNaming is the naming in the restart state.
 type savedNaming struct {
 	parser.Options
-	Mappings string `json:",omitempty"` // see mappingHistory
+	MappingRules obsolete.History `json:",omitempty"`
 }
 
 func (p *pipeline) saveNaming() [][]byte {
-	text, _ := json.Marshal(savedNaming{*p.naming.options, p.mappedBy.saved()}) // as in encode
+	text, _ := json.Marshal(savedNaming{*p.naming.options, p.mappedBy.rules}) // as in encode
 	return [][]byte{text}
 }
 
@@ -58,7 +59,7 @@ func (p *pipeline) restoreNaming(data []byte) error {
 		return err
 	}
 	p.naming = naming{&saved.Options}
-	p.mappedBy = mappingHistory{digest: saved.Mappings, hasDigest: true}
+	p.mappedBy = mappingHistory{rules: saved.MappingRules}
 	return nil
 }
 

@@ -1,52 +1,103 @@
 package agent
 
 import (
+	"cmp"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 )
 
-func TestARestartForgetsTheSeriesOfOldMappings(t *testing.T) {
-	const kept = "- {match: b, name: my_busy}\n- {match: t, name: my_timed, ttl: 24h}\n"
-	const before, after = kept + "- {match: a, name: my_old}", kept + "- {match: a, name: my_new}"
-	for name, c := range map[string]struct {
-		rules        string
-		reloadsFirst bool
-		want         string
-	}{
-		"a comment":            {"# a comment\n" + before, false, "my_busy 1, my_old 5, my_timed 7"},
-		"a new name":           {after, false, "my_busy 1, my_timed 7"},
-		"a new name, reloaded": {after, true, "my_busy 1, my_timed 7"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			path, base := filepath.Join(t.TempDir(), "m.yml"), withState(t.TempDir())+"gauges.expire = 'never'\n"
-			withRig(t, base+withMapping(t, path, before), func(t *testing.T, r *rig) {
-				r.send("a:5|g", "b:0|g", "t:7|g")
-				next := base + withMapping(t, path, c.rules)
-				if c.reloadsFirst {
-					r.mustReload(t, next)
-				}
-				for range 2 { // the first process ends too soon to tell
-					r.stop()
-					r.start(t, next)
-				}
-				r.send("b:+1|g") // once, in the first interval
-				r.next()
-				for end := time.Now().Add(obsoleteAfter); time.Now().Before(end); {
-					r.next()
-				}
-				if got := r.mine(); got != c.want {
-					t.Errorf("got %s, want %s", got, c.want)
-				}
-				r.stop()
-				r.start(t, next)
-				for end := time.Now().Add(2 * obsoleteAfter); time.Now().Before(end); {
-					r.next()
-				}
-				if got := r.mine(); got != c.want {
-					t.Errorf("after another restart, got %s, want %s", got, c.want)
-				}
-			})
-		})
+// A remapping changes one rule of a file. Its lines are sent before, and only my.busy.x is sent after.
+type remapping struct {
+	name, before, after, lines string
+	// These are the series of lines at the first flush, and once obsoleteAfter has passed if that differs.
+	want, wantLater string
+}
+
+func remappings() []remapping {
+	return []remapping{
+		{"a comment", "{match: a, name: my_a}", "{match: a, name: my_a} # a comment", "a:1|g", "my_a 1", ""},
+		{"a new name", "{match: a, name: my_a}", "{match: a, name: my_b}", "a:1|g", "none", ""},
+		{"a new name with a TTL", "{match: a, name: my_a, ttl: 24h}", "{match: a, name: my_b}", "a:1|g", "none", ""},
+		{"a wider match", "{match: a.x, name: my_x}", "{match: a.*, name: my_$1}", "a.x:1|g", "my_x 1", ""},
+		{"a new scale", "{match: a.*, name: my_a, labels: {key: $1}}", "{match: a.*, name: my_a, labels: {key: $1}, scale: 2}", "a.x:1|g", "my_a;key=x 1", ""},
+		{"a new key", "{match: a.*, name: my_a, labels: {key: $1}}", "{match: a.*, name: my_a, labels: {other: $1}}", "a.x:1|g", "none", ""},
+		{"a new value", "{match: a, name: my_a, labels: {key: u}}", "{match: a, name: my_a, labels: {key: v}}", "a:1|g", "none", ""},
+		{"a label more", "{match: a.*, name: my_a}", "{match: a.*, name: my_a, labels: {key: $1}}", "a.x:1|g", "none", ""},
+		{"a label less", "{match: a.*, name: my_a, labels: {key: $1}}", "{match: a.*, name: my_a}", "a.x:1|g", "my_a;key=x 1", "none"},
+		{"the label name", "{match: a.*, name: my_a, labels: {name: $1}}", "{match: a.*, name: my_b}", "a.x:1|g", "none", ""},
+		{"a drop", "{match: a, name: my_a}", "{match: a, name: my_a, action: drop}", "a:1|g", "none", ""},
+		{"another type", "{match: a, name: my_a}", "{match: a, name: my_a, match_metric_type: counter}", "a:1|g", "none", ""},
+		{"a regex", `{match: 'a\.(.*)', match_type: regex, name: my_$1, labels: {key: $1}}`, "{match: z, name: z}", "a.x:1|g", "none", ""},
+		{"a template with help", "{match: a.*, name: my_a_$1, help: h}", "{match: a.*, name: my_b_$1}", "a.x:1|g", "none", ""},
+		{"a template like a sent name", "{match: a.*, name: my_busy_$1}", "{match: a.*, name: my_b_$1}", "a.y:1|g", "my_busy_y 1", "none"},
+		{"a template that fits all", "{match: a.*, name: $1}", "{match: z, name: z}", "my.a:1|g", "my_a 1", ""},
+		{"a needless rule removed", "{match: my.a, name: my_a}", "{match: z, name: z}", "my.a:1|g", "my_a 1", ""},
+		{"a first glob", "{match: z, name: z}", "{match: my.a.*, name: my_b}", "my.a.x:1|g", "my_a_x 1", "none"},
+		{"a first regex", "{match: z, name: z}", `{match: '^my\.a\.', match_type: regex, name: my_b}`, "my.a.x:1|g", "my_a_x 1", "none"},
+		{"an exception", "{match: z, name: z}", "{match: k.y, name: z, action: drop}", "k.y:1|g", "my_kept;key=y 1", "none"},
+		{"a name like a changed rule's", "{match: my.a.*, name: my_b}", "{match: my.a.*, name: my_c}", "my.a.x.y:1|g", "my_a_x_y 1", ""},
 	}
+}
+
+func TestARestartForgetsOnlyTheSeriesOfOldMappings(t *testing.T) {
+	for _, c := range remappings() {
+		t.Run(c.name, func(t *testing.T) { c.play(t, false) })
+		t.Run(c.name+", reloaded first", func(t *testing.T) { c.play(t, true) })
+	}
+}
+
+func (c remapping) play(t *testing.T, reloadsFirst bool) {
+	const kept = "\n- {match: k.*, name: my_kept, labels: {key: $1}}"
+	path, base := filepath.Join(t.TempDir(), "m.yml"), withState(t.TempDir())+"interval = '5m'\ngauges.expire = 'never'\n"
+	withRig(t, base+withMapping(t, path, "- "+c.before+kept), func(t *testing.T, r *rig) {
+		expectMine := func(when, want string) {
+			t.Helper()
+			all := []string{"my_busy_x 5", "my_kept;key=x 2", "my_unmapped 3"}
+			if want != "none" {
+				all = append(all, want)
+			}
+			slices.Sort(all)
+			if got, want := r.mine(), strings.Join(all, ", "); got != want {
+				t.Errorf("%s, got %s, want %s", when, got, want)
+			}
+		}
+		r.send(c.lines, "k.x:2|g", "my.unmapped:3|g", "my.busy.x:4|g")
+		next := base + withMapping(t, path, "- "+c.after+kept)
+		if reloadsFirst {
+			r.mustReload(t, next)
+		}
+		for range 2 { // the first process ends too soon to tell
+			r.stop()
+			r.stdout.Take()
+			r.start(t, next)
+		}
+		r.send("my.busy.x:+1|g")
+		expectMine("at first", c.want)
+		for _, when := range []string{"later", "after another restart"} {
+			for end := time.Now().Add(obsoleteAfter); time.Now().Before(end); {
+				r.next()
+			}
+			expectMine(when, cmp.Or(c.wantLater, c.want))
+			r.stop()
+			r.start(t, next)
+		}
+	})
+}
+
+func TestTheScrapeFollowsNewMappingsAfterARestart(t *testing.T) {
+	const kept = "- {match: k, name: xkept}\n"
+	path, base := filepath.Join(t.TempDir(), "m.yml"), withState(t.TempDir())+plainScrape+"counters.expire = 'never'\n"
+	withRig(t, base+withMapping(t, path, kept+"- {match: c, name: xold}\n- {match: t, name: xt_seconds}"), func(t *testing.T, r *rig) {
+		r.send("k:2|c", "c:3|c", "t:1000|ms")
+		r.next()
+		r.stop()
+		const histogram = "- {match: t, name: xt_seconds, observer_type: histogram, histogram_options: {buckets: [1]}}"
+		r.start(t, base+withMapping(t, path, kept+"- {match: c, name: xnew}\n"+histogram))
+		r.send("c:1|c", "t:1000:1000|ms")
+		r.next()
+		r.expectLastPage(t, append([]string{"xkept 2", "xnew 1"}, secondsOf("xt", 2)...)...)
+	})
 }

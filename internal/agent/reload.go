@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"time"
 
+	"weir/internal/agent/obsolete"
 	"weir/internal/config"
 	"weir/internal/resolve"
 	"weir/parser"
@@ -92,6 +93,7 @@ type parsers struct {
 	lines     []*parser.Parser
 	own       *parser.Parser
 	documents *resolve.Resolver
+	outlines  []obsolete.Outline // of the mappings, if there is a state directory
 }
 
 func (p *pipeline) newParsers(cfg config.Config) (all parsers, err error) {
@@ -103,6 +105,9 @@ func (p *pipeline) newParsers(cfg config.Config) (all parsers, err error) {
 	all.documents, err = resolve.New(all.options)
 	if err != nil {
 		return all, err
+	}
+	if p.state != nil {
+		all.outlines, _ = obsolete.Outlines(cfg.Mapping.Loaded(), cfg.Exporter.Names) // the files have just been compiled
 	}
 	share := newCacheShare(inputLimitsOf(cfg).spellings, len(p.readers))
 	for _, r := range p.readers {
@@ -135,11 +140,11 @@ func (p *pipeline) adopt(cfg config.Config, hostname string, next parsers) {
 		p.ingester.Configure(next.documents, next.options, cfg.Limits.MaxSeries)
 		p.centre.Configure(time.Duration(cfg.Fleet.Wait), hosts)
 		p.shards.Reconfigure(own)
+		p.adoptMappings(next.outlines, p.config.Load() == nil)
 		p.adoptNaming(next.options, cmp.Or(p.config.Load(), &cfg))
 		p.reopenObservers(cfg)
 		p.adoptOwners(next.shared.Owners, limits.owners)
 	})
-	p.mappedBy.adopt(cfg, p.config.Load() == nil)
 	p.mappings.Store(next.mappings())
 	p.tails.SetMemory(limits.tailing)
 	p.page.SetMemory(limits.page)
