@@ -83,6 +83,7 @@ func (p *pipeline) newPage() *page.Page {
 		Refusals:     p.reporter.Refusals,
 		Endpoints:    endpoints,
 		Open:         p.openPeriod,
+		Naming:       p.currentNaming,
 		Mappings:     p.mappings.Load,
 		LineCounts:   p.lineCounts.Snapshot,
 		RemovedSinks: p.sinks.Removed,
@@ -103,6 +104,12 @@ func (p *pipeline) currentViews() []parser.View {
 	p.flushing.Lock()
 	defer p.flushing.Unlock()
 	return p.views
+}
+
+func (p *pipeline) currentNaming() parser.Options {
+	p.flushing.Lock()
+	defer p.flushing.Unlock()
+	return *p.naming.options
 }
 
 // openPeriod returns the open interval, ended now.

@@ -88,6 +88,17 @@ func New(o Options) (_ *Resolver, err error) {
 	return r, nil
 }
 
+// NewIsolated is New for names that were not sent. Its resolver claims none for a type, and reports none as unmapped.
+func NewIsolated(o Options) (*Resolver, error) {
+	o.shared = Shared{}
+	r, err := New(o)
+	if err != nil {
+		return nil, err
+	}
+	r.owners = nil
+	return r, nil
+}
+
 // Resolve sets the resolver's result, or says why the spelling is refused. A spelling
 // that a rule drops is not refused, but has no series.
 func (r *Resolver) Resolve(s *Spelling) refusal.Reason {

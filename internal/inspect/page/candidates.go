@@ -73,7 +73,7 @@ type candidateVisitor struct {
 func (v *candidateVisitor) Wants(kind metric.Kind, id string) bool {
 	hasWords := v.found.hasWords.Load()
 	switch {
-	case v.query.matches(id):
+	case v.hasWords(kind, id):
 		v.set = nil
 		return !hasWords
 	case hasWords && v.filter.selector.isGlob || !v.others.matches(id):

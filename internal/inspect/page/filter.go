@@ -5,7 +5,7 @@ import (
 	"weir/metric"
 )
 
-// A filter selects the series that have the words of a query, or are flushed under it. If no sender's
+// A filter selects the series that have the words of a query, or are sent or flushed under it. If no sender's
 // series has the words, it selects the closest: those with a flushed name that the query matches
 // as a glob, or else in part, or else loosely, or else those whose own name is a part of the query.
 //
@@ -13,6 +13,7 @@ import (
 // series are sorted by their shape, and one is previewed for all of a shape.
 type filter struct {
 	text       string
+	sent       sentName
 	selector   *selector // nil if the query can only be words
 	vocabulary *vocabulary
 	confirmed  map[string]origins // by shape, or the agent's own by ID
@@ -32,20 +33,26 @@ func (o origins) has(origin metric.Origin) bool { return o&(1<<origin) != 0 }
 type matcher struct {
 	filter        *filter
 	query, others *query
+	sentOthers    *query
 	shaper        shaper
 }
 
 func (f *filter) newMatcher() *matcher {
-	m := &matcher{filter: f, query: parseQuery(f.text)}
+	m := &matcher{filter: f, query: parseQuery(f.text), sentOthers: parseQuery(f.sent.others)}
 	if f.selector != nil {
 		m.others, m.shaper = parseQuery(f.selector.others), shaper{vocabulary: f.vocabulary, conditions: f.selector.conditions}
 	}
 	return m
 }
 
+// hasWords reports whether a series has the query's words, or was sent under the first and has the rest.
+func (m *matcher) hasWords(kind metric.Kind, id string) bool {
+	return m.query.matches(id) || m.filter.sent.makes(kind, id) && m.sentOthers.matches(id)
+}
+
 // matches returns the origins with which a series is selected.
 func (m *matcher) matches(kind metric.Kind, id string) origins {
-	if m.query.matches(id) {
+	if m.hasWords(kind, id) {
 		return anyOrigin
 	}
 	f := m.filter
@@ -61,7 +68,7 @@ func (m *matcher) matches(kind metric.Kind, id string) origins {
 // newFilter runs the previews in the caller's goroutine, so that no shard waits for them.
 func (p *Page) newFilter(text string) *filter {
 	text = text[:min(len(text), maxQuery)]
-	f := &filter{text: text, selector: parseSelector(text), confirmed: map[string]origins{}}
+	f := &filter{text: text, sent: parseSentName(text, p.agent.Naming()), selector: parseSelector(text), confirmed: map[string]origins{}}
 	if f.selector == nil {
 		return f
 	}

@@ -15,6 +15,7 @@ import (
 
 	"weir/internal/config"
 	"weir/internal/inspect/accounts"
+	"weir/internal/resolve"
 	"weir/internal/series/linecounts"
 	"weir/internal/shard"
 	"weir/internal/sinks"
@@ -38,6 +39,8 @@ type Agent struct {
 	Endpoints []listener.Endpoint
 	// Open returns the open interval, so far.
 	Open func() metric.Period
+	// Naming returns the options that give series their identities.
+	Naming func() resolve.Options
 	// Mappings returns nil if no setting renames series.
 	Mappings     func() *Mappings
 	LineCounts   func() linecounts.Snapshot

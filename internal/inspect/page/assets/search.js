@@ -101,7 +101,7 @@ function nothing({lines, datagrams, limits}, {too_large: isTooLarge, is_approxim
     datagrams.dropped > 0 && cause(`the kernel dropped it, as it has ${counted(datagrams.dropped, 'datagram')};`),
     isTooLarge && cause('it is from another host or is no longer held, and the flushes are too large to keep whole for searching;'),
     cause('it was idle for long enough to expire;'),
-    cause('a rule or a view renamed it: ', h('code', {}, 'weir explain LINE'), ' shows what becomes of a line;'),
+    cause('a rule or a view renamed it, and this is not the whole name that was sent: ', h('code', {}, 'weir explain LINE'), ' shows what becomes of a line;'),
     cause('it never arrived: ', h('code', {}, 'weir tail'), ' shows lines as they come.')));
 }
 
