@@ -41,7 +41,9 @@ func (p *pipeline) flush(period metric.Period, isStop bool) {
 		Events:  flushed.Events,
 		Revived: flushed.Revived,
 	})
-	p.page.Record(page.Flush{Series: flushed.Series, Relayed: flushed.Relayed, Own: ownWhole})
+	p.page.Record(page.Flush{
+		Series: flushed.Series, Relayed: flushed.Relayed, Own: ownWhole, IsPlain: !flushed.HasOnce && !flushed.HasRollups,
+	})
 	p.deleteDoubtful(period.Interval)
 	p.freeNames()
 	if isStop {

@@ -24,6 +24,8 @@ type Flushed struct {
 	Refused cardinality.Sample // the series for which there was no room
 	// FallingGauge is the ID of some gauge that has had nothing but negative changes.
 	FallingGauge string
+	// HasOnce says that a point of Series has the flag metric.Once, and HasRollups that one is a roll-up.
+	HasOnce, HasRollups bool
 }
 
 // Flush ends the interval. It includes all that routers had published before the call.
@@ -48,12 +50,14 @@ func (g *Group) Flush(period metric.Period, scope Scope) (all Flushed) {
 		f.Relayed, f.Events = s.takeRelayed(period)
 		f.Refused = s.refused.take()
 		f.FallingGauge = w.fallingGauge
+		f.HasOnce = w.flags&metric.Once != 0
 	})
 	g.endInterval()
 	for i := range parts {
 		all.add(&parts[i])
 	}
 	all.Series = append(all.Series, merged(rollups).Blocks(period, func(p *metric.Point) bool {
+		all.HasRollups = true
 		if hasTotals(p.Kind, mtypeOf(p.ID)) {
 			g.noteTotal(p, g.slotOf(period.Stamp.UnixNano()))
 		}
@@ -74,6 +78,7 @@ func (g *Group) Flush(period metric.Period, scope Scope) (all Flushed) {
 
 func (f *Flushed) add(other *Flushed) {
 	f.FallingGauge = cmp.Or(f.FallingGauge, other.FallingGauge)
+	f.HasOnce = f.HasOnce || other.HasOnce
 	f.Series = append(f.Series, other.Series...)
 	f.Part = append(f.Part, other.Part...)
 	f.Revived = append(f.Revived, other.Revived...)

@@ -35,6 +35,7 @@ type sweeper struct {
 	point                metric.Point
 	summary              metric.Summary
 	fallingGauge         string
+	flags                metric.Flags // of all the points in snapshot
 }
 
 // sweep closes the interval for every series. It does not stop ingest: it
@@ -146,6 +147,7 @@ func (s *shard) emit(e *entry) {
 	}
 	s.markRepeat(v, point)
 	s.sweeping.snapshot.Add(point)
+	s.sweeping.flags |= point.Flags
 	s.sweeping.noteFalling(v, point)
 	if v.traits&isTotal != 0 {
 		s.group.noteTotal(point, s.sweeping.slot)

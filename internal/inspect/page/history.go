@@ -21,6 +21,7 @@ const (
 type history struct {
 	mu       sync.Mutex
 	flushes  []keptFlush // the oldest first
+	viewed   time.Time   // when the page was last asked for anything
 	tooLarge time.Time   // when a flush last did not fit by itself
 	watches  []*watch    // the one looked at last is last
 	scratch  []byte
@@ -75,6 +76,18 @@ func sizeOf(blocks []*metric.Block) (bytes int) {
 		bytes += b.Size()
 	}
 	return bytes
+}
+
+func (h *history) noteView() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.viewed = time.Now()
+}
+
+func (h *history) isViewed() bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return time.Since(h.viewed) < watchFor
 }
 
 // feed gives watches their points. Unpacking a block sorts its timers, so it

@@ -77,6 +77,7 @@ func New(agent Agent) *Page {
 func (p *Page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
+	p.history.noteView()
 	p.mux.ServeHTTP(w, r)
 }
 

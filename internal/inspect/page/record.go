@@ -11,7 +11,11 @@ import (
 const excerptsKept = 8
 
 // A Flush is the blocks that the sinks got for an interval.
-type Flush struct{ Series, Relayed, Own []*metric.Block }
+type Flush struct {
+	Series, Relayed, Own []*metric.Block
+	// IsPlain says that Series has no roll-up, and no point with the flag metric.Once.
+	IsPlain bool
+}
 
 // Record takes a flush. A nil page ignores it.
 func (p *Page) Record(f Flush) {
@@ -29,6 +33,10 @@ func (p *Page) Record(f Flush) {
 func (p *Page) excerpt(f Flush, bytes int) []*metric.Block {
 	all := slices.Concat(f.Own, f.Series, f.Relayed)
 	period, own := all[0].Period, sinks.OwnMetricsOf(p.agent.Config())
+	// Unpacking the series sorts their timers. In a plain flush it would find only Etsy's counters.
+	if f.IsPlain && !p.history.isViewed() {
+		all = slices.Concat(f.Own, f.Relayed)
+	}
 	var kept metric.Snapshot
 	for _, b := range all {
 		for point := range b.Points() {
