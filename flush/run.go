@@ -41,7 +41,7 @@ func (s *Sink) run(ctx context.Context) {
 		case errors.Is(err, errIdle):
 			s.idle(ctx)
 		case err != nil:
-			s.willRetry(err)
+			s.willRetry(s.withCure(err))
 			if stopping && s.stored() >= s.Stats().Queued {
 				return // nothing is lost by leaving now
 			}
@@ -60,6 +60,14 @@ func (s *Sink) step(ctx context.Context) (progress bool, err error) {
 	}
 	err = s.deliver(ctx)
 	return err == nil, err
+}
+
+// withCure adds the cure to a TCP receiver's error. An HTTP transport adds its own.
+func (s *Sink) withCure(err error) error {
+	if s.tcp == nil {
+		return err
+	}
+	return s.tcp.cures.OfError(err).Add(err)
 }
 
 // idle waits for something to do.

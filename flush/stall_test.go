@@ -38,9 +38,10 @@ func TestAFrozenReceiverIsReportedAndWaitedFor(t *testing.T) {
 			s.Reconfigure(names{}, TCP(r.Addr().String()), o)
 		}
 		s.Enqueue(blocks("b"))
-		await(t, s, func(s Stats) bool { return s.Failures >= 2 })
+		want := errNotReading.Error() + "; cure: check that the receiver is not frozen or overloaded"
+		await(t, s, func(s Stats) bool { return s.Failures >= 2 && s.LastError == want })
 		s.Enqueue(blocks("c"))
-		if stats := s.Stats(); stats.Queued != 2 || stats.LastError != errNotReading.Error() || stats.OldestAgeSeconds <= 0 {
+		if stats := s.Stats(); stats.Queued != 2 || stats.LastError == "" || stats.OldestAgeSeconds <= 0 {
 			t.Errorf("while frozen: %+v", stats)
 		}
 		frozen.Unlock()

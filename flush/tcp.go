@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"weir/internal/disk/spool"
+	"weir/internal/sinks/cure"
 	"weir/ring"
 )
 
@@ -34,7 +35,7 @@ func (e resendError) Unwrap() error { return e.error }
 // idle connection beside it stays open. It sends again what was not confirmed, and
 // the flushes of SinkOptions.Replay if the receiver goes away.
 func TCP(address string) Transport {
-	return &tcp{address: address, connEnded: ring.NewBell()}
+	return &tcp{address: address, connEnded: ring.NewBell(), cures: cure.For(cure.Carbon)}
 }
 
 // tcp is the transport to a TCP receiver. confirm.go and monitor.go explain its connections.
@@ -42,6 +43,7 @@ type tcp struct {
 	address   string
 	receiver  spool.Receiver
 	connEnded ring.Bell // rung when any connection ends
+	cures     cure.Table
 
 	data     *tcpConn   // carries the open window
 	controls []*tcpConn // idle, and opened just after data; see confirm.go

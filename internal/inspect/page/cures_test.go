@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"weir/internal/inspect/accounts"
-	"weir/internal/sinks"
 	"weir/internal/sinks/cure"
 )
 
@@ -25,11 +24,10 @@ func TestErrorsOfSocketsGetCures(t *testing.T) {
 		failure("dial", "tcp", os.ErrDeadlineExceeded):                                  "; cure: check the address, and any firewall on the way",
 		failure("write", "tcp", os.ErrDeadlineExceeded):                                 "; cure: check that the receiver is not frozen or overloaded",
 	} {
-		stats := accounts.Stats{Sinks: []sinks.Stats{{Address: address}, {Address: "http://" + address}}, Repeaters: make([]accounts.RepeaterStats, 1)}
-		stats.Sinks[0].LastError, stats.Sinks[1].LastError, stats.Repeaters[0].LastError = text, text, text
-		addCures(&stats, cure.For(cure.Carbon))
-		got := [...]string{stats.Sinks[0].LastError, stats.Sinks[1].LastError, stats.Repeaters[0].LastError}
-		if want := [...]string{text + want, text, text + want}; got != want {
+		repeaters := make([]accounts.RepeaterStats, 1)
+		repeaters[0].LastError = text
+		addCures(repeaters, cure.For(cure.Carbon))
+		if got, want := repeaters[0].LastError, text+want; got != want {
 			t.Errorf("got  %q\nwant %q", got, want)
 		}
 	}

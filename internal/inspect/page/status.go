@@ -51,7 +51,7 @@ func (p *Page) status() agentStatus {
 		Explanations: accounts.Explanations(), HasMappings: p.agent.Mappings() != nil,
 		SinkReasons: sinkReasons(), OnceKinds: onceKinds(cfg),
 	}
-	addCures(&s.Stats.Stats, p.cures)
+	addCures(s.Stats.Repeaters, p.cures)
 	for _, sink := range s.Stats.Sinks {
 		s.SinkIDs = append(s.SinkIDs, sink.ID)
 	}
