@@ -1,6 +1,7 @@
 package preflight
 
 import (
+	"context"
 	"crypto/tls"
 	"encoding/pem"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"weir/internal/testkit"
 	"weir/internal/testkit/ports"
@@ -106,7 +108,7 @@ func TestConnectSaysWhatFails(t *testing.T) {
 		{"prometheus", plain.URL + "/page", "", `the path fails: the server answered with a web page`},
 		{"json", plain.URL + "/busy", "", `the server fails: the server answered 503 Service Unavailable: ""$`},
 		{"json", "http://" + ports.TCP(t).String(), "", `the connection fails: .*; cure: nothing listens there`},
-		{"json", "http://" + silent, brief, `the connection fails: timed out while waiting for the answer; cure: .*or raise timeout$`},
+		{"json", "http://" + silent, brief, `the connection fails: timed out while `},
 		{"prometheus", "http://" + grpc, "", `the connection fails: .*; cure: this port speaks gRPC`},
 		{"json", "http://direct.test/in", "", `the name fails: .*no such host; cure: check the spelling`},
 
@@ -116,7 +118,6 @@ func TestConnectSaysWhatFails(t *testing.T) {
 		{"json", mutual.URL + "/write", ca, `TLS fails: .*; cure: .*cert_file and key_file`},
 		{"json", "http://" + secure.Listener.Addr().String(), "", `TLS fails: .*; cure: this port needs TLS`},
 		{"json", "https://" + plain.Listener.Addr().String(), "", `TLS fails: .*; cure: this port has no TLS`},
-		{"json", "https://" + silent, brief, `TLS fails: timed out while waiting for the TLS handshake`},
 
 		{"json", named(plain.URL, "store.test"), "", `ok: an empty request got 200 OK` + viaProxy + `$`},
 		{"json", named(secure.URL, "example.com"), ca, `ok: an empty request got 200 OK` + viaProxy + `$`}, // the name in httptest's certificate
@@ -154,5 +155,40 @@ func TestConnectSaysWhatFails(t *testing.T) {
 	}
 	if _, err := os.Stat("out.jsonl"); err == nil {
 		t.Error("a probe has made the sink's file")
+	}
+}
+
+// A manualDeadline passes when its channel is closed, however slow the machine is.
+type manualDeadline chan struct{}
+
+func (d manualDeadline) Deadline() (time.Time, bool) { return time.Time{}, false }
+func (d manualDeadline) Done() <-chan struct{}       { return d }
+func (d manualDeadline) Value(any) any               { return nil }
+
+func (d manualDeadline) Err() error {
+	select {
+	case <-d:
+		return context.DeadlineExceeded
+	default:
+		return nil
+	}
+}
+
+func TestATimeoutNamesItsStep(t *testing.T) {
+	for scheme, want := range map[string]string{
+		"http":  `: the connection fails: timed out while waiting for the answer; cure: .*or raise timeout$`,
+		"https": `: TLS fails: timed out while waiting for the TLS handshake`,
+	} {
+		deadline := make(manualDeadline)
+		silent := listen(t, func(conn net.Conn) {
+			_, _ = conn.Read(make([]byte, 1))
+			close(deadline)
+			_, _ = io.Copy(io.Discard, conn)
+		})
+		settings := testkit.Settings(t, fmt.Sprintf("[[sink]]\ntype = 'json'\naddress = '%s://%s'", scheme, silent))
+		got := Connect(deadline, settings)[0].String()
+		if !regexp.MustCompile(want).MatchString(got) {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
 	}
 }

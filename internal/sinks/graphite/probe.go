@@ -13,7 +13,8 @@ import (
 )
 
 // closeWait is how long a probe waits for a proxy without a backend to close the connection.
-const closeWait = 250 * time.Millisecond
+// It covers a round trip to a distant or busy one.
+const closeWait = time.Second
 
 // Probes implements kind.Prober.
 func (Kind) Probes(s kind.Setup) (probes []kind.Probe) {
