@@ -1,6 +1,7 @@
 package flush
 
 import (
+	"bufio"
 	"context"
 	"io"
 	"log/slog"
@@ -30,6 +31,20 @@ func neverReads(*receiver, *net.TCPConn, int)           {}
 func likeCarbon(r *receiver, conn *net.TCPConn, _ int) {
 	neverCloses(r, conn, 0)
 	conn.Close()
+}
+
+// keepsWholeLines is likeCarbon for a test with a short timeout. On a busy machine the sink may
+// give up a connection in the middle of a line, and carbon drops such a part.
+func keepsWholeLines(r *receiver, conn *net.TCPConn, _ int) {
+	defer conn.Close()
+	lines := bufio.NewReader(conn)
+	for {
+		line, err := lines.ReadBytes('\n')
+		if err != nil {
+			return
+		}
+		_, _ = r.Write(line)
+	}
 }
 
 // oneAtATime serves connections in the order that they came, as netcat does.

@@ -72,7 +72,7 @@ func TestAStuckConnectionIsGivenUp(t *testing.T) {
 	for _, count := range []int{1, 400} { // stuck waiting for the close, and in a write
 		r := receive(t, func(r *receiver, conn *net.TCPConn, n int) {
 			if n != 2 { // the second flush's
-				likeCarbon(r, conn, n)
+				keepsWholeLines(r, conn, n)
 			}
 		})
 		s, _ := streamTo(t, r, SinkOptions{})
@@ -94,7 +94,7 @@ func TestAReceiverThatNeverReadsLosesNothingOfALargeFlush(t *testing.T) {
 	s.Enqueue(longBlocks(count, length))
 	await(t, s, func(s Stats) bool { return strings.Contains(s.LastError, "i/o timeout") })
 	r.die()
-	r = receiveAt(t, r.Addr().String(), likeCarbon)
+	r = receiveAt(t, r.Addr().String(), keepsWholeLines)
 	await(t, s, func(s Stats) bool { return s.Delivered == count && s.Unconfirmed == 0 })
 	seen := map[string]bool{}
 	for lines := bufio.NewScanner(strings.NewReader(r.got())); lines.Scan(); {
