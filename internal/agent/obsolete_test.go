@@ -30,7 +30,7 @@ func remappings() []remapping {
 		{"the label name", "{match: a.*, name: my_a, labels: {name: $1}}", "{match: a.*, name: my_b}", "a.x:1|g", "none", ""},
 		{"a drop", "{match: a, name: my_a}", "{match: a, name: my_a, action: drop}", "a:1|g", "none", ""},
 		{"another type", "{match: a, name: my_a}", "{match: a, name: my_a, match_metric_type: counter}", "a:1|g", "none", ""},
-		{"a regex", `{match: 'a\.(.*)', match_type: regex, name: my_$1, labels: {key: $1}}`, "{match: z, name: z}", "a.x:1|g", "none", ""},
+		{"a regex", `{match: 'a\.(.*)', match_type: regex, name: my_$1, labels: {key: $1}}`, "{match: z, name: z}", "a.x:1|g", "my_x;key=x 1", "none"},
 		{"a template with help", "{match: a.*, name: my_a_$1, help: h}", "{match: a.*, name: my_b_$1}", "a.x:1|g", "none", ""},
 		{"a template like a sent name", "{match: a.*, name: my_busy_$1}", "{match: a.*, name: my_b_$1}", "a.y:1|g", "my_busy_y 1", "none"},
 		{"a template that fits all", "{match: a.*, name: $1}", "{match: z, name: z}", "my.a:1|g", "my_a 1", ""},
@@ -84,6 +84,20 @@ func (c remapping) play(t *testing.T, reloadsFirst bool) {
 			r.stop()
 			r.start(t, next)
 		}
+	})
+}
+
+func TestATaggedSeriesThatFitsAnOldTemplateKeepsItsTotal(t *testing.T) {
+	path, base := filepath.Join(t.TempDir(), "m.yml"), withState(t.TempDir())+plainScrape+"counters.expire = 'never'\n"
+	withRig(t, base+withMapping(t, path, "- {match: old.*.*, name: x$2, labels: {env: $1}}"), func(t *testing.T, r *rig) {
+		r.send("xhits:100|c|#env:prod")
+		r.next()
+		r.stop()
+		r.start(t, base+withMapping(t, path, "- {match: old.*.*, name: xold_$2, labels: {env: $1}}"))
+		r.next() // the scrape keeps a deleted series until this flush
+		r.send("xhits:1|c|#env:prod")
+		r.next()
+		r.expectLastPage(t, `xhits{env="prod"} 101`)
 	})
 }
 

@@ -142,15 +142,14 @@ func (j *Judge) judgeUnmapped(s series, former []*Rule) (v Verdict) {
 		}
 	}
 	for _, r := range former {
+		hasLabel := r.labels(s)
 		switch {
-		case r.labels(s):
-			return Obsolete
-		case len(r.Labels) > 0 || len(wordsOf(r.Name)) == 0: // nothing ties the series to it
-		case r.mayMatch(s) && !isMatched: // its lines get the same name without it
+		case !hasLabel && (len(r.Labels) > 0 || len(wordsOf(r.Name)) == 0): // nothing ties the series to it
+		case !hasLabel && r.mayMatch(s) && !isMatched: // its lines get the same name without it
 		case !strings.Contains(r.Name, "*"):
 			return Obsolete
 		default:
-			v = Doubtful // jobs_$1 also fits the unmapped jobs.running
+			v = Doubtful // jobs_$1 also fits the unmapped jobs.running, whose tags may be like the rule's labels
 		}
 	}
 	return v
