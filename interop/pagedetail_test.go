@@ -94,5 +94,8 @@ func TestPageSaysWhatToDoAboutAReceiver(t *testing.T) {
 		b.await(fmt.Sprintf("[...document.querySelectorAll('td')].some(({innerText: text}) => text.startsWith(%q) && text.endsWith(%q))",
 			receiver, "What to do: "+cure))
 	}
+	// The notice names the failing sinks, and leaves their cures to the rows.
+	b.await("document.querySelector('#notices').innerText.includes('The graphite sink')")
+	b.await("document.body.innerText.split('nothing listens there').length - 1 === 2")
 	b.survey("cures")
 }

@@ -68,7 +68,8 @@ function notice(failure, problems) {
     return h('div', {class: 'notice', role: 'alert'}, h('b', {}, 'The agent is unreachable. '), failure,
       state.now && ` The figures below are from ${clock(state.now)}.`, ' This page keeps trying.');
   }
-  const list = (some) => h('ul', {}, some.map((p) => h('li', {}, p[0].toUpperCase() + p.slice(1))));
+  const withoutCure = (problem) => problem.split('; cure: ')[0]; // the sink's row has it
+  const list = (some) => h('ul', {}, some.map(withoutCure).map((p) => h('li', {}, p[0].toUpperCase() + p.slice(1))));
   const shown = problems.length > 4 ? 3 : 4;
   return problems.length > 0 && h('div', {class: 'notice'}, list(problems.slice(0, shown)),
     problems.length > shown && h('details', {}, h('summary', {}, `${problems.length - shown} more`), list(problems.slice(shown))));
