@@ -164,7 +164,7 @@ func TestShutdownFromManyGoroutines(t *testing.T) {
 
 func TestEndingFreesThePort(t *testing.T) {
 	eachPath(t, func(t *testing.T, bind binder) {
-		served := mustListen(t, "127.0.0.1:0", Options{}, bind)[0]
+		served := mustListen(t, withReservedPort(t, "127.0.0.1"), Options{}, bind)[0]
 		drained(t, served)
 		closed := mustListen(t, served.addr().String(), Options{}, bind)[0]
 		if err := errors.Join(closed.Close(), closed.Close()); err != nil {

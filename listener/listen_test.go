@@ -8,10 +8,18 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"weir/internal/testkit/ports"
 )
 
 func withPort(host string, s *datagramSource) string {
 	return fmt.Sprintf("%s:%d", host, s.addr().Port())
+}
+
+// withReservedPort is for a test that binds a port again, or on a second host. If
+// the kernel had chosen the port, another process might hold it by then.
+func withReservedPort(t *testing.T, host string) string {
+	return fmt.Sprintf("%s:%d", host, ports.UDP(t).Port())
 }
 
 func dialHost(t *testing.T, host string, s *datagramSource, payload string) {
@@ -57,7 +65,7 @@ func TestFailureClosesWhatWasOpened(t *testing.T) {
 	needIPv6(t)
 	eachPath(t, func(t *testing.T, bind binder) {
 		o := Options{Readers: 2}
-		holder := mustListen(t, "localhost:0", Options{}, bind)
+		holder := mustListen(t, withReservedPort(t, "localhost"), Options{}, bind)
 		holder[0].Close()
 		_, err := listen(withPort("localhost", holder[1]), o, bind)
 		if !errors.Is(err, errInUse) || !strings.Contains(err.Error(), " at [::1]:") {
@@ -82,7 +90,7 @@ func TestWildcardTakesBothFamilies(t *testing.T) {
 func TestIPv6OnlyLeavesIPv4Free(t *testing.T) {
 	needIPv6(t)
 	eachPath(t, func(t *testing.T, bind binder) {
-		six := mustListen(t, "[::]:0", Options{IPv6Only: true}, bind)[0]
+		six := mustListen(t, withReservedPort(t, "[::]"), Options{IPv6Only: true}, bind)[0]
 		four := mustListen(t, withPort("127.0.0.1", six), Options{}, bind)[0]
 		dialHost(t, "127.0.0.1", six, "four")
 		dialHost(t, "[::1]", six, "six")

@@ -86,7 +86,7 @@ func TestWildcardAndSpecificAddressClash(t *testing.T) {
 	} {
 		for _, readers := range []int{1, 4} {
 			o := Options{Readers: readers}
-			holder := mustListen(t, hosts[0]+":0", o, bindNative)
+			holder := mustListen(t, withReservedPort(t, hosts[0]), o, bindNative)
 			second, err := listen(withPort(hosts[1], holder[0]), o, bindNative)
 			if !errors.Is(err, errInUse) {
 				t.Errorf("%q with %d readers: got %v, want the port in use", hosts, readers, err)
