@@ -32,7 +32,7 @@ func (p *pipeline) adoptMappings(present []obsolete.Outline, isStart bool) {
 	}
 	judge := obsolete.NewJudge(h.rules)
 	var anyDoubtful atomic.Bool
-	p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor, _ bool) bool {
+	deleted := p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor, _ bool) bool {
 		if !resolve.IsExported(d) {
 			return false
 		}
@@ -42,6 +42,9 @@ func (p *pipeline) adoptMappings(present []obsolete.Outline, isStart bool) {
 		}
 		return verdict == obsolete.Obsolete
 	})
+	if deleted > 0 {
+		p.log.Info("deleted the restored series that only the old mappings make", "series", deleted)
+	}
 	if anyDoubtful.Load() {
 		h.judge = judge
 	} else {
@@ -60,8 +63,11 @@ func (p *pipeline) deleteDoubtful(interval time.Duration) {
 	if time.Duration(h.flushes-1)*interval < obsoleteAfter {
 		return
 	}
-	p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor, isStale bool) bool {
+	deleted := p.shards.DeleteFunc(func(kind metric.Kind, id string, d *metric.Descriptor, isStale bool) bool {
 		return isStale && resolve.IsExported(d) && d.Mapping.TTL <= 0 && h.judge.Verdict(kind, id, d) == obsolete.Doubtful
 	})
+	if deleted > 0 {
+		p.log.Info("deleted the restored series that have stayed idle and may come from the old mappings", "series", deleted)
+	}
 	*h = mappingHistory{rules: h.rules.Settled()}
 }

@@ -81,6 +81,10 @@ func (c remapping) play(t *testing.T, reloadsFirst bool) {
 				r.next()
 			}
 			expectMine(when, cmp.Or(c.wantLater, c.want))
+			isLogged := strings.Contains(r.log.Take(), `may come from the old mappings" series=1`)
+			if want := when == "later" && c.wantLater == "none"; isLogged != want {
+				t.Errorf("%s, a deletion is logged: %v, want %v", when, isLogged, want)
+			}
 			r.stop()
 			r.start(t, next)
 		}
@@ -110,6 +114,7 @@ func TestTheScrapeFollowsNewMappingsAfterARestart(t *testing.T) {
 		r.stop()
 		const histogram = "- {match: t, name: xt_seconds, observer_type: histogram, histogram_options: {buckets: [1]}}"
 		r.start(t, base+withMapping(t, path, kept+"- {match: c, name: xnew}\n"+histogram))
+		expect(t, r.log.Take(), `msg="deleted the restored series that only the old mappings make" series=2`)
 		r.send("c:1|c", "t:1000:1000|ms")
 		r.next()
 		r.expectLastPage(t, append([]string{"xkept 2", "xnew 1"}, secondsOf("xt", 2)...)...)

@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"weir/internal/series/escape"
 	"weir/metric"
@@ -34,16 +35,19 @@ func (g *Group) Delete(kind metric.Kind, patterns []string, maxBytes int) []Dele
 
 // DeleteFunc is Delete for the series that pass a test, which several goroutines call. A descriptor may be nil.
 // A stale series has had no sample since it was restored, or since the latest Reconfigure.
-func (g *Group) DeleteFunc(isGone func(kind metric.Kind, id string, d *metric.Descriptor, isStale bool) bool) {
+func (g *Group) DeleteFunc(isGone func(kind metric.Kind, id string, d *metric.Descriptor, isStale bool) bool) (deleted int64) {
+	var count atomic.Int64
 	g.inspect(func(_ int, s *shard) {
 		s.scan(func(e *entry) bool {
 			kind, id := splitKey(e.Key())
 			if e.Value.traits&isOwn == 0 && isGone(kind, id, s.descriptorOf(&e.Value), e.Value.traits&isStale != 0) {
 				s.remove(e)
+				count.Add(1)
 			}
 			return true
 		})
 	})
+	return count.Load()
 }
 
 // A selection maps each ID, and each prefix with its dot, to the index of its pattern.
