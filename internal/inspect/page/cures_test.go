@@ -11,7 +11,6 @@ import (
 )
 
 func TestErrorsOfSocketsGetCures(t *testing.T) {
-	const address = "127.0.0.1:2003"
 	failure := func(op, network string, err error) string {
 		return (&net.OpError{Op: op, Net: network, Addr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 2003}, Err: err}).Error()
 	}
