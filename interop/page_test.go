@@ -126,12 +126,16 @@ func TestPageShowsFlushesAndTrouble(t *testing.T) {
 	b.see("Names that found no room", "Tags with the most values", "logins", "user")
 	b.survey("cardinality")
 	goTo(b, "#/")
-	b.see("50\nof 50", "series_limit")
+	// A series that comes before the flood is known may be let in over the limit, and stays while it has samples.
+	const isFull = `Number(/(\d+)\nof 50/.exec(document.body.innerText)?.[1]) >= 50`
+	b.see("series_limit")
+	b.await(isFull)
 	b.survey("full")
 
 	endFlood()
 	must(t, agent.cmd.Process.Kill())
-	b.see("The agent is unreachable", "50\nof 50")
+	b.see("The agent is unreachable")
+	b.await(isFull)
 	b.survey("unreachable")
 	start(t, agentBinary, agent.cmd.Args[1:]...)
 	b.see("Waiting for the first line")

@@ -60,6 +60,7 @@ func startServiceVia(t *testing.T, c carbon, graphite netip.AddrPort, settings, 
 	conn, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(netip.MustParseAddrPort(anyLoopbackPort)))
 	must(t, err)
 	defer conn.Close()
+	must(t, conn.SetReadBuffer(4<<20)) // as the socket unit does
 	s.udp = conn.LocalAddr().(*net.UDPAddr).AddrPort()
 	s.socket, err = conn.File()
 	must(t, err)
@@ -172,8 +173,8 @@ func (s *service) whisperHas(second int64, names ...string) error {
 	return nil
 }
 
-// sendSteadily sends the next datagram every 10 ms, until stop is called. That
-// is slow enough for the smallest usual socket buffer to outlast a restart.
+// sendSteadily sends the next datagram every 10 ms, until stop is called. Even under the
+// smallest usual net.core.rmem_max, the socket's buffer then outlasts a restart of five seconds.
 func (s *service) sendSteadily(next func() string) (stop func()) {
 	s.t.Helper()
 	conn, err := net.Dial("udp", s.udp.String())
