@@ -223,3 +223,19 @@ func TestASeriesFindsRoomBesideARestoredFlood(t *testing.T) {
 		}
 	})
 }
+
+// The second flood uses up the room over the limit before it is large enough to be found.
+func TestASecondFloodCostsEstablishedSeriesNothing(t *testing.T) {
+	withRig(t, "shards = 1\nlimits.max_series = 600", func(t *testing.T, r *rig) {
+		r.send("version:7|g", "rare:1|c")
+		r.next()
+		r.send("rare:1|c")
+		for round := range 4 {
+			r.sendMany(3000, "api.user.%d.hits:1|c", round*3000)
+			if round >= 2 { // once the established series are overdue
+				r.sendMany(3000, "login:1|c|#session:%d", round*3000)
+			}
+			expect(t, lines(r), "gauges.version 7 ", "stats_counts.rare ")
+		}
+	})
+}

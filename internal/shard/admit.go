@@ -83,7 +83,7 @@ func (s *shard) makeRoomForOrdinary(survey *flood.Survey, group *flood.Group) bo
 	if s.replaceFloodGauge(survey) {
 		return true
 	}
-	if s.replaceIdle(survey) {
+	if s.replaceIdle(survey, group) {
 		return true
 	}
 	// A flood may have filled the memory and sent nothing since, as after a restart.
@@ -138,13 +138,18 @@ func (s *shard) replaceFloodGauge(survey *flood.Survey) bool {
 
 // replaceIdle takes the place of an idle series. While the new series may still turn out to be a flood, it
 // goes over the limit instead, and the eviction waits until after the flush.
-func (s *shard) replaceIdle(survey *flood.Survey) bool {
+func (s *shard) replaceIdle(survey *flood.Survey, group *flood.Group) bool {
 	g := s.group
 	canEvictLater := g.series.Load() >= minSurveyed && survey.HasGrowing() && g.evictableSeries() > g.excessSeries()
 	if canEvictLater && s.reserveOverLimit() {
 		return true
 	}
-	for spared := oneOff + 1; spared <= ranks; spared++ {
+	// A second flood takes longer to find than the first, and must not evict established series meanwhile.
+	highest := lasting
+	if survey.AdmittedSeries() > 0 && group.MayBecomeFlood() {
+		highest = oneOff
+	}
+	for spared := oneOff + 1; spared <= highest+1; spared++ {
 		if s.evictForPlace(func() bool { return s.evictIdle(spared) }) {
 			return true
 		}
