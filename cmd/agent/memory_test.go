@@ -18,10 +18,10 @@ func TestTheBudgetFollowsAReload(t *testing.T) {
 			t.Errorf("logged %s, with a soft limit of %d", got, limit)
 		}
 	}
-	expect(`"the memory budget is set" budget=500MiB source=limits.memory`, 458)
+	expect(`"the memory budget is set" budget=500MiB source=limits.memory`, 448)
 	must(t, os.WriteFile("agent.toml", []byte("limits.memory = '300MiB'"), 0o600))
 	a.hangups <- os.Interrupt
-	expect(`"the memory budget is set" budget=300MiB source=limits.memory`, 270)
+	expect(`"the memory budget is set" budget=300MiB source=limits.memory`, 264)
 }
 
 func TestCheckWarnsOfSizesThatCannotFit(t *testing.T) {

@@ -31,8 +31,9 @@ const (
 	runtimeBytes = 13 * mib
 	// runtimeShare takes the place of runtimeBytes in a small budget, whose heap needs smaller tables.
 	runtimeShare = 0.22
-	// softShare leaves room for what is allocated while a collection runs.
-	softShare = 0.94
+	// softShare and heapShare leave room for what is allocated while a collection runs. The soft limit is
+	// the lower of the two, so that garbage is collected before a flood's flush adds its copy of the series.
+	softShare, heapShare = 0.92, 0.94
 	// liveShare leaves little room for garbage, since the shares are seldom full together,
 	// and that of the series only at the peak of a flush.
 	liveShare = 0.975
@@ -78,12 +79,13 @@ func softLimit(budget int64) int64 {
 // liveHeap returns the bytes that the parts may hold between them.
 func liveHeap(budget int64) int64 {
 	forRuntime := min(runtimeBytes, runtimeShare*float64(max(budget, MinBudget)))
-	return int64((float64(softLimit(budget)) - forRuntime) * liveShare)
+	heap := int64(float64(max(budget, MinBudget))*heapShare) - binaryBytes
+	return int64((float64(heap) - forRuntime) * liveShare)
 }
 
 // budgetFor is the inverse of liveHeap, rounded up to whole MiB.
 func budgetFor(live int64) int64 {
 	besideRuntime := float64(live)/liveShare + binaryBytes
-	budget := min((besideRuntime+runtimeBytes)/softShare, besideRuntime/(softShare-runtimeShare))
+	budget := min((besideRuntime+runtimeBytes)/heapShare, besideRuntime/(heapShare-runtimeShare))
 	return int64(math.Ceil(budget/mib)) * mib
 }
