@@ -10,7 +10,8 @@ import (
 )
 
 // statsd_exporter keeps the series of old mappings until it restarts. Here they are restored with the
-// others, so a start deletes them. A doubtful series is deleted only if it stays idle.
+// others, so a start deletes them. A series is doubtful if the present mappings might also make
+// it, or a line without a rule. Such a series is deleted only if it stays idle.
 
 // obsoleteAfter is how long after the start a doubtful series has to get a sample.
 const obsoleteAfter = 10 * time.Minute
@@ -52,7 +53,7 @@ func (p *pipeline) adoptMappings(present []obsolete.Outline, isStart bool) {
 	}
 }
 
-// deleteDoubtful is called after each flush. A series with a TTL is left to that.
+// deleteDoubtful is called after each flush. It skips series with a TTL, which expire by themselves.
 func (p *pipeline) deleteDoubtful(interval time.Duration) {
 	h := &p.mappedBy
 	if h.judge == nil {

@@ -31,9 +31,11 @@ const (
 	runtimeBytes = 13 * mib
 	// runtimeShare takes the place of runtimeBytes in a small budget, whose heap needs smaller tables.
 	runtimeShare = 0.22
-	// softShare and heapShare leave room for what is allocated while a collection runs. The soft limit is
-	// the lower of the two, so that garbage is collected before a flood's flush adds its copy of the series.
-	softShare, heapShare = 0.92, 0.94
+	// heapShare is the part of the budget from which the shares of series, sinks and the rest are worked out.
+	heapShare = 0.94
+	// softShare gives Go's soft limit, and leaves room for what is allocated while a collection runs.
+	// It is below heapShare because a flood of counters can otherwise pass the budget.
+	softShare = 0.92
 	// liveShare leaves little room for garbage, since the shares are seldom full together,
 	// and that of the series only at the peak of a flush.
 	liveShare = 0.975

@@ -145,11 +145,11 @@ func (s *shard) replaceIdle(survey *flood.Survey, group *flood.Group) bool {
 		return true
 	}
 	// A second flood takes longer to find than the first, and must not evict established series meanwhile.
-	highest := lasting
+	highestEvictable := lasting
 	if survey.AdmittedSeries() > 0 && group.MayBecomeFlood() {
-		highest = oneOff
+		highestEvictable = oneOff
 	}
-	for spared := oneOff + 1; spared <= highest+1; spared++ {
+	for spared := oneOff + 1; spared <= highestEvictable+1; spared++ {
 		if s.evictForPlace(func() bool { return s.evictIdle(spared) }) {
 			return true
 		}

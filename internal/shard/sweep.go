@@ -35,7 +35,7 @@ type sweeper struct {
 	point                metric.Point
 	summary              metric.Summary
 	fallingGauge         string
-	flags                metric.Flags // of all the points in snapshot
+	flags                metric.Flags // every flag that any point in snapshot has
 }
 
 // sweep closes the interval for every series. It does not stop ingest: it

@@ -33,7 +33,8 @@ func (p *Page) Record(f Flush) {
 func (p *Page) excerpt(f Flush, bytes int) []*metric.Block {
 	all := slices.Concat(f.Own, f.Series, f.Relayed)
 	period, own := all[0].Period, sinks.OwnMetricsOf(p.agent.Config())
-	// Unpacking the series sorts their timers. In a plain flush it would find only Etsy's counters.
+	// Unpacking the series sorts their timers. Without roll-ups or metric.Once points, it would
+	// find only Etsy's counters, which are worth that only while somebody views the page.
 	if f.IsPlain && !p.history.isViewed() {
 		all = slices.Concat(f.Own, f.Relayed)
 	}

@@ -44,7 +44,7 @@ type history struct {
 // IsFlood reports whether the group has been found to flood the table. It is false for nil.
 func (g *Group) IsFlood() bool { return g != nil && g.isFlood.Load() }
 
-// MayBecomeFlood reports whether the group's arrivals have yet to show that they return. It is false for nil.
+// MayBecomeFlood is true until nearly all of the group's series are seen in two intervals in a row. It is false for nil.
 func (g *Group) MayBecomeFlood() bool { return g != nil && !g.isSteady() }
 
 // IsOneName reports whether the group's series differ only in their tags.
